@@ -1,0 +1,1 @@
+"""The ``mne-spikes`` command, one module for each subcommand."""

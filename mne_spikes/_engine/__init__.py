@@ -1,0 +1,1 @@
+"""Run the three slots block by block, and merge channels into events."""

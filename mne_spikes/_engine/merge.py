@@ -1,0 +1,165 @@
+"""Merge the candidates of one discharge, on all its channels, into one event.
+
+A candidate leads an event unless a better one belongs to the same discharge. That
+test reads a fixed distance to either side and never asks what became of the other
+candidate. So merging has a finite memory, and raising the threshold only ever
+removes events.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._jit import helper, kernel
+from ..slots import Sensors
+from .pipeline import Candidates
+
+SIMULTANEOUS = 0.04  # seconds between the peaks of one discharge on two channels
+REFRACTORY = 0.2  # seconds within which a polyspike or an after-wave is not new
+REACH = SIMULTANEOUS + REFRACTORY
+_INVOLVED = 0.1  # share of the leader's score that makes a channel part of its event
+
+
+class Event(NamedTuple):
+    """One discharge. Its channels are rows of the pipeline, strongest first."""
+
+    time: float
+    channels: tuple[int, ...]
+    score: float
+    amplitude: float
+
+
+class Merger:
+    """Turn candidates, given in order of time, into events as soon as they are final."""
+
+    def __init__(self, sensors: Sensors, sfreq: float, threshold: float):
+        self._sfreq, self._threshold = sfreq, threshold
+        self._near = sensors.neighbours | np.eye(len(sensors.names), dtype=bool)
+        # One source shows all over the scalp, at its far pole too.
+        self._linked = self._near | (sensors.kind == "scalp")
+        self._simultaneous = round(SIMULTANEOUS * sfreq)
+        self._refractory = round(REFRACTORY * sfreq)
+        self._pending: list[Candidates] = []
+        self._decided = -np.inf
+
+    def push(self, parts: list[Candidates], done: float) -> list[Event]:
+        """Take new candidates; all that lie before sample ``done`` are now known."""
+        floor = min(_INVOLVED * self._threshold, self._threshold)
+        found = Candidates.join(
+            self._pending + [p.take(p.score >= floor) for p in parts]
+        )
+        final = done - self._refractory
+        leaders = np.flatnonzero(
+            (found.score >= self._threshold)
+            & (found.sample >= self._decided)
+            & (found.sample < final)
+        )
+        self._decided = final
+        if self._pending or parts:
+            self._pending = [found.take(found.sample >= final - self._refractory)]
+        return self._events(found, leaders) if len(leaders) else []
+
+    def _events(self, found: Candidates, leaders: np.ndarray) -> list[Event]:
+        size = np.abs(found.amplitude)
+        rank = np.empty(len(size), np.int64)
+        rank[np.lexsort((-found.channel, -found.sample, size, found.score))] = (
+            np.arange(len(size))
+        )
+        columns = (found.channel, found.sample, found.score, size, rank)
+        spans = (self._simultaneous, self._refractory)
+        groups = group(*columns, leaders, self._linked, self._near, *spans)
+        channel, sample = found.channel.tolist(), found.sample.tolist()
+        score, amplitude = found.score.tolist(), found.amplitude.tolist()
+        events = []
+        for leader, count, row in zip(leaders.tolist(), *groups, strict=True):
+            if count:
+                members = row[:count].tolist()
+                channels = tuple(dict.fromkeys(channel[k] for k in members))
+                peak = members[0]
+                time = sample[peak] / self._sfreq
+                events.append(Event(time, channels, score[leader], amplitude[peak]))
+        return events
+
+
+@kernel
+def group(
+    channel: np.ndarray,
+    sample: np.ndarray,
+    score: np.ndarray,
+    size: np.ndarray,
+    rank: np.ndarray,
+    leaders: np.ndarray,
+    linked: np.ndarray,
+    near: np.ndarray,
+    simultaneous: int,
+    refractory: int,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Give the number of members of each leader, 0 if it yields, and their indices."""
+    counts = np.zeros(len(leaders), np.int64)
+    members = np.empty((len(leaders), 2 * len(near)), np.int32)
+    for n in range(len(leaders)):
+        leader, row = leaders[n], members[n]
+        first, last = _around(sample, leader, simultaneous)
+        floor = _INVOLVED * score[leader]
+        count = _gather(channel, score, rank, leader, first, last, floor, linked, row)
+        _sort_by_size(row[:count], size)
+        first, last = _around(sample, leader, refractory)
+        for other in range(first, last):
+            if rank[other] > rank[leader]:
+                for member in row[:count]:
+                    strong = member == leader or 2 * size[member] >= size[row[0]]
+                    if strong and near[channel[member], channel[other]]:
+                        count = 0
+        counts[n] = count
+    return counts, members
+
+
+@helper
+def _around(sample: np.ndarray, centre: int, distance: int) -> tuple[int, int]:
+    first = last = centre
+    while first > 0 and sample[centre] - sample[first - 1] <= distance:
+        first -= 1
+    while last < len(sample) and sample[last] - sample[centre] <= distance:
+        last += 1
+    return first, last
+
+
+@helper
+def _gather(
+    channel: np.ndarray,
+    score: np.ndarray,
+    rank: np.ndarray,
+    leader: int,
+    first: int,
+    last: int,
+    floor: float,
+    linked: np.ndarray,
+    out: np.ndarray,
+) -> int:
+    """Spread from the leader over linked channels; give 0 on meeting a better one."""
+    taken = np.zeros(last - first, np.bool_)
+    out[0], taken[leader - first] = leader, True
+    count, visited = 1, 0
+    while visited < count:
+        for other in range(first, last):
+            joins = score[other] >= floor or rank[other] > rank[leader]
+            if (
+                joins
+                and not taken[other - first]
+                and linked[channel[out[visited]], channel[other]]
+            ):
+                if rank[other] > rank[leader]:
+                    return 0
+                if count < len(out):
+                    out[count], taken[other - first] = other, True
+                    count += 1
+        visited += 1
+    return count
+
+
+@helper
+def _sort_by_size(indices: np.ndarray, size: np.ndarray) -> None:
+    for i in range(1, len(indices)):
+        while i > 0 and size[indices[i]] > size[indices[i - 1]]:
+            indices[i], indices[i - 1] = indices[i - 1], indices[i]
+            i -= 1

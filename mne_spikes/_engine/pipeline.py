@@ -1,0 +1,161 @@
+"""The stages that one kind of channel passes through."""
+
+import time
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._signal import background, waves
+from .._signal.conditioning import Conditioner
+from .._signal.montage import Montage
+from ..slots import CandidateFinder, FeatureExtractor, Peaks, Sensors, Window
+
+# A peak this close to an unusable sample, in seconds, may be the edge's own doing.
+_GUARD = 0.04
+
+
+class Candidates(NamedTuple):
+    """Scored peaks in order of time. ``sample`` is on the pipeline's own grid."""
+
+    channel: np.ndarray
+    sample: np.ndarray
+    score: np.ndarray
+    amplitude: np.ndarray
+    background: np.ndarray
+    features: np.ndarray  # as the extractors gave them; no columns unless asked for
+
+    @classmethod
+    def join(cls, parts: list["Candidates"]) -> "Candidates":
+        """Put several tables end to end."""
+        if not parts:
+            whole, real = np.empty(0, np.int64), np.empty(0)
+            return cls(whole, whole, real, real, real, np.empty((0, 0), np.float32))
+        return cls(*map(np.concatenate, zip(*parts, strict=True)))
+
+    def take(self, rows: np.ndarray | slice) -> "Candidates":
+        """Select rows."""
+        return Candidates(*(column[rows] for column in self))
+
+
+class Stopwatch(Counter[str]):
+    """Seconds spent in each stage."""
+
+    @contextmanager
+    def stage(self, name: str) -> Iterator[None]:
+        """Add the time of a ``with`` block to a stage."""
+        start = time.perf_counter()
+        yield
+        self[name] += time.perf_counter() - start  # type: ignore[assignment]
+
+
+@dataclass(frozen=True, eq=False)
+class Pipeline:
+    """A method's three slots, bound to the channels of one kind. It has no state."""
+
+    sfreq: float
+    montage: Montage
+    sensors: Sensors
+    finder: CandidateFinder
+    extractors: tuple[FeatureExtractor, ...]
+    classifier: Any
+    threshold: float
+    keep_features: bool = False
+
+    def front_end(self, start: int) -> Conditioner:
+        """Make the filters for a stream that begins at this sample."""
+        return Conditioner(self.sfreq, self.montage, start)
+
+    @property
+    def slots_look_back(self) -> float:
+        """Seconds of filtered signal needed before a peak."""
+        finding = self.finder.look_back + background.LOOK_BACK
+        return max(finding, *(each.look_back for each in self.extractors), 0.0)
+
+    @property
+    def slots_look_ahead(self) -> float:
+        """Seconds of filtered signal needed after a peak."""
+        slots: list[Any] = [self.finder, *self.extractors]
+        own = (background.LOOK_AHEAD, waves.LOOK_AHEAD, _GUARD)
+        return max(*own, *(each.look_ahead for each in slots))
+
+    @property
+    def feature_units(self) -> dict[str, str]:
+        """The unit of each feature, by name and in order; empty where it has none."""
+        return {
+            name: getattr(extractor, "units", {}).get(name, "")
+            for extractor in self.extractors
+            for name in extractor.names
+        }
+
+    def scale_free(self, features: np.ndarray, level: np.ndarray) -> np.ndarray:
+        """Divide the features that are in volts by the background level, in place."""
+        volts = [unit in ("V", "V/s") for unit in self.feature_units.values()]
+        features[:, np.flatnonzero(volts)] /= level[:, None]
+        return features
+
+    def scan(self, window: Window, watch: Stopwatch) -> Candidates:
+        """Run the three slots on a window."""
+        with watch.stage("background"):
+            window.background(np.zeros(1, int), np.array([window.start]))
+        with watch.stage("candidates"):
+            peaks = self._find(window)
+        with watch.stage("features"):
+            features = self._extract(window, peaks)
+            level = window.background(peaks.channel, peaks.sample)
+            kept = features.copy() if self.keep_features else features[:, :0].copy()
+            where = (window.data, peaks.channel, peaks.sample, window.sfreq)
+            amplitude = waves.amplitudes(*where)
+        with watch.stage("classifier"):
+            score = peaks.strength
+            if self.classifier is not None and len(score):
+                score = classify(self.classifier, self.scale_free(features, level))
+        sample = peaks.sample + window.first
+        found = Candidates(peaks.channel, sample, score, amplitude, level, kept)
+        return found.take(np.lexsort((peaks.channel, sample)))
+
+    def _find(self, window: Window) -> Peaks:
+        channel, sample, strength = map(np.asarray, self.finder.find(window))
+        name = type(self.finder).__name__
+        if not channel.shape == sample.shape == strength.shape == (len(channel),):
+            raise ValueError(f"{name}.find must return three 1-D arrays of one length.")
+        if np.any((channel < 0) | (channel >= len(window.data))):
+            raise ValueError(f"{name}.find returned a channel that the window lacks.")
+        channel, sample = channel.astype(np.int64), sample.astype(np.int64)
+        inside = np.flatnonzero((sample >= window.start) & (sample < window.stop))
+        guard = np.rint(np.linspace(-_GUARD, _GUARD, 17) * window.sfreq).astype(int)
+        around = window.usable[channel[inside, None], sample[inside, None] + guard]
+        kept = inside[around.all(axis=1)]
+        return Peaks(channel[kept], sample[kept], strength[kept].astype(float))
+
+    def _extract(self, window: Window, peaks: Peaks) -> np.ndarray:
+        n_peaks = len(peaks.sample)
+        widths = [len(extractor.names) for extractor in self.extractors]
+        features = np.empty((n_peaks, sum(widths)), np.float32)
+        first = 0
+        for extractor, width in zip(
+            self.extractors if n_peaks else (), widths, strict=False
+        ):
+            columns = np.asarray(extractor.extract(window, peaks))
+            if columns.shape != (n_peaks, width):
+                raise ValueError(
+                    f"{type(extractor).__name__}.extract must return shape (n_peaks, "
+                    f"len(names)) = {(n_peaks, width)}, but returned {columns.shape}."
+                )
+            features[:, first : first + width] = columns
+            first += width
+        return features
+
+
+def classify(classifier: Any, features: np.ndarray) -> np.ndarray:
+    """Get scores from 0 to 1 out of any scikit-learn classifier."""
+    if hasattr(classifier, "predict_proba"):
+        return np.asarray(classifier.predict_proba(features), float)[:, 1]
+    if hasattr(classifier, "decision_function"):
+        return 0.5 + 0.5 * np.tanh(
+            np.asarray(classifier.decision_function(features), float) / 2
+        )
+    return np.asarray(classifier.predict(features), float)

@@ -1,0 +1,117 @@
+"""Cut a stream of blocks into windows with the margins that the slots asked for."""
+
+import math
+
+import numpy as np
+
+from .._signal import background
+from ..slots import Window
+from .pipeline import Candidates, Pipeline, Stopwatch
+
+
+class Scanner:
+    """Turn consecutive blocks of a recording into scored candidates.
+
+    Parameters
+    ----------
+    pipeline : Pipeline
+        What to run.
+    start : int
+        The index in the recording of the first sample that will be pushed.
+    span : tuple of float
+        The seconds to search. The samples pushed should cover its margins too.
+    hop : float
+        The slots run once this many new seconds are ready. It changes no result:
+        long hops waste less on margins, short ones answer sooner.
+    watch : Stopwatch
+        Takes the time of each stage.
+
+    Attributes
+    ----------
+    done : int
+        Every candidate before this sample of the pipeline's grid has been given.
+    usable : array of int
+        For each channel, how many of the searched samples were usable.
+    """
+
+    def __init__(
+        self,
+        pipeline: Pipeline,
+        start: int,
+        span: tuple[float, float],
+        hop: float,
+        watch: Stopwatch,
+    ):
+        self._pipeline, self._watch = pipeline, watch
+        self._front = pipeline.front_end(start)
+        self.sfreq = sfreq = self._front.sfreq
+        self._back = math.ceil(pipeline.slots_look_back * sfreq) + 1
+        self._ahead = math.ceil(pipeline.slots_look_ahead * sfreq) + 1
+        self._hop = max(round(hop * sfreq), 1)
+        self._warm = math.ceil(background.WARM_UP_SECONDS * sfreq)
+        self.done = max(math.ceil(span[0] * sfreq), self._front.first)
+        self._stop = span[1] * sfreq
+        self._chunks: list[dict[str, np.ndarray]] = []
+        self._first = self._end = self._front.first
+        self.usable = np.zeros(len(pipeline.sensors.names), np.int64)
+
+    def push(self, block: np.ndarray) -> list[Candidates]:
+        """Take the next block, and give the candidates that are now known."""
+        self._filter(block)
+        ready = self._end - self._ahead
+        if self._end < self._warm or ready - self.done < self._hop:
+            return []
+        return self._scan(ready)
+
+    def finish(self) -> list[Candidates]:
+        """End the stream, and give the remaining candidates."""
+        # Missing samples flush the filters, just as a gap in the middle would.
+        n_flush = math.ceil(self._front.look_ahead * self._pipeline.sfreq) + 2
+        n_rows = self._pipeline.montage.rows.max() + 1
+        self._filter(np.full((n_rows, n_flush), np.nan))
+        ready = self._end
+        n_blank = max(self._ahead, self._warm - self._end)
+        self._chunks.append(self._blank(n_blank))
+        self._end += n_blank
+        return self._scan(ready)
+
+    def _filter(self, block: np.ndarray) -> None:
+        with self._watch.stage("filters"):
+            self._chunks.append(self._front.push(block))
+        self._end += self._chunks[-1]["data"].shape[1]
+
+    def _blank(self, n_samples: int) -> dict[str, np.ndarray]:
+        traces = self._chunks[-1].items()
+        return {name: np.zeros((len(x), n_samples), x.dtype) for name, x in traces}
+
+    def _scan(self, ready: int) -> list[Candidates]:
+        stop = math.ceil(min(ready, self._stop))
+        if stop <= self.done:
+            return []
+        with self._watch.stage("filters"):
+            window = self._window(stop)
+            for row, usable in enumerate(window.usable[:, window.start : window.stop]):
+                self.usable[row] += np.count_nonzero(usable)
+        self.done = stop
+        return [self._pipeline.scan(window, self._watch)]
+
+    def _window(self, stop: int) -> Window:
+        """Join the chunks, and keep of them only what the next window needs."""
+        missing = self._first - (self.done - self._back)
+        if missing > 0:
+            self._chunks.insert(0, self._blank(missing))
+            self._first -= missing
+        first = self._first
+        traces = {
+            name: np.concatenate([chunk[name] for chunk in self._chunks], axis=1)
+            for name in self._chunks[0]
+        }
+        self._first = stop - self._back
+        self._chunks = [
+            {name: x[:, self._first - first :] for name, x in traces.items()}
+        ]
+        data, usable = traces.pop("data"), traces.pop("usable")
+        span = (self.done - first, stop - first)
+        return Window(
+            data, usable, self.sfreq, first, *span, self._pipeline.sensors, traces
+        )

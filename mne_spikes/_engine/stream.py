@@ -1,0 +1,94 @@
+"""The engine: blocks in, events out. Files, threads and live streams all use it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._signal import background
+from . import merge
+from .merge import Event, Merger
+from .pipeline import Candidates, Pipeline, Stopwatch
+from .scanner import Scanner
+
+
+def look_ahead(pipeline: Pipeline) -> float:
+    """Give the seconds after a peak that decide its mark, once warmed up."""
+    filters = pipeline.front_end(0)
+    return (
+        filters.look_ahead + pipeline.slots_look_ahead + merge.REACH + 2 / filters.sfreq
+    )
+
+
+def look_back(pipeline: Pipeline) -> float:
+    """Give the seconds before a peak that decide its mark."""
+    return pipeline.front_end(0).look_back + pipeline.slots_look_back + merge.REACH
+
+
+def samples_needed(
+    pipelines: Sequence[Pipeline], span: tuple[float, float], n_times: int
+) -> tuple[int, int]:
+    """Give the samples to push so that a span has the marks of the whole recording."""
+    sfreq = pipelines[0].sfreq
+    start = span[0] - max(map(look_back, pipelines))
+    stop = max(span[1], background.WARM_UP_SECONDS) + max(map(look_ahead, pipelines))
+    return max(math.floor(start * sfreq), 0), math.ceil(min(stop * sfreq + 1, n_times))
+
+
+@dataclass
+class Findings:
+    """What one pipeline found."""
+
+    events: list[Event]
+    candidates: list[Candidates]  # only if the pipeline keeps features
+    usable: np.ndarray  # seconds for each channel
+    grid: float  # the rate that the candidates' samples count at
+
+    def extend(self, later: "Findings") -> None:
+        """Add what was found in the next span."""
+        self.events += later.events
+        self.candidates += later.candidates
+        self.usable = self.usable + later.usable
+
+
+class Stream:
+    """Run one pipeline over consecutive blocks. See `Scanner` for the arguments."""
+
+    def __init__(
+        self,
+        pipeline: Pipeline,
+        start: int,
+        span: tuple[float, float],
+        hop: float,
+        watch: Stopwatch,
+    ):
+        self._span, self._watch = span, watch
+        self._keep = pipeline.keep_features
+        searched = (span[0] - merge.REACH, span[1] + merge.REACH)
+        self._scanner = Scanner(pipeline, start, searched, hop, watch)
+        self._merger = Merger(pipeline.sensors, self._scanner.sfreq, pipeline.threshold)
+
+    def push(self, block: np.ndarray) -> Findings:
+        """Take the next block, and give what is now final."""
+        return self._findings(self._scanner.push(block), self._scanner.done)
+
+    def finish(self) -> Findings:
+        """End the stream, and give the rest."""
+        return self._findings(self._scanner.finish(), np.inf)
+
+    def _findings(self, parts: list[Candidates], done: float) -> Findings:
+        (start, stop), grid = self._span, self._scanner.sfreq
+        events = []
+        if parts or done == np.inf:
+            with self._watch.stage("merging"):
+                events = [
+                    e for e in self._merger.push(parts, done) if start <= e.time < stop
+                ]
+        kept = [
+            part.take((part.sample / grid >= start) & (part.sample / grid < stop))
+            for part in (parts if self._keep else [])
+        ]
+        usable = self._scanner.usable / grid
+        self._scanner.usable[:] = 0
+        return Findings(events, kept, usable, grid)

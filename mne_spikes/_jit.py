@@ -1,0 +1,75 @@
+"""One way to compile every kernel."""
+
+import functools
+import logging
+import threading
+from collections.abc import Callable
+from typing import Any
+
+import numba
+from numba.core import event
+
+# Plain fastmath=True would also assume that there is no NaN, our "missing sample".
+_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "reassoc"}}
+
+
+def kernel(function: Callable[..., Any], **changes: Any) -> Any:
+    """Compile on first use, and cache the result where a folder is writable."""
+    options = _OPTIONS | {"no_cfunc_wrapper": True} | changes
+    try:
+        return numba.njit(cache=True, **options)(function)
+    except RuntimeError:
+        return numba.njit(**options)(function)
+
+
+def ordered_kernel(function: Callable[..., Any]) -> Any:
+    """Like `kernel`, but sums keep their order, so a block's edge rounds no differently."""
+    return kernel(function, fastmath={"contract"})
+
+
+def any_layout_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Like `kernel`, with one compilation for every layout of the first argument.
+
+    That argument is a block of the user's samples, which may be a slice, a
+    transpose or read-only.
+    """
+    compiled = kernel(function)
+    samples = numba.types.Array(numba.float64, 2, "A", readonly=True)
+    lock = threading.Lock()
+
+    @functools.wraps(function)
+    def call(*args: Any) -> Any:
+        with lock:
+            if not compiled.signatures:
+                compiled.compile((samples, *map(numba.typeof, args[1:])))
+                compiled.disable_compile()
+        return compiled(*args)
+
+    return call
+
+
+def helper(function: Callable[..., Any]) -> Any:
+    """Compile a function that only kernels call, and that is cached inside them."""
+    return numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(
+        function
+    )
+
+
+class _CompileNotice(event.Listener):
+    """Explain the pause of the first run."""
+
+    said = False
+
+    def on_start(self, compilation: event.Event) -> None:
+        module = compilation.data["dispatcher"].py_func.__module__ or ""
+        if not self.said and module.startswith("mne_spikes."):
+            self.said = True
+            logging.getLogger("mne").info(
+                "Compiling the detector for this machine. Later runs skip this."
+            )
+
+    def on_end(self, compilation: event.Event) -> None:
+        pass
+
+
+event.register("numba:compile", _CompileNotice())

@@ -1,0 +1,67 @@
+"""Which channels lie next to each other."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..slots import Sensors
+from .labels import Label
+from .scalp_sites import scalp_directions, unit
+
+# Wide enough for adjacent 10-20 sites, the diagonal ones included.
+_SCALP_ANGLE = np.radians(52)
+_SHAFT_STEPS = 2
+_CONTACT_DISTANCE = 0.015  # metres
+_LONGEST_SHAFT = 20
+_GRID_COLUMNS = 8
+
+
+def scalp_sensors(
+    names: Sequence[str], labels: Sequence[Label], positions: np.ndarray
+) -> Sensors:
+    """Lay out scalp channels by their 10-05 names, or else by their positions."""
+    sites = scalp_directions()
+    named = [
+        sum(sites.get(c.name, np.zeros(3)) for c in label.contacts) for label in labels
+    ]
+    directions = unit(np.array(named))
+    if not directions.any(axis=1).all() and _known(positions).all():
+        # In MNE's head frame the skull's centre lies about 4 cm above the origin.
+        directions = unit(positions - [0.0, 0.01, 0.04])
+    neighbours = directions @ directions.T > np.cos(_SCALP_ANGLE)
+    unplaced = ~directions.any(axis=1)
+    # A channel that may be anywhere must not get a mark of its own for every spike.
+    neighbours |= unplaced[:, None] | unplaced
+    np.fill_diagonal(neighbours, False)
+    return Sensors("scalp", tuple(names), neighbours, directions)
+
+
+def intracranial_sensors(
+    names: Sequence[str], labels: Sequence[Label], positions: np.ndarray
+) -> Sensors:
+    """Link contacts that are close on one electrode by number, or close in space."""
+    contacts = [label.first for label in labels]
+    stems = np.array([c.stem if c.number is not None else "" for c in contacts])
+    numbers = np.array([c.number or 0 for c in contacts])
+    neighbours = np.zeros((len(names), len(names)), bool)
+    for stem in set(stems):
+        rows = np.flatnonzero(stems == stem)
+        neighbours[np.ix_(rows, rows)] = _close_by_number(numbers[rows])
+    known = _known(positions)
+    distance = np.linalg.norm(positions[:, None] - positions, axis=2)
+    neighbours |= (distance < _CONTACT_DISTANCE) & known & known[:, None]
+    np.fill_diagonal(neighbours, False)
+    return Sensors("intracranial", tuple(names), neighbours, np.zeros((len(names), 3)))
+
+
+def _close_by_number(numbers: np.ndarray) -> np.ndarray:
+    close = np.abs(numbers[:, None] - numbers) <= _SHAFT_STEPS
+    if len(numbers) > _LONGEST_SHAFT:  # a grid; most are eight contacts wide
+        row, column = np.divmod(numbers - 1, _GRID_COLUMNS)
+        steps = np.hypot(row[:, None] - row, column[:, None] - column)
+        return steps <= _SHAFT_STEPS
+    return close
+
+
+def _known(positions: np.ndarray) -> np.ndarray:
+    return np.isfinite(positions).all(axis=1) & positions.any(axis=1)

@@ -1,0 +1,109 @@
+"""Take a channel's name apart, however the vendor wrote it."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+# A leading word that says what the channel is; None where it says nothing.
+_PREFIXES = {
+    "EEG": None,
+    "POL": None,
+    "SEEG": "seeg",
+    "DEPTH": "seeg",
+    "ECOG": "ecog",
+    "DBS": "dbs",
+    "ECG": "ecg",
+    "EKG": "ecg",
+    "EOG": "eog",
+    "EMG": "emg",
+    "RESP": "resp",
+    "SAO2": "misc",
+    "SPO2": "misc",
+    "TEMP": "misc",
+    "MISC": "misc",
+    "BIO": "misc",
+    "EVENT": "misc",
+    "DIG": "misc",
+}
+_REFERENCE = re.compile(r"[-_ :](REF\d*|LE|AR|AV|AVG|AV\d+|CAR|ORG|GND|CREF|VREF)$")
+_CONTACT = re.compile(r"(?P<stem>.*?)[ _.-]*(?P<number>\d+)[+]?")
+
+
+class Contact(NamedTuple):
+    """An electrode site in upper case: ``L'3`` has the stem ``L'`` and the number 3."""
+
+    name: str
+    stem: str
+    number: int | None
+
+
+class Label(NamedTuple):
+    """A channel's contact, or the two of a bipolar pair, and the type of its prefix."""
+
+    contacts: tuple[Contact, ...]
+    prefix_type: str | None = None
+
+    @property
+    def first(self) -> Contact:
+        """The contact that the channel is named after."""
+        return self.contacts[0]
+
+    @property
+    def text(self) -> str:
+        """The name without what the vendor added."""
+        return "-".join(contact.name for contact in self.contacts)
+
+
+def parse_labels(names: Sequence[str]) -> list[Label]:
+    """Parse a recording's names, judging their endings as a set."""
+    labels = [parse_label(name) for name in _without_running_numbers(names)]
+    seconds = [label.contacts[1].name for label in labels if len(label.contacts) == 2]
+    # What many channels are measured against is their reference, not half of a pair.
+    references = {name for name in seconds if seconds.count(name) > 3}
+    references |= (
+        {"A1", "A2", "M1", "M2"} if references & {"A1", "A2", "M1", "M2"} else set()
+    )
+    return [
+        label._replace(contacts=label.contacts[:1])
+        if label.contacts[-1].name in references
+        else label
+        for label in labels
+    ]
+
+
+def parse_label(name: str) -> Label:
+    """Parse one name."""
+    text = name.upper().replace("’", "'").replace("′", "'").strip()
+    prefix_type = None
+    word, rest = [*re.split(r"[ _:]+", text, maxsplit=1), ""][:2]
+    if word in _PREFIXES and rest:
+        text, prefix_type = rest, _PREFIXES[word]
+    text = _REFERENCE.sub("", text.rstrip(". ")).rstrip(". ")
+    halves = [half.strip(". ") for half in re.split(r" ?- ?(?:EEG |POL )?", text)]
+    if len(halves) == 2 and all(halves):
+        first, second = map(_contact, halves)
+        if first.number is not None and not second.stem:  # HL2-3
+            return Label((first, _contact(f"{first.stem}{second.number}")), prefix_type)
+        if all(c.number is not None or c.name.endswith("Z") for c in (first, second)):
+            return Label((first, second), prefix_type)
+    return Label((_contact(text),), prefix_type)
+
+
+def _contact(text: str) -> Contact:
+    match = _CONTACT.fullmatch(text)
+    if match is None:
+        return Contact(text, text, None)
+    stem, number = match["stem"], int(match["number"])
+    return Contact(f"{stem}{number}", stem, number)
+
+
+def _without_running_numbers(names: Sequence[str]) -> list[str]:
+    """Undo the ``-0``, ``-1`` that MNE adds to tell equal names apart."""
+    doubled = {
+        name[:-2] for name in names if name.endswith("-0") and f"{name[:-1]}1" in names
+    }
+    bases = [re.sub(r"-\d+$", "", name) for name in names]
+    return [
+        base if base in doubled else name
+        for base, name in zip(bases, names, strict=True)
+    ]

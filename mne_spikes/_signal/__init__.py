@@ -1,0 +1,1 @@
+"""Resampling, filters and the background level, on plain arrays."""

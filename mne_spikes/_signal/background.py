@@ -1,0 +1,124 @@
+"""Each channel's background level, with a finite memory on a fixed grid.
+
+Activity is measured as *curvature*: a sample less the mean of the two that lie a
+given width before and after it. That is the height of a wave of that half-width,
+and it ignores slopes. The level is a low quantile over short cells, so spikes don't
+raise it until they fill most of the cells.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._jit import helper, kernel
+
+# Half-widths in samples at 200 Hz: 10, 20, 40 and 80 ms.
+WIDTHS = (2, 4, 8, 16)
+SHARP, BROAD = 1, 2  # indices of the widths that match spikes and sharp waves
+CELL = 48
+MEMORY = 128  # cells
+WARM_UP = 32  # cells; the first ones all get the level of these
+QUANTILE = 0.3
+_FEWEST = 3  # usable cells that make a level
+
+# A sample's level comes from the cells before its own.
+LOOK_AHEAD = WIDTHS[-1] / 200
+LOOK_BACK = ((MEMORY + 1) * CELL + WIDTHS[-1]) / 200
+WARM_UP_SECONDS = WARM_UP * CELL / 200 + LOOK_AHEAD
+
+
+class Background(NamedTuple):
+    """Levels and peaks for the cells of a window.
+
+    Cell ``k`` covers the window's columns from ``origin + k * CELL``.
+    """
+
+    level: np.ndarray  # (n_channels, n_widths, n_cells + 1); infinite where unknown
+    peak: np.ndarray  # (n_channels, n_cells), largest sharp curvature; NaN if unusable
+    origin: int
+    warm: int  # the first cell after the warm-up
+
+
+def measure(data: np.ndarray, usable: np.ndarray, first: int) -> Background:
+    """Measure the background of a window whose column 0 is sample ``first``."""
+    origin = (-first - WIDTHS[-1]) % CELL + WIDTHS[-1]
+    means, peak = summarise_cells(data, usable, origin)
+    warm = WARM_UP - (first + origin) // CELL
+    return Background(running_quantile(means, warm), peak, origin, warm)
+
+
+@helper
+def curvature(row: np.ndarray, at: int, width: int) -> float:
+    """Give the height at one sample over the line through two others."""
+    # Unsigned indices spare the wrap-around test that blocks vectorising.
+    centre, step = np.uint64(at), np.uint64(width)
+    return row[centre] - np.float32(0.5) * (row[centre - step] + row[centre + step])
+
+
+@helper
+def larger(a: float, b: float) -> float:
+    """Give the larger of two non-negative float32, in a way that vectorises."""
+    bits = max(np.float32(a).view(np.int32), np.float32(b).view(np.int32))
+    return np.int32(bits).view(np.float32)
+
+
+@kernel
+def summarise_cells(
+    data: np.ndarray, usable: np.ndarray, origin: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Give each cell's mean absolute curvatures, and its largest sharp curvature."""
+    n_cells = (data.shape[1] - WIDTHS[-1] - origin) // CELL
+    means = np.empty((len(data), len(WIDTHS), n_cells), np.float32)
+    peak = np.empty((len(data), n_cells), np.float32)
+    for channel in range(len(data)):
+        row, ok = data[channel], usable[channel]
+        for cell in range(n_cells):
+            start = origin + cell * CELL
+            sum0 = sum1 = sum2 = sum3 = top = np.float32(0)
+            whole = True
+            for i in range(CELL):
+                sharp = abs(curvature(row, start + i, WIDTHS[1]))
+                sum0 += abs(curvature(row, start + i, WIDTHS[0]))
+                sum1 += sharp
+                sum2 += abs(curvature(row, start + i, WIDTHS[2]))
+                sum3 += abs(curvature(row, start + i, WIDTHS[3]))
+                top = larger(top, sharp)
+                whole &= ok[np.uint64(start + i)]
+            whole &= sum0 > 0
+            for width, total in enumerate((sum0, sum1, sum2, sum3)):
+                means[channel, width, cell] = total / CELL if whole else np.inf
+            peak[channel, cell] = top if whole else np.nan
+    return means, peak
+
+
+@kernel
+def running_quantile(means: np.ndarray, warm: int) -> np.ndarray:
+    """Give the quantile of the finite values among the MEMORY cells before each.
+
+    Cells before ``warm`` get the value of that cell.
+    """
+    n_cells = means.shape[2]
+    level = np.full((len(means), len(WIDTHS), n_cells + 1), np.inf, np.float32)
+    ranked = np.empty(MEMORY + 1, np.float32)
+    rest = np.empty(MEMORY + 1, np.float32)
+    rest[0] = 0
+    for channel in range(len(means)):
+        for width in range(len(WIDTHS)):
+            values, out = means[channel, width], level[channel, width]
+            ranked[:] = np.inf
+            count = 0
+            for cell in range(n_cells):
+                new = values[cell]
+                old = values[cell - MEMORY] if cell >= MEMORY else np.float32(np.inf)
+                count += int(new < np.inf) - int(old < np.inf)
+                # Remove and insert without branches, so that both loops vectorise.
+                for i in range(MEMORY):
+                    here, above = ranked[i], ranked[i + 1]
+                    rest[i + 1] = here if here < old else above
+                for i in range(MEMORY):
+                    ranked[i] = max(rest[i], min(rest[i + 1], new))
+                if count >= _FEWEST:
+                    out[cell + 1] = ranked[int(QUANTILE * count)]
+            for cell in range(min(warm, n_cells)):
+                out[cell] = out[min(warm, n_cells)]
+    return level

@@ -1,0 +1,95 @@
+"""The filters that turn resampled channels into the signal that the slots see."""
+
+from functools import cache
+
+import numpy as np
+
+from .._jit import kernel, ordered_kernel
+
+SFREQ = 200.0
+HIGH_PASS = 0.5
+LOW_PASS_REACH = 22
+# This many equal samples in a row are not a brain, at any gain.
+FLAT_RUN = 6
+
+
+@kernel
+def blank_flat(x: np.ndarray, spread: int, start: int, stop: int) -> np.ndarray:
+    """Tell which of the columns start to stop are finite and away from flat runs.
+
+    ``spread`` widens each run by the samples over which its edges were smeared.
+    """
+    usable = np.empty((len(x), stop - start), np.bool_)
+    for channel in range(len(x)):
+        row, ok = x[channel], usable[channel]
+        core, following = row[start:stop], row[1:]
+        for i in range(len(core)):
+            ok[i] = abs(core[i]) < 1e30
+        n_equal = 0
+        for i in range(len(following)):
+            n_equal += abs(following[i] - row[i]) <= 1e-13 * abs(row[i])
+        if n_equal < FLAT_RUN - 1:
+            continue
+        run = 1
+        for i in range(len(following)):
+            run = run + 1 if abs(following[i] - row[i]) <= 1e-13 * abs(row[i]) else 1
+            if run >= FLAT_RUN:
+                first = max(i + 2 - FLAT_RUN - spread - start, 0)
+                for j in range(first, min(i + 2 + spread - start, len(ok))):
+                    ok[j] = False
+    return usable
+
+
+@ordered_kernel
+def high_pass(
+    x: np.ndarray, start: int, usable: np.ndarray, pole: float, state: np.ndarray
+) -> np.ndarray:
+    """Remove drift from the columns from ``start`` on, with a first-order filter.
+
+    Steps into, inside and out of an unusable stretch count as zero, so a gap
+    leaves no edge whatever the offsets on its two sides. ``state`` holds each
+    channel's last output and last input (NaN if unusable), and is updated.
+    """
+    out = np.empty(usable.shape, np.float32)
+    for channel in range(len(x)):
+        row, ok, filtered = x[channel, start:], usable[channel], out[channel]
+        y, previous = state[channel, 0], state[channel, 1]
+        for i in range(len(ok)):
+            value = row[i] if ok[i] else np.nan
+            step = value - previous
+            # The tiny constant keeps a long gap from decaying into slow denormals.
+            y = pole * y + (step if step == step else 1e-32)
+            filtered[i] = y
+            previous = value
+        state[channel, 0], state[channel, 1] = y, previous
+    return out
+
+
+@cache
+def low_pass_taps() -> np.ndarray:
+    """Design a low-pass, half down near 43 Hz, with nulls on both mains frequencies."""
+    freqs = np.arange(0, SFREQ / 2, 0.25)
+    mains = (np.abs(freqs - 50) <= 0.5) | (np.abs(freqs - 60) <= 0.5)
+    weight = np.select([freqs <= 36, mains, freqs >= 49], [1.0, 100.0, 1.0], 0.0)
+    basis = np.cos(2 * np.pi * np.outer(freqs / SFREQ, np.arange(LOW_PASS_REACH + 1)))
+    basis[:, 1:] *= 2
+    half = np.linalg.lstsq(basis * weight[:, None], (freqs <= 36) * weight)[0]
+    taps = np.concatenate([half[:0:-1], half])
+    return (taps / taps.sum()).astype(np.float32)
+
+
+@ordered_kernel
+def low_pass(x: np.ndarray, taps: np.ndarray) -> np.ndarray:
+    """Convolve each row with symmetric taps, a multiple of nine, where they fit whole."""
+    out = np.zeros((len(x), max(x.shape[1] - len(taps) + 1, 0)), np.float32)
+    for channel in range(len(x)):
+        y = out[channel]
+        # Nine taps a pass stay in registers while the loop over time is vectorised.
+        for first in range(0, len(taps), 9):
+            shifted, nine = x[channel, first:], taps[first:]
+            for i in range(len(y)):
+                total = y[i]
+                for j in range(9):
+                    total += nine[j] * shifted[i + j]
+                y[i] = total
+    return out

@@ -1,0 +1,32 @@
+"""Combine recorded channels into the ones that are analysed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+
+@dataclass(frozen=True, eq=False)
+class Montage:
+    """The rows to take from each block, and their reference.
+
+    Attributes
+    ----------
+    rows : array of int
+        Rows of the blocks that are read.
+    average : bool
+        Whether to subtract the mean of the rows that are usable at each instant.
+    """
+
+    rows: np.ndarray
+    average: bool = False
+
+    def apply(self, x: np.ndarray, usable: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Re-reference filtered rows, and say where the result is usable."""
+        if not self.average:
+            return x, usable
+        total = np.zeros(x.shape[1], x.dtype)
+        # Row by row, so that the rounding does not depend on the block's shape.
+        for row in x * usable:
+            total += row
+        count = usable.sum(axis=0, dtype=x.dtype)
+        return x - total / np.maximum(count, 1), usable & (count > 1)

@@ -1,0 +1,3 @@
+from ._max_min import DecayingMaxMin
+
+__all__ = ["DecayingMaxMin"]

@@ -1,0 +1,5 @@
+"""The third slot: classifiers that give each peak a score."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,3 @@
+from ._network import Network
+
+__all__ = ["Network"]

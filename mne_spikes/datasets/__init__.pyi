@@ -1,0 +1,3 @@
+from ._fetch import fetch_file
+
+__all__ = ["fetch_file"]

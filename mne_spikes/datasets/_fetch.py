@@ -1,0 +1,85 @@
+"""Download public files once, and check them against pinned hashes."""
+
+import os
+from pathlib import Path
+
+import mne
+
+_GITHUB = "https://raw.githubusercontent.com"
+_MNE_MISC = (
+    f"{_GITHUB}/mne-tools/mne-misc-data/40aa04501001bad0bfe6f66f19c01b045678a88c"
+)
+_SPIKENET = (
+    f"{_GITHUB}/bdsp-core/SpikeNet1/6daeff7801db2622b7fd4ef70e768b2fd0b114a2/Data"
+)
+# The folder that each file is in, by the start of its name.
+_FOLDERS = {
+    "sample_seeg": f"{_MNE_MISC}/seeg",
+    "sample_ecog": f"{_MNE_MISC}/ecog",
+    "sampleInput": f"{_GITHUB}/bdsp-core/IFCN6/8213090226e3b17a2f93acbe6ad0208f8f56d6c6/Data",
+    "sample_eeg": f"{_SPIKENET}/raw",
+    "SSD_sample_eeg": f"{_SPIKENET}/ssd",
+    "TestFile": f"{_GITHUB}/BSP-Uniandes/RIPPLELAB/18a4244c5ffbd429a5be8c014dede850180a2625/Signals",
+    "eegmat": (
+        f"{_GITHUB}/manel79/EEG-arithmetic-task-Manel-Mestre"
+        "/4707c0b46c96d3a3cfc71363fb3ced6dc3cbc2da/data"
+    ),
+    "S001": "https://physionet.org/files/eegmmidb/1.0.0/S001",
+}
+_VARIABLE = "MNE_DATASETS_SPIKES_PATH"
+
+
+def _hashes() -> dict[str, str]:
+    lines = Path(__file__).with_name("registry.txt").read_text().splitlines()
+    return {name: digest for name, digest in map(str.split, lines)}
+
+
+def _url(name: str) -> str:
+    folder = next(url for start, url in _FOLDERS.items() if name.startswith(start))
+    return f"{folder}/{Path(name).name}"
+
+
+def fetch_file(
+    name: str, path: str | os.PathLike | None = None, *, download: bool = True
+) -> Path:
+    """Get the path of a public file, downloading it on first use.
+
+    Parameters
+    ----------
+    name : str
+        The file, such as ``"sample_seeg.edf"``. An unknown name lists them all.
+    path : path-like | None
+        The folder that holds ``MNE-spikes-data``. None is the MNE setting or
+        environment variable ``MNE_DATASETS_SPIKES_PATH``, then ``MNE_DATA``, then
+        ``~/mne_data``.
+    download : bool
+        Whether a missing or damaged file may be downloaded.
+
+    Returns
+    -------
+    file : pathlib.Path
+        A file whose SHA-256 hash is the expected one.
+    """
+    import pooch
+
+    hashes = _hashes()
+    if name not in hashes:
+        raise ValueError(f"Unknown file {name!r}. There are: {', '.join(hashes)}.")
+    root = (
+        path or mne.get_config(_VARIABLE) or mne.get_config("MNE_DATA") or "~/mne_data"
+    )
+    file = Path(root).expanduser() / "MNE-spikes-data" / name
+    if file.is_file() and pooch.file_hash(str(file)) == hashes[name]:
+        return file
+    cure = f"Save {_url(name)} as {file}."
+    if not download:
+        raise FileNotFoundError(f"{name} is missing or damaged. {cure}")
+    try:
+        pooch.retrieve(
+            _url(name), hashes[name], file.name, file.parent, progressbar=True
+        )
+    except (OSError, ValueError) as error:
+        raise OSError(
+            f"Could not download {name} ({type(error).__name__}). {cure}"
+        ) from error
+    return file

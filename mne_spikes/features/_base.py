@@ -1,0 +1,55 @@
+"""What the extractors of the default method have in common."""
+
+import numpy as np
+
+from .._params import Parameters
+from .._signal import waves
+from .._signal.filters import SFREQ
+from ..slots import Peaks, Window
+
+
+class StandardExtractor(Parameters):
+    """An extractor of scale-free features from the default 200 Hz signal."""
+
+    names: tuple[str, ...]
+    look_back: float
+    look_ahead: float
+
+    def __init__(self) -> None:
+        pass
+
+    def extract(self, window: Window, peaks: Peaks) -> np.ndarray:
+        """Describe each peak.
+
+        Parameters
+        ----------
+        window : Window
+            The signal.
+        peaks : Peaks
+            Where to measure.
+
+        Returns
+        -------
+        features : array, shape (n_peaks, n_features)
+            Without units, and the same for any gain and either polarity.
+        """
+        if window.sfreq != SFREQ:
+            raise ValueError(
+                f"{type(self).__name__} needs a first level that works at {SFREQ:g} Hz, "
+                f"such as DecayingMaxMin, but this one works at {window.sfreq:g} Hz."
+            )
+        return self._measure(window, peaks, safe_heights(window.data, peaks))
+
+    def _measure(self, window: Window, peaks: Peaks, height: np.ndarray) -> np.ndarray:
+        raise NotImplementedError
+
+
+def safe_heights(data: np.ndarray, peaks: Peaks) -> np.ndarray:
+    """Give the peaks' signed heights, none of them zero, to divide by."""
+    height = waves.heights(data, peaks.channel, peaks.sample, SFREQ)
+    return np.where(height == 0, np.float32(np.inf), height)
+
+
+def log_ratio(ratio: np.ndarray) -> np.ndarray:
+    """Take logarithms in place, of ratios that may be zero or infinite."""
+    return np.log(np.clip(ratio, 0.005, 500, out=ratio), out=ratio)

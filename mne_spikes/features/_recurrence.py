@@ -1,0 +1,110 @@
+"""What else the channel has shown in the last half minute."""
+
+import numpy as np
+
+from .._jit import helper, kernel
+from .._signal import background
+from .._signal.background import BROAD, CELL, MEMORY, SHARP, WIDTHS, curvature
+from ..slots import Peaks, Window
+from ._base import StandardExtractor
+
+_SHARES = (0.35, 0.5, 0.7, 1.0)
+_RIVALS = 3
+_BEFORE, _LENGTH = 16, 48  # the samples of two waves that are compared
+_SKIP = 2  # cells just before the peak, which belong to its own context
+
+
+class Recurrence(StandardExtractor):
+    """How often the channel has had peaks this large, and whether they looked alike.
+
+    Large waves of a normal rhythm come in every size and shape. A patient's spikes
+    stand apart from the rest, and repeat.
+    """
+
+    names = (
+        *(f"share_of_past_over_{share:g}" for share in _SHARES),
+        "past_known",
+        *(f"rival{n}_{what}" for n in range(_RIVALS) for what in ("size", "likeness")),
+    )
+    look_back = background.LOOK_BACK + 0.2
+    look_ahead = (_LENGTH - _BEFORE + WIDTHS[BROAD]) / 200
+
+    def _measure(self, window: Window, peaks: Peaks, height: np.ndarray) -> np.ndarray:
+        cells = window._background
+        where = (window.data, peaks.channel, peaks.sample)
+        return compare_with_past(*where, height, cells.peak, cells.origin)
+
+
+@kernel
+def compare_with_past(
+    data: np.ndarray,
+    channel: np.ndarray,
+    sample: np.ndarray,
+    height: np.ndarray,
+    cell_peak: np.ndarray,
+    origin: int,
+) -> np.ndarray:
+    """Give the features of `Recurrence`. Rivals are the largest peaks of the past."""
+    out = np.zeros((len(channel), len(_SHARES) + 1 + 2 * _RIVALS), np.float32)
+    past = np.empty(MEMORY, np.float32)
+    for k in range(len(channel)):
+        row, size = data[channel[k]], np.float32(1e-30)
+        for at in range(sample[k] - 2, sample[k] + 3):
+            size = max(size, abs(curvature(row, at, WIDTHS[SHARP])))
+        first = (sample[k] - origin) // CELL - MEMORY
+        recent = cell_peak[channel[k], first:]
+        known = 0
+        for i in range(MEMORY):
+            counts = recent[i] > 0 and i < MEMORY - _SKIP
+            past[i] = recent[i] / size if counts else 0
+            known += counts
+        for j in range(len(_SHARES)):
+            share, count = np.float32(_SHARES[j]), 0
+            for i in range(MEMORY):
+                count += past[i] > share
+            out[k, j] = np.sqrt(count / max(known, 1))
+        out[k, len(_SHARES)] = np.sqrt(known / MEMORY)
+        for column in range(len(_SHARES) + 1, out.shape[1], 2):
+            cell = _largest(past)
+            if past[cell] > 0:
+                rival = _align(row, origin + (first + cell) * CELL, height[k])
+                out[k, column] = min(past[cell], 4)
+                out[k, column + 1] = _likeness(row, sample[k], rival, 1 / size)
+            past[max(cell - 1, 0) : cell + 2] = 0
+    return out
+
+
+@helper
+def _largest(values: np.ndarray) -> int:
+    top = np.float32(0)
+    for i in range(MEMORY):
+        top = background.larger(top, values[i])
+    at = 0
+    while values[at] < top:
+        at += 1
+    return at
+
+
+@helper
+def _align(row: np.ndarray, start: int, height: float) -> int:
+    """Find the sharpest point, of the same sign as a height, in or just by a cell."""
+    sign = np.float32(1 if height > 0 else -1)
+    best, top = start, np.float32(0)
+    for at in range(start - 8, start + CELL + 8):
+        value = sign * (
+            curvature(row, at, WIDTHS[SHARP]) + curvature(row, at, WIDTHS[BROAD])
+        )
+        if value > top:
+            best, top = at, value
+    return best
+
+
+@helper
+def _likeness(row: np.ndarray, one: int, other: int, scale: float) -> float:
+    """Correlate the waves round two samples."""
+    ab = aa = bb = np.float32(1e-12)
+    for i in range(_LENGTH):
+        a = np.float32(scale) * curvature(row, one - _BEFORE + i, WIDTHS[BROAD])
+        b = np.float32(scale) * curvature(row, other - _BEFORE + i, WIDTHS[BROAD])
+        ab, aa, bb = ab + a * b, aa + a * a, bb + b * b
+    return ab / (np.sqrt(aa) * np.sqrt(bb))

@@ -1,0 +1,128 @@
+"""The shapes and the timing of epileptiform discharges."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from ._draw import Wave, log_uniform, poisson_times, through
+
+SHAPES = ("spike", "sharp_wave", "polyspike", "spike_and_wave")
+TIMINGS = ("isolated", "runs", "periodic")
+_CLOSEST = 0.28  # seconds between two discharges
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    """A focus's typical discharge: turning points, with the main peak 1 at time 0."""
+
+    knots: np.ndarray
+    pointed: float
+    variability: float
+
+    def draw(self, rng: Generator) -> tuple[Wave, float]:
+        """Draw one discharge, and give its sharp wave's height from trough to peak."""
+        times, values = self.knots.T
+        main = int(np.argmin(np.abs(times)))
+        gaps = np.diff(times) * np.exp(
+            self.variability * rng.standard_normal(len(times) - 1) / 2
+        )
+        times = np.concatenate([[0], np.cumsum(gaps)])
+        values = values * np.exp(self.variability * rng.standard_normal(len(values)))
+        values[main] = 1
+        wave = through(np.column_stack([times - times[main], values]), self.pointed)
+        return wave, 1 - min(values[main - 1], values[main + 1])
+
+
+def draw_shape(rng: Generator, name: str, on_scalp: bool) -> Shape:
+    """Draw a focus's shape: a dip, one or more sharp peaks, a trough and a slow wave."""
+    if name == "sharp_wave":
+        rise = log_uniform(rng, 0.03, 0.07)
+    else:
+        rise = log_uniform(rng, 0.016 if on_scalp else 0.009, 0.042)
+    fall = float(np.clip(rise * log_uniform(rng, 0.65, 2.2), 0.012, 0.11))
+    dip = rng.uniform(0, 0.35) if rng.random() < 0.7 else rng.uniform(0.35, 0.9)
+    trough = rng.uniform(0.0, 1.0) if rng.random() < 0.85 else rng.uniform(1.0, 1.4)
+    sharp = [(-rise, -dip), (0.0, 1.0), (fall, -trough)]
+    if name == "polyspike":
+        sharp = _add_peaks(rng, sharp, rise + fall)
+    start = sharp[0][0] - log_uniform(rng, 0.02, 0.08)
+    lead_in = [(start - rng.uniform(0.04, 0.12), 0.0), (start, rng.uniform(-0.1, 0.25))]
+    slow = _slow_wave(rng, sharp[-1], name, on_scalp)
+    return Shape(
+        np.array(lead_in + sharp + slow), rng.uniform(0, 0.9), rng.uniform(0.08, 0.3)
+    )
+
+
+def _add_peaks(
+    rng: Generator, sharp: list[tuple[float, float]], period: float
+) -> list[tuple[float, float]]:
+    for _ in range(rng.choice([1, 1, 1, 2, 2, 3]) if period < 0.07 else 1):
+        half = max(min(period, 0.11) * rng.uniform(0.4, 0.6), 0.018)
+        peak, trough = rng.uniform(0.3, 0.95), -rng.uniform(0.1, 0.8)
+        if rng.random() < 0.5:
+            sharp = [
+                *sharp,
+                (sharp[-1][0] + half, peak),
+                (sharp[-1][0] + 2 * half, trough),
+            ]
+        else:
+            sharp = [
+                (sharp[0][0] - 2 * half, trough / 2),
+                (sharp[0][0] - half, peak),
+                *sharp,
+            ]
+    return sharp
+
+
+def _slow_wave(
+    rng: Generator, trough: tuple[float, float], name: str, on_scalp: bool
+) -> list[tuple[float, float]]:
+    time, depth = trough
+    up, down = log_uniform(rng, 0.06, 0.22), log_uniform(rng, 0.09, 0.3)
+    if name == "spike_and_wave":
+        height = log_uniform(rng, 0.6, 2.2)
+    else:
+        height = log_uniform(rng, 0.2 if name == "sharp_wave" else 0.08, 0.9)
+    if rng.random() < (0.15 if on_scalp else 0.5):
+        # The trough itself deepens, or lingers, into a wave of the opposite sign.
+        depth = min(-height, depth * rng.uniform(0.5, 1.1))
+        turns = [
+            (time + up * 0.6, depth),
+            (time + up * 0.6 + down, rng.uniform(0, 0.3)),
+        ]
+    else:
+        turns = [(time + up, height), (time + up + down, -height * rng.uniform(0, 0.6))]
+    return [*turns, (turns[-1][0] + rng.uniform(0.12, 0.35), 0.0)]
+
+
+def draw_times(
+    rng: Generator, timing: str, duration: float, per_minute: float
+) -> np.ndarray:
+    """Draw the peak times of a focus that fires this often on average."""
+    if timing == "isolated":
+        return poisson_times(rng, duration, per_minute)
+    period = (
+        log_uniform(rng, 0.3, 0.6) if timing == "runs" else log_uniform(rng, 0.5, 1.6)
+    )
+    period = min(period, max(60 / per_minute, 0.3))
+    share = per_minute * period / 60  # of the time that is spent firing
+    usual = log_uniform(rng, 2, 10) if timing == "runs" else 12.0
+    usual = max(usual, 4 * share / max(1 - share, 0.01))
+    pause, jitter = usual * period * max(1 / share - 1, 0), rng.uniform(0.04, 0.25)
+    times, time = [], rng.uniform(0, pause + period)
+    while time < duration:
+        for _ in range(1 + rng.geometric(1 / max(usual - 1, 1))):
+            times.append(time)
+            time += max(period * np.exp(jitter * rng.standard_normal()), _CLOSEST)
+        time += rng.exponential(pause) if pause else 0
+    return np.array([time for time in times if time < duration])
+
+
+def keep_apart(times: np.ndarray) -> np.ndarray:
+    """Give the indices, in order of time, of discharges that don't overlap."""
+    kept: list[int] = []
+    for index in np.argsort(times):
+        if not kept or times[index] - times[kept[-1]] >= _CLOSEST - 1e-9:
+            kept.append(index)
+    return np.array(kept, int)

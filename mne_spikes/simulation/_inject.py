@@ -1,0 +1,218 @@
+"""Add spikes with known times to any recording."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import mne
+import numpy as np
+from numpy.random import Generator
+
+from .._annotations import bad_spans, make_marks
+from .._params import check_range
+from .._recording.checks import check_length, check_rate, check_raw
+from .._recording.layout import make_layout
+from ..slots import Sensors
+from ._discharges import SHAPES, TIMINGS, Shape, draw_shape, draw_times, keep_apart
+from ._draw import background_sd, log_uniform
+from ._fields import Head, Implant
+
+_MARGIN = 0.5  # seconds kept free at the ends and round BAD spans
+_INVOLVED = 0.45  # share of the largest channel's amplitude
+
+
+@dataclass(frozen=True, eq=False)
+class _Focus:
+    """A place that fires discharges of one kind."""
+
+    name: str
+    shape: Shape
+    field: np.ndarray
+    later_field: np.ndarray  # where a copy shows, after a lag
+    lag: float
+    size: float
+
+
+def inject_spikes(
+    raw: mne.io.BaseRaw,
+    picks: Any = None,
+    *,
+    rate: float = 12.0,
+    size: tuple[float, float] = (8.0, 24.0),
+    n_foci: int = 2,
+    shapes: str | Sequence[str] = SHAPES,
+    timing: str = "isolated",
+    generalised: bool = False,
+    rng: int | Generator | None = None,
+) -> tuple[mne.io.BaseRaw, mne.Annotations]:
+    """Add simulated discharges to a copy of a recording.
+
+    Each focus has its own shape and field: a dipole's on the scalp, and one that
+    falls off over a few contacts inside the skull. No two discharges are the same.
+
+    Parameters
+    ----------
+    raw : mne.io.Raw
+        The background, which is not changed. It must be referential on the scalp.
+    picks : str | array-like | slice | None
+        The channels that may get spikes, as in `~mne_spikes.detect_spikes`. If both
+        scalp and intracranial channels are picked, the scalp ones get them.
+    rate : float
+        Discharges a minute from all foci, on average. Those that would overlap
+        are left out, which lowers high rates.
+    size : tuple of float
+        The range of the sharp wave's height from trough to peak, in robust SDs of
+        the 2 to 45 Hz background on its largest channel.
+    n_foci : int
+        The number of foci.
+    shapes : str | list of str
+        What a focus may fire: ``"spike"``, ``"sharp_wave"``, ``"polyspike"`` or
+        ``"spike_and_wave"``.
+    timing : "isolated" | "runs" | "periodic"
+        At random, in runs at 2 to 3 a second, or in long trains near 1 a second.
+    generalised : bool
+        Whether fields cover both hemispheres, or most of an intracranial electrode.
+    rng : int | numpy.random.Generator | None
+        The seed or source of the random numbers.
+
+    Returns
+    -------
+    raw : mne.io.Raw
+        A preloaded copy with the spikes in it.
+    truth : mne.Annotations
+        A mark for each discharge, like a detector's. ``extras`` has
+        ``peak_channel``, ``amplitude`` (volts), ``size``, ``shape`` and ``focus``.
+    """
+    check_raw(raw)
+    check_rate(raw.info["sfreq"])
+    check_length(raw)
+    shapes = [shapes] if isinstance(shapes, str) else list(shapes)
+    _check_settings(rate, size, n_foci, shapes, timing)
+    rng = np.random.default_rng(rng)
+    raw = raw.copy().load_data(verbose=False)
+    group = make_layout(raw.info, picks, "auto").groups[0]
+    rows, sfreq = group.montage.rows, raw.info["sfreq"]
+    x = raw.get_data(rows)
+    sd = background_sd(x - x.mean(axis=0) * group.montage.average, sfreq)
+    foci = [
+        _draw_focus(rng, group.sensors, shapes, size, generalised)
+        for _ in range(n_foci)
+    ]
+    times, owners = _schedule(rng, raw, timing, rate, n_foci)
+    ch_names, extras = [], []
+    for time, owner in zip(times, owners, strict=True):
+        focus = foci[owner]
+        height = float(np.clip(focus.size * np.exp(rng.normal(0, 0.3)), *size))
+        peak = _fire(
+            rng, x, sfreq, time, focus, height * sd[np.abs(focus.field).argmax()]
+        )
+        order = np.argsort(-np.abs(peak))
+        order = order[np.abs(peak[order]) >= _INVOLVED * np.abs(peak).max()]
+        names = [group.sensors.names[row] for row in order]
+        ch_names.append(names)
+        extras.append(
+            dict(
+                peak_channel=names[0],
+                amplitude=float(peak[order[0]]),
+                size=height,
+                shape=focus.name,
+                focus=int(owner),
+            )
+        )
+    raw[rows, :] = x
+    return raw, make_marks(raw, times, ch_names, extras)
+
+
+def check_choice(name: str, given: Sequence[Any], allowed: Sequence[str]) -> None:
+    """Raise an error that lists what is allowed, unless all that is given is."""
+    for value in given or [given]:
+        if value not in allowed:
+            raise ValueError(
+                f"{name} takes {', '.join(map(repr, allowed))}; got {value!r}."
+            )
+
+
+def _check_settings(
+    rate: float, size: tuple[float, float], n_foci: int, shapes: list[str], timing: str
+) -> None:
+    check_range("rate", rate, 0.0, unit="a minute")
+    check_range("n_foci", n_foci, 1)
+    if np.shape(size) != (2,) or not 0 < size[0] <= size[1]:
+        raise ValueError(
+            f"size must be (smallest, largest), both positive; got {size!r}."
+        )
+    check_choice("shapes", shapes, SHAPES)
+    check_choice("timing", [timing], TIMINGS)
+
+
+def space_of(sensors: Sensors) -> Head | Implant:
+    """Give the fields' model for these channels."""
+    if sensors.kind != "scalp":
+        return Implant(sensors)
+    if not sensors.directions.any(axis=1).all():
+        unplaced = np.array(sensors.names)[~sensors.directions.any(axis=1)]
+        raise ValueError(
+            f"Dipole fields need to know where {', '.join(unplaced[:5])} lie. Give the "
+            "channels 10-05 names or positions (raw.set_montage), or pick others."
+        )
+    return Head(sensors.directions)
+
+
+def _draw_focus(
+    rng: Generator,
+    sensors: Sensors,
+    shapes: list[str],
+    size: tuple[float, float],
+    generalised: bool,
+) -> _Focus:
+    name = str(rng.choice(shapes))
+    shape = draw_shape(rng, name, sensors.kind == "scalp")
+    field, later = space_of(sensors).focus(rng, generalised)
+    spread = rng.uniform(0, 0.45) * (rng.random() < 0.6)
+    return _Focus(
+        name,
+        shape,
+        field,
+        spread * later,
+        rng.uniform(0.005, 0.03),
+        log_uniform(rng, *size),
+    )
+
+
+def _schedule(
+    rng: Generator, raw: mne.io.BaseRaw, timing: str, rate: float, n_foci: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Draw each discharge's time, on a sample and clear of BAD spans, and its focus."""
+    sfreq = raw.info["sfreq"]
+    duration = raw.n_times / sfreq
+    drawn = [
+        draw_times(rng, timing, duration, rate / n_foci) if rate else []
+        for _ in range(n_foci)
+    ]
+    times, owners = (
+        np.concatenate(drawn),
+        np.repeat(range(n_foci), list(map(len, drawn))),
+    )
+    free = (times > _MARGIN) & (times < duration - _MARGIN)
+    for start, stop, _ in bad_spans(raw, True):
+        free &= (times < start / sfreq - _MARGIN) | (times > stop / sfreq + _MARGIN)
+    kept = np.flatnonzero(free)[keep_apart(times[free])]
+    return np.rint(times[kept] * sfreq) / sfreq, owners[kept]
+
+
+def _fire(
+    rng: Generator,
+    x: np.ndarray,
+    sfreq: float,
+    time: float,
+    focus: _Focus,
+    volts: float,
+) -> np.ndarray:
+    """Add one discharge, and give its value on each channel at its peak."""
+    wave, height = focus.shape.draw(rng)
+    copy = np.interp(-focus.lag, *wave)
+    peak = focus.field + copy * focus.later_field
+    scale = volts / height / max(np.abs(peak).max(), 1)
+    wave.add_to(x, sfreq, time, scale * focus.field)
+    wave.add_to(x, sfreq, time + focus.lag, scale * focus.later_field)
+    return scale * peak

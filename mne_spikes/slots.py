@@ -1,0 +1,170 @@
+"""What the three slots of a detector are given, and what they must return.
+
+A first-level detector proposes peaks, feature extractors describe them, and a
+classifier scores them. All see plain arrays. Each says how many seconds it reads
+before and after a peak. The engine then always supplies that much, so a slot that
+keeps to it gives the same answer however the recording is cut into windows.
+Slots may be called from several threads at once, and must keep no state.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from ._signal import background as levels
+
+__all__ = [
+    "CandidateFinder",
+    "Classifier",
+    "FeatureExtractor",
+    "Peaks",
+    "Sensors",
+    "Window",
+]
+
+
+@dataclass(frozen=True, eq=False)
+class Sensors:
+    """The analysed channels of one kind, in the order of a window's rows.
+
+    Attributes
+    ----------
+    kind : str
+        ``"scalp"`` or ``"intracranial"``.
+    names : tuple of str
+        A label for each row.
+    neighbours : array of bool, shape (n_channels, n_channels)
+        Which channels lie next to each other. The diagonal is False.
+    directions : array, shape (n_channels, 3)
+        For scalp channels, unit vectors from the head's centre (right, front, up).
+        Zero where unknown.
+    """
+
+    kind: str
+    names: tuple[str, ...]
+    neighbours: np.ndarray
+    directions: np.ndarray
+
+
+class Peaks(NamedTuple):
+    """Candidates in a window, as three arrays of equal length.
+
+    Attributes
+    ----------
+    channel : array of int
+        Rows of the window.
+    sample : array of int
+        Columns of the window.
+    strength : array of float
+        How strongly each stands out. It is the score when there is no classifier.
+    """
+
+    channel: np.ndarray
+    sample: np.ndarray
+    strength: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Window:
+    """A stretch of filtered, re-referenced signal, with margins on both sides.
+
+    Attributes
+    ----------
+    data : array of float32, shape (n_channels, n_times)
+        The signal in SI units. It is finite everywhere. Don't change it.
+    usable : array of bool, shape (n_channels, n_times)
+        False in bad or flat stretches and outside the recording. The engine drops
+        peaks in or beside them.
+    sfreq : float
+        The rate of ``data`` in Hz, which need not be the recording's.
+    first : int
+        The time of column 0, in samples after the recording's start. May be negative.
+    start, stop : int
+        The columns to search. The engine drops peaks outside them.
+    sensors : Sensors
+        What the rows are.
+    """
+
+    data: np.ndarray
+    usable: np.ndarray
+    sfreq: float
+    first: int
+    start: int
+    stop: int
+    sensors: Sensors
+    _traces: Mapping[str, np.ndarray] = field(default_factory=dict, repr=False)
+
+    def background(self, channel: np.ndarray, sample: np.ndarray) -> np.ndarray:
+        """Give the typical height of the background's waves at these places.
+
+        Parameters
+        ----------
+        channel, sample : array of int
+            Rows and columns, which are broadcast against each other.
+
+        Returns
+        -------
+        level : array of float
+            In the unit of ``data``, from the last 31 s. Infinite where unknown.
+        """
+        cells = self._background
+        cell = (np.asarray(sample) - cells.origin) // levels.CELL
+        cell = np.clip(cell, 0, cells.level.shape[2] - 1)
+        return cells.level[channel, levels.BROAD, cell]
+
+    @cached_property
+    def _background(self) -> levels.Background:
+        return levels.measure(self.data, self.usable, self.first)
+
+
+class CandidateFinder(Protocol):
+    """The first slot."""
+
+    @property
+    def look_back(self) -> float:
+        """Seconds read before a peak."""
+
+    @property
+    def look_ahead(self) -> float:
+        """Seconds read after a peak."""
+
+    def find(self, window: Window) -> Peaks:
+        """Propose the peaks between ``window.start`` and ``window.stop``."""
+
+
+class FeatureExtractor(Protocol):
+    """The second slot.
+
+    An extractor may also have ``units``, a mapping from feature names to SI units.
+    Features in ``"V"`` or ``"V/s"`` are divided by the background level before the
+    classifier sees them, so that a recording's gain changes no score.
+    """
+
+    @property
+    def names(self) -> Sequence[str]:
+        """A name for each column."""
+
+    @property
+    def look_back(self) -> float:
+        """Seconds read before a peak."""
+
+    @property
+    def look_ahead(self) -> float:
+        """Seconds read after a peak."""
+
+    def extract(self, window: Window, peaks: Peaks) -> np.ndarray:
+        """Give an array of shape (n_peaks, n_features)."""
+
+
+class Classifier(Protocol):
+    """The third slot, which any fitted scikit-learn classifier fills.
+
+    One that has only ``decision_function`` works too: its output goes through the
+    logistic function.
+    """
+
+    def predict_proba(self, X: np.ndarray) -> np.ndarray:
+        """Give an array of shape (n_peaks, 2), whose second column is the score."""

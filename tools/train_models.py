@@ -1,0 +1,91 @@
+"""Train the shipped scalp and intracranial models. Seeded.
+
+python tools/train_models.py [scalp] [intracranial]
+"""
+
+import argparse
+import time
+
+import mne
+import numpy as np
+import training_data
+from sklearn.neural_network import MLPClassifier
+from sklearn.utils.parallel import Parallel, delayed
+
+from mne_spikes import _models
+from mne_spikes._methods import get_method
+from mne_spikes.classifiers import Network
+
+RECORDINGS = 3000
+LAYERS = {"scalp": (128, 48), "intracranial": (96, 32)}
+EPOCHS, AVERAGED_EPOCHS = 16, 8
+# Noise on the standardised inputs keeps the network off the simulator's fine print.
+INPUT_NOISE = 0.15
+# Added to the log-odds, so that the default threshold is a score of 0.5.
+SHIFT = {"scalp": 0.0, "intracranial": 0.0}
+
+
+def one_recording(kind, seed):
+    """Make the examples of one seed, in a worker process."""
+    with mne.use_log_level("error"):
+        return training_data.examples(kind, training_data.draw_recording(kind, seed))
+
+
+def fit_network(features, labels, layers, shift, seed=0):
+    """Fit a network, averaging its weights over the last epochs."""
+    rng = np.random.default_rng(seed)
+    x = np.arcsinh(features)
+    mean, sd = x.mean(axis=0, dtype=float), x.std(axis=0, dtype=float) + 1e-3
+    x -= mean
+    x /= sd
+    model = MLPClassifier(
+        layers, alpha=0.02, batch_size=512, learning_rate_init=1.5e-3, random_state=seed
+    )
+    snapshots = []
+    for epoch in range(EPOCHS):
+        for rows in np.array_split(rng.permutation(len(x)), len(x) // 50_000 + 1):
+            noise = rng.standard_normal((len(rows), x.shape[1]), np.float32)
+            model.partial_fit(
+                x[rows] + INPUT_NOISE * noise, labels[rows], classes=[0, 1]
+            )
+            if epoch >= EPOCHS - AVERAGED_EPOCHS:
+                snapshots.append(
+                    [array.copy() for array in model.coefs_ + model.intercepts_]
+                )
+    arrays = [
+        np.mean(versions, axis=0, dtype=float)
+        for versions in zip(*snapshots, strict=True)
+    ]
+    weights, biases = arrays[: len(layers) + 1], arrays[len(layers) + 1 :]
+    weights[0] /= sd[:, None]
+    biases[0] -= mean @ weights[0]
+    biases[-1] += shift
+    # Weights that have decayed to nearly nothing would be slow denormals.
+    return Network([np.where(np.abs(w) < 1e-7, 0, w) for w in weights], biases)
+
+
+def train(kind, n_recordings):
+    """Train one model, and write it into the package."""
+    start = time.perf_counter()
+    parts = Parallel(-1)(
+        delayed(one_recording)(kind, seed) for seed in range(n_recordings)
+    )
+    features, labels = map(np.concatenate, zip(*parts, strict=True))
+    del parts
+    network = fit_network(features, labels, LAYERS[kind], SHIFT[kind])
+    _models.write_model(
+        _models.FOLDER / f"{kind}.npz", network, get_method("auto", kind).extractors
+    )
+    minutes = (time.perf_counter() - start) / 60
+    print(
+        f"{kind}: {labels.sum()} spikes among {len(labels)} candidates, {minutes:.1f} min"
+    )
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("kinds", nargs="*", default=list(LAYERS))
+    parser.add_argument("--recordings", type=int, default=RECORDINGS)
+    arguments = parser.parse_args()
+    for kind in arguments.kinds:
+        train(kind, arguments.recordings)
