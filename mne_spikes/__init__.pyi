@@ -1,6 +1,6 @@
-from . import candidates, classifiers, datasets, features, simulation, slots
+from . import candidates, classifiers, datasets, evaluation, features, simulation, slots
 from ._annotations import add_annotations
-from ._detector import SpikeDetector, detect_spikes
+from ._detector import SpikeDetector, detect_spikes, read_detector
 from ._recording.channel_types import infer_channel_types
 
 __version__: str
@@ -12,8 +12,10 @@ __all__ = [
     "classifiers",
     "datasets",
     "detect_spikes",
+    "evaluation",
     "features",
     "infer_channel_types",
+    "read_detector",
     "simulation",
     "slots",
 ]

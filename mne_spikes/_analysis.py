@@ -11,7 +11,7 @@ import mne
 import numpy as np
 
 from ._annotations import bad_spans, make_marks
-from ._engine.pipeline import Pipeline, Stopwatch
+from ._engine.pipeline import Candidates, Pipeline, Stopwatch
 from ._engine.run import run
 from ._engine.stream import Findings
 from ._recording.checks import SHORTEST, check_length, check_rate, check_raw
@@ -43,7 +43,7 @@ class Analysis:
         """Turn the engine's events into annotations."""
         times, ch_names, extras = [], [], []
         for group, found in zip(self.layout.groups, findings, strict=True):
-            for time, rows, score, amplitude in found.events:
+            for time, rows, _, score, amplitude in found.events:
                 names = tuple(
                     dict.fromkeys(n for row in rows for n in group.contacts[row])
                 )
@@ -58,6 +58,39 @@ class Analysis:
                     )
                 )
         return make_marks(self.raw, times, ch_names, extras)
+
+    def candidate_table(self, findings: list[Findings]) -> Any:
+        """Turn the engine's candidates into a DataFrame."""
+        import pandas as pd
+
+        tables, units = [], {"time": "s", "peak_amplitude": "V", "background": "V"}
+        for pipeline, found in zip(self.pipelines, findings, strict=True):
+            peaks, names = Candidates.join(found.candidates), pipeline.feature_units
+            marked = {
+                (row, sample)
+                for event in found.events
+                for row, sample in zip(event.channels, event.samples, strict=True)
+            }
+            columns = {
+                "time": peaks.sample / found.grid,
+                "channel": np.array(pipeline.sensors.names)[peaks.channel],
+                "score": peaks.score,
+                "marked": np.array(
+                    [
+                        key in marked
+                        for key in zip(peaks.channel, peaks.sample, strict=True)
+                    ],
+                    bool,
+                ),
+                "peak_amplitude": peaks.amplitude,
+                "background": peaks.background,
+            }
+            features = pd.DataFrame(peaks.features, columns=list(names))
+            tables.append(pd.concat([pd.DataFrame(columns), features], axis=1))
+            units |= {name: unit for name, unit in names.items() if unit}
+        table = pd.concat(tables).sort_values("time", kind="stable", ignore_index=True)
+        table.attrs["units"] = units
+        return table
 
     def _check_usable(self, findings: list[Findings]) -> None:
         seconds = {
@@ -74,7 +107,8 @@ class Analysis:
             )
         if unusable:
             mne.utils.warn(
-                f"Not analysed, as flat, not finite or BAD throughout: {abridge(unusable)}."
+                "Not analysed, as flat, not finite or BAD throughout: "
+                f"{abridge(unusable)}."
             )
 
 

@@ -1,22 +1,23 @@
 """The front door: `detect_spikes` and `SpikeDetector`."""
 
 import copy
-from collections import Counter
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
 
 import mne
 import numpy as np
 
 from ._analysis import Analysis, logger, prepare
 from ._engine.pipeline import Pipeline
-from ._methods import Method, get_method
+from ._io.files import PathLike, check_writable
+from ._marks import per_recording
+from ._methods import get_method
 from ._params import Parameters, check_range
 from ._recording.layout import Group
-from .slots import CandidateFinder, FeatureExtractor
+from ._slot_filling import Slots, fill_classifier, fill_extractors, fill_finder, is_auto
 
-
-def _is_auto(slot: Any) -> bool:
-    return isinstance(slot, str) and slot == "auto"
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class SpikeDetector(Parameters):
@@ -47,7 +48,15 @@ class SpikeDetector(Parameters):
         The number of threads; -1 is one for each core. It changes no mark.
     verbose : bool | str | int | None
         MNE's log level while it runs.
+
+    Attributes
+    ----------
+    slots_ : dict
+        After `fit`, for ``"scalp"`` or ``"intracranial"`` or both, the
+        ``finder``, ``extractors`` and fitted ``classifier`` that will run.
     """
+
+    slots_: dict[str, Slots]
 
     def __init__(
         self,
@@ -93,101 +102,218 @@ class SpikeDetector(Parameters):
             logger.info(f"Found {len(spikes)} spikes.")
         return spikes
 
-    def _prepare_unscored(self, raw: mne.io.BaseRaw) -> Analysis:
-        """Prepare a run that keeps every candidate's features, and makes no marks."""
+    def fit(self, raw: Any, marks: Any, reviewed: Any = None) -> Self:
+        """Learn from marked recordings.
 
-        def pipeline(group: Group, sfreq: float) -> Pipeline:
-            method = get_method(self.method, group.sensors.kind)
-            slots = (self._finder(method), self._extractors(method), None)
-            return Pipeline(sfreq, group.montage, group.sensors, *slots, np.inf, True)
+        With ``classifier="auto"`` the shipped model is adapted, which about 20 marks
+        are enough for; with features of your own it is a logistic regression. Any
+        other classifier is copied and fitted from scratch.
 
-        return self._prepare(raw, pipeline)
+        Parameters
+        ----------
+        raw : mne.io.Raw | list of mne.io.Raw
+            The recordings.
+        marks : mne.Annotations | list of mne.Annotations
+            The spikes of each. They need no channels, and their middles may be 50 ms
+            off the peak. If some descriptions name spikes, only those count.
+        reviewed : tuple | list of tuple | mne.Annotations | None
+            The (start, stop) in seconds in which every spike is marked; for several
+            recordings, a list with that for each. Only these give examples of what
+            is not a spike. None is from the first mark to the last.
 
-    def _prepare(self, raw: mne.io.BaseRaw, make_pipeline: Any = None) -> Analysis:
-        settings = (self.picks, self.montage, self.reject_by_annotation)
-        return prepare(raw, *settings, make_pipeline or self._pipeline)
+        Returns
+        -------
+        self : SpikeDetector
+            The fitted detector.
+        """
+        from ._training import fitting
 
-    def _pipeline(self, group: Group, sfreq: float) -> Pipeline:
-        method = get_method(self.method, group.sensors.kind)
-        extractors = self._extractors(method)
-        classifier = self._classifier(method, extractors)
-        return Pipeline(
-            sfreq,
-            group.montage,
-            group.sensors,
-            self._finder(method),
-            extractors if classifier is not None else (),
-            classifier,
-            self._threshold(method, classifier),
+        if self.classifier is None or self.features is None:
+            raise ValueError(
+                "There is nothing to fit without features and a classifier."
+            )
+        with mne.use_log_level(self.verbose):
+            cases = per_recording(raw, marks, reviewed)
+            pooled = fitting.gather(
+                [(self._prepare_unscored(r), m, spans) for r, m, spans in cases]
+            )
+            slots = {}
+            for kind, examples in pooled.items():
+                # Copies, so that later changes to the settings can't undo the fit.
+                finder, extractors, _ = copy.deepcopy(self._first_two_slots(kind))
+                method = get_method(self.method, kind)
+                classifier = fitting.fit_classifier(
+                    self.classifier, method, extractors, examples
+                )
+                slots[kind] = Slots(finder, extractors, classifier)
+        self.slots_ = slots
+        return self
+
+    def score(self, raw: Any, marks: Any) -> float:
+        """Measure the F1 of the detector's marks against true ones, within 0.1 s.
+
+        Parameters
+        ----------
+        raw : mne.io.Raw | list of mne.io.Raw
+            One recording, or several to pool.
+        marks : mne.Annotations | list of mne.Annotations
+            All the spikes of each.
+
+        Returns
+        -------
+        f1 : float
+            From 0 to 1; NaN if there are neither true nor found marks.
+        """
+        from .evaluation._score import NOTHING, score_spikes
+
+        cases = per_recording(raw, marks, None)
+        return sum(
+            (score_spikes(r, true, self.predict(r)) for r, true, _ in cases), NOTHING
+        ).f1
+
+    def candidate_table(self, raw: mne.io.BaseRaw) -> "pd.DataFrame":
+        """List every candidate with its score and features, to see why it was marked.
+
+        Parameters
+        ----------
+        raw : mne.io.Raw
+            The recording. The table takes about 30 kB for each channel and minute.
+
+        Returns
+        -------
+        table : pandas.DataFrame
+            ``time`` (s), ``channel``, ``score``, ``marked`` (whether it is part of
+            a mark), ``peak_amplitude`` (V), ``background`` (V), and then the
+            features. ``table.attrs["units"]`` has the SI unit of each that has one.
+        """
+        with mne.use_log_level(self.verbose):
+            analysis = self._prepare(raw, keep_features=True)
+            return analysis.candidate_table(analysis.run(self.n_jobs))
+
+    def save(self, fname: PathLike, *, overwrite: bool = False) -> None:
+        """Write the detector to a file that `read_detector` opens.
+
+        Parameters
+        ----------
+        fname : path-like
+            The file, such as ``"detector.npz"``. It holds no pickle. Estimators and
+            slots that are not this package's need skops.
+        overwrite : bool
+            Whether to replace an existing file.
+        """
+        from ._io import detector_file
+
+        content = {
+            "settings": self.get_params(deep=False),
+            "fitted": getattr(self, "slots_", {}),
+        }
+        detector_file.write(check_writable(fname, overwrite), content)
+
+    def __repr__(self) -> str:
+        fitted = " and ".join(getattr(self, "slots_", ()))
+        settings = [s for s in self._changed_settings() if not s.startswith("method=")]
+        state = f"fitted to {fitted} channels" if fitted else "not fitted"
+        facts = ", ".join([f"method={self.method!r}", *settings, state])
+        return f"<SpikeDetector | {facts}>"
+
+    def __sklearn_tags__(self) -> Any:
+        from sklearn.base import BaseEstimator
+
+        return BaseEstimator().__sklearn_tags__()
+
+    def _first_two_slots(self, kind: str) -> Slots:
+        method = get_method(self.method, kind)
+        return Slots(
+            fill_finder(self.candidates, method),
+            fill_extractors(self.features, method),
+            None,
         )
 
-    def _finder(self, method: Method) -> CandidateFinder:
-        finder = method.finder if _is_auto(self.candidates) else self.candidates
-        _check_slot("candidates", finder, ("find", "look_back", "look_ahead"))
-        return finder
-
-    def _extractors(self, method: Method) -> tuple[FeatureExtractor, ...]:
-        if self.features is None:
-            return ()
-        given = (
-            self.features
-            if isinstance(self.features, list | tuple)
-            else [self.features]
+    def _slots(self, kind: str) -> Slots:
+        fitted = getattr(self, "slots_", {})
+        if kind in fitted:
+            return fitted[kind]
+        if fitted:
+            cause = f"The detector was not fitted to {kind} channels"
+            if not (is_auto(self.classifier) and is_auto(self.features)):
+                raise ValueError(
+                    f"{cause}. Fit it to some, or leave them out with picks."
+                )
+            logger.info(f"{cause}, so they get the shipped model.")
+        slots = self._first_two_slots(kind)
+        method = get_method(self.method, kind)
+        return slots._replace(
+            classifier=fill_classifier(self.classifier, method, slots.extractors)
         )
-        extractors: list[FeatureExtractor] = []
-        for extractor in given:
-            extractors += method.extractors if _is_auto(extractor) else [extractor]
-        for extractor in extractors:
-            _check_slot(
-                "features", extractor, ("extract", "names", "look_back", "look_ahead")
-            )
-        names = Counter(name for extractor in extractors for name in extractor.names)
-        if doubled := [name for name in names if names[name] > 1]:
-            raise ValueError(
-                f"Each feature needs its own name, but these repeat: {doubled}."
-            )
-        return tuple(extractors)
 
-    def _classifier(
-        self, method: Method, extractors: tuple[FeatureExtractor, ...]
-    ) -> Any:
-        if _is_auto(self.classifier):
-            return method.load_classifier(extractors) if extractors else None
-        if self.classifier is None:
-            return None
-        if not extractors:
-            raise ValueError(
-                "A classifier needs features: give some, or classifier=None."
-            )
-        ways = ("predict_proba", "decision_function", "predict")
-        if not any(hasattr(self.classifier, way) for way in ways):
-            raise TypeError(
-                "classifier must be 'auto', None or a scikit-learn classifier, "
-                f"got {self.classifier!r}."
-            )
-        return self.classifier
-
-    def _threshold(self, method: Method, classifier: Any) -> float:
+    def _threshold(self, kind: str, classifier: Any) -> float:
         if self.threshold is None:
-            return -np.inf if classifier is None else method.threshold
+            return (
+                -np.inf
+                if classifier is None
+                else get_method(self.method, kind).threshold
+            )
         check_range(
             "threshold", self.threshold, 0.0, np.inf if classifier is None else 1.0
         )
         return float(self.threshold)
 
+    def _prepare(self, raw: mne.io.BaseRaw, keep_features: bool = False) -> Analysis:
+        def pipeline(group: Group, sfreq: float) -> Pipeline:
+            slots = self._slots(group.sensors.kind)
+            if slots.classifier is None and not keep_features:
+                slots = slots._replace(extractors=())
+            threshold = self._threshold(group.sensors.kind, slots.classifier)
+            return Pipeline(
+                sfreq, group.montage, group.sensors, *slots, threshold, keep_features
+            )
 
-def _check_slot(slot: str, filling: Any, needed: tuple[str, ...]) -> None:
-    if isinstance(filling, type):
-        raise TypeError(
-            f"{slot} takes an object, not a class: write {filling.__name__}()."
+        return prepare(
+            raw, self.picks, self.montage, self.reject_by_annotation, pipeline
         )
-    if isinstance(filling, Parameters):
-        filling._check()
-    if missing := [name for name in needed if not hasattr(filling, name)]:
-        raise TypeError(
-            f"{filling!r} can't fill the {slot} slot: it lacks {', '.join(missing)}. "
-            "See mne_spikes.slots."
+
+    def _prepare_unscored(self, raw: mne.io.BaseRaw) -> Analysis:
+        """Prepare a run that keeps every candidate's features, and makes no marks."""
+
+        def pipeline(group: Group, sfreq: float) -> Pipeline:
+            slots = self._first_two_slots(group.sensors.kind)
+            return Pipeline(sfreq, group.montage, group.sensors, *slots, np.inf, True)
+
+        return prepare(
+            raw, self.picks, self.montage, self.reject_by_annotation, pipeline
         )
+
+
+def read_detector(fname: PathLike, *, trusted: Any = ()) -> SpikeDetector:
+    """Open a detector that `SpikeDetector.save` wrote. The file can't run code.
+
+    Parameters
+    ----------
+    fname : path-like
+        The file.
+    trusted : list of class
+        Classes of your own that the detector uses as slots. A file that refers to
+        any other code than these, this package and scikit-learn's models is refused.
+
+    Returns
+    -------
+    detector : SpikeDetector
+        The detector, fitted if it was.
+    """
+    from ._io import detector_file
+
+    path = Path(fname).expanduser()
+    content = detector_file.read(path, trusted)
+    try:
+        detector = SpikeDetector(**content["settings"])
+        fitted = {
+            kind: Slots(a, tuple(b), c) for kind, (a, b, c) in content["fitted"].items()
+        }
+    except (LookupError, TypeError, ValueError, AttributeError) as error:
+        raise detector_file.damaged(path, error) from error
+    if fitted:
+        detector.slots_ = fitted
+    return detector
 
 
 def detect_spikes(
@@ -252,7 +378,7 @@ def detect_spikes(
 
 
 def as_detector(method: str | SpikeDetector, **settings: Any) -> SpikeDetector:
-    """Make a detector from a name, or copy one, with the settings that are not default."""
+    """Make a detector, or copy one, and give it the settings that are not default."""
     detector = (
         copy.copy(method)
         if isinstance(method, SpikeDetector)

@@ -23,7 +23,7 @@ def kernel(function: Callable[..., Any], **changes: Any) -> Any:
 
 
 def ordered_kernel(function: Callable[..., Any]) -> Any:
-    """Like `kernel`, but sums keep their order, so a block's edge rounds no differently."""
+    """Like `kernel`, but sums keep their order, so they round alike in any block."""
     return kernel(function, fastmath={"contract"})
 
 
@@ -53,6 +53,18 @@ def helper(function: Callable[..., Any]) -> Any:
     return numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(
         function
     )
+
+
+@helper
+def maximum(a: Any, b: Any) -> Any:
+    """Give the larger in one instruction; ``max`` spends more on minding NaN."""
+    return a if a > b else b
+
+
+@helper
+def minimum(a: Any, b: Any) -> Any:
+    """Give the smaller in one instruction."""
+    return a if a < b else b
 
 
 class _CompileNotice(event.Listener):

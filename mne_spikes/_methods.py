@@ -21,6 +21,7 @@ class Method:
 def _auto(kind: str) -> Method:
     extractors = (
         features.HalfWaves(),
+        features.HalfWaves(0.12),
         features.AreaStatistics(),
         features.Waveform(),
         features.Context(),

@@ -16,13 +16,16 @@ from mne_spikes import _models
 from mne_spikes._methods import get_method
 from mne_spikes.classifiers import Network
 
-RECORDINGS = 3000
-LAYERS = {"scalp": (128, 48), "intracranial": (96, 32)}
-EPOCHS, AVERAGED_EPOCHS = 16, 8
+RECORDINGS = 2000
+LAYERS = {"scalp": (128, 48), "intracranial": (64, 16)}
+EPOCHS, AVERAGED_EPOCHS = 10, 5
 # Noise on the standardised inputs keeps the network off the simulator's fine print.
-INPUT_NOISE = 0.15
+INPUT_NOISE = {"scalp": 0.2, "intracranial": 0.35}
+# So does hiding the exact waveform, which cost accuracy on real spikes when it was
+# shown. These features get no weight here; fitting to a user's marks can use them.
+HIDDEN = ("wave_", "area_mean", "area_max", "area_min")
 # Added to the log-odds, so that the default threshold is a score of 0.5.
-SHIFT = {"scalp": 0.0, "intracranial": 0.0}
+SHIFT = {"scalp": -1.0, "intracranial": -0.3}
 
 
 def one_recording(kind, seed):
@@ -31,10 +34,10 @@ def one_recording(kind, seed):
         return training_data.examples(kind, training_data.draw_recording(kind, seed))
 
 
-def fit_network(features, labels, layers, shift, seed=0):
+def fit_network(features, labels, shown, layers, input_noise, shift, seed=0):
     """Fit a network, averaging its weights over the last epochs."""
     rng = np.random.default_rng(seed)
-    x = np.arcsinh(features)
+    x = np.arcsinh(features[:, shown])
     mean, sd = x.mean(axis=0, dtype=float), x.std(axis=0, dtype=float) + 1e-3
     x -= mean
     x /= sd
@@ -46,7 +49,7 @@ def fit_network(features, labels, layers, shift, seed=0):
         for rows in np.array_split(rng.permutation(len(x)), len(x) // 50_000 + 1):
             noise = rng.standard_normal((len(rows), x.shape[1]), np.float32)
             model.partial_fit(
-                x[rows] + INPUT_NOISE * noise, labels[rows], classes=[0, 1]
+                x[rows] + input_noise * noise, labels[rows], classes=[0, 1]
             )
             if epoch >= EPOCHS - AVERAGED_EPOCHS:
                 snapshots.append(
@@ -60,6 +63,9 @@ def fit_network(features, labels, layers, shift, seed=0):
     weights[0] /= sd[:, None]
     biases[0] -= mean @ weights[0]
     biases[-1] += shift
+    first = np.zeros((len(shown), layers[0]))
+    first[shown] = weights[0]
+    weights[0] = first
     # Weights that have decayed to nearly nothing would be slow denormals.
     return Network([np.where(np.abs(w) < 1e-7, 0, w) for w in weights], biases)
 
@@ -72,13 +78,18 @@ def train(kind, n_recordings):
     )
     features, labels = map(np.concatenate, zip(*parts, strict=True))
     del parts
-    network = fit_network(features, labels, LAYERS[kind], SHIFT[kind])
-    _models.write_model(
-        _models.FOLDER / f"{kind}.npz", network, get_method("auto", kind).extractors
+    extractors = get_method("auto", kind).extractors
+    shown = np.array(
+        [not name.startswith(HIDDEN) for each in extractors for name in each.names]
     )
+    network = fit_network(
+        features, labels, shown, LAYERS[kind], INPUT_NOISE[kind], SHIFT[kind]
+    )
+    _models.write_model(_models.FOLDER / f"{kind}.npz", network, extractors)
     minutes = (time.perf_counter() - start) / 60
     print(
-        f"{kind}: {labels.sum()} spikes among {len(labels)} candidates, {minutes:.1f} min"
+        f"{kind}: {labels.sum()} spikes among {len(labels)} candidates, {minutes:.1f} "
+        "min"
     )
 
 

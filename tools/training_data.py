@@ -8,21 +8,24 @@ from functools import cache
 
 import mne
 import numpy as np
-from scipy import signal
+from scipy import ndimage, signal
 
 from mne_spikes import SpikeDetector, datasets
 from mne_spikes._engine.pipeline import Candidates
 from mne_spikes._recording.labels import parse_label
-from mne_spikes._recording.scalp_sites import TEN_TWENTY
+from mne_spikes._recording.scalp_sites import TEN_TWENTY, scalp_directions
 from mne_spikes.simulation import inject_spikes, simulate_raw
-from mne_spikes.simulation._draw import background_sd, log_uniform
+from mne_spikes.simulation._artefacts import ARTEFACTS, Scene, heartbeat
+from mne_spikes.simulation._draw import Clock, background_sd, log_uniform
+from mne_spikes.simulation._fields import Head
+from mne_spikes.simulation._lookalikes import add_to_scalp
 
 SECONDS = 60
 # Subjects 08 and 09 are kept out, so that they can show a false-mark rate.
 HEALTHY = [f"eegmat/Subject{n:02}_{run}.edf" for n in range(8) for run in (1, 1, 2)]
 HEALTHY += ["S001R03.edf", "S001R04.edf"] * 3
 SHARE_OF_REAL = {"scalp": 0.4, "intracranial": 0.12}
-SIZES = {"scalp": (5.0, 25.0), "intracranial": (6.0, 45.0)}
+SIZES = {"scalp": (5.5, 25.0), "intracranial": (6.5, 40.0)}
 NEW_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
 CHAINS = (
     "Fp1 F7 T7 P7 O1",
@@ -61,10 +64,21 @@ def real_background(rng, kind):
         return as_raw(
             np.diff(x[rows], axis=0), [f"LA{n + 1}" for n in range(16)], sfreq, "seeg"
         )
-    if len(x) > 19 and rng.random() < 0.8:
+    if len(x) > 19 and rng.random() < 0.9:
         rows = [names.index(name.upper()) for name in TEN_TWENTY]
         x, names = x[rows], TEN_TWENTY
-    return as_raw(x, names, sfreq, "eeg")
+    return as_raw(disturb(rng, x, names, sfreq), names, sfreq, "eeg")
+
+
+def disturb(rng, x, names, sfreq):
+    """Add look-alikes and artefacts, or any wave added to real EEG would be a spike."""
+    head = Head(np.array([scalp_directions()[name.upper()] for name in names]))
+    clock, added = Clock(x.shape[1], sfreq), np.zeros_like(x)
+    add_to_scalp(rng, added, clock, head, asleep=rng.random() < 0.4)
+    for add, chance, _ in ARTEFACTS.values():
+        if rng.random() < (chance if add is heartbeat else chance / 2):
+            add(Scene(added, 1.0, clock, head, rng))
+    return x + added * np.median(background_sd(x - x.mean(axis=0), sfreq))
 
 
 def simulated_background(rng, kind):
@@ -87,17 +101,31 @@ def simulated_background(rng, kind):
 
 def add_spikes(rng, raw, kind):
     """Add anything from a rare spike to a continuous run."""
-    timing = rng.choice(["isolated", "runs", "periodic"], p=[0.76, 0.12, 0.12])
+    timing = rng.choice(
+        ["isolated", "runs", "periodic"],
+        p=[0.72, 0.14, 0.14] if kind == "scalp" else [0.7, 0.22, 0.08],
+    )
     low, high = SIZES[kind]
     if timing == "isolated":
-        rate = log_uniform(rng, 12, 70)
-        n_foci = rng.integers(2, 25) if rng.random() < 0.7 else rng.integers(1, 4)
+        rate = (
+            log_uniform(rng, 15, 70) if kind == "scalp" else log_uniform(rng, 30, 150)
+        )
+        n_foci = rng.integers(4, 40) if rng.random() < 0.65 else rng.integers(1, 4)
     else:
-        rate, n_foci = log_uniform(rng, 25, 170 if timing == "runs" else 110), 1
+        rate, n_foci = log_uniform(rng, 35, 200 if timing == "runs" else 110), 1
         low, high = 0.7 * low, 0.7 * high
+    picks = None
+    if kind == "intracranial" and timing == "isolated" and rng.random() < 0.35:
+        # The irritative zone: a few contacts that fire in every shape and size.
+        picks, n_foci, low = (
+            list(range(rng.integers(2, 7))),
+            rng.integers(6, 30),
+            0.65 * low,
+        )
     generalised = rng.random() < (0.2 if kind == "scalp" else 0.06)
     return inject_spikes(
         raw,
+        picks,
         rate=rate,
         size=(low, high),
         n_foci=n_foci,
@@ -129,11 +157,14 @@ def draw_montage(rng, names, kind):
     return unit, names
 
 
-def draw_filters(rng, sfreq):
+def draw_filters(rng, sfreq, lowest):
     """Draw an amplifier's causal filters."""
     high = signal.butter(1, log_uniform(rng, 0.05, 1.6), "high", fs=sfreq, output="sos")
     low = signal.butter(
-        2, min(log_uniform(rng, 28, 200), 0.49 * sfreq), fs=sfreq, output="sos"
+        rng.integers(2, 5),
+        min(log_uniform(rng, lowest, 200), 0.49 * sfreq),
+        fs=sfreq,
+        output="sos",
     )
     return np.vstack([high, low])
 
@@ -146,16 +177,17 @@ def draw_recording(kind, seed):
     spiked, truth = add_spikes(rng, clean, kind)
     sfreq = clean.info["sfreq"]
     matrix, names = draw_montage(rng, clean.ch_names, kind)
-    filters = draw_filters(rng, sfreq)
+    filters = draw_filters(rng, sfreq, 20 if kind == "scalp" else 40)
     x, background = (
         signal.sosfilt(filters, matrix @ r.get_data()) for r in (spiked, clean)
     )
+    delay = np.argmax(signal.sosfilt(filters, signal.unit_impulse(30))) / sfreq
     raw = as_raw(x, names, sfreq, "eeg" if kind == "scalp" else "seeg")
     if rng.random() < 0.2:
         raw.set_annotations(
             mne.Annotations(rng.uniform(0, 45, 3), rng.uniform(0, 3, 3), "BAD")
         )
-    return raw, x - background, truth.onset + truth.duration / 2
+    return raw, x - background, truth.onset + truth.duration / 2 + delay
 
 
 def label(times, rows, spikes, background, sfreq, peaks, on_scalp):
@@ -165,12 +197,17 @@ def label(times, rows, spikes, background, sfreq, peaks, on_scalp):
     part, are neither. Its slow wave is a 0, so that a discharge is marked once.
     """
     labels, sd = np.zeros(len(times), np.int8), background_sd(background, sfreq)
+    slope = ndimage.maximum_filter1d(np.abs(np.gradient(spikes, axis=1)), 9, axis=1)
+    steepness = slope[
+        rows, np.minimum(np.rint(times * sfreq).astype(int), slope.shape[1] - 1)
+    ]
     for peak in peaks:
         sharp = spikes[:, round((peak - 0.05) * sfreq) : round((peak + 0.07) * sfreq)]
         height = np.ptp(sharp, axis=1)
         size, share = (height / sd)[rows], (height / max(height.max(), 1e-12))[rows]
-        lag = times - peak
-        labels[(np.abs(lag) < 0.14) & (size > 1) & (labels == 0)] = -1
+        lag, steepest = times - peak, slope[:, round(peak * sfreq)]
+        is_sharp = (np.abs(lag) < 0.3) & (steepness > steepest[rows] / 2)
+        labels[((np.abs(lag) < 0.14) | is_sharp) & (size > 1) & (labels == 0)] = -1
         clear = (
             (share > 0.6) & (size > 3.5)
             if on_scalp

@@ -25,12 +25,13 @@ class Event(NamedTuple):
 
     time: float
     channels: tuple[int, ...]
+    samples: tuple[int, ...]  # the peak on each of them
     score: float
     amplitude: float
 
 
 class Merger:
-    """Turn candidates, given in order of time, into events as soon as they are final."""
+    """Turn candidates, given in order of time, into events once they are final."""
 
     def __init__(self, sensors: Sensors, sfreq: float, threshold: float):
         self._sfreq, self._threshold = sfreq, threshold
@@ -74,10 +75,13 @@ class Merger:
         for leader, count, row in zip(leaders.tolist(), *groups, strict=True):
             if count:
                 members = row[:count].tolist()
-                channels = tuple(dict.fromkeys(channel[k] for k in members))
+                channels = tuple([channel[k] for k in members])
+                samples = tuple([sample[k] for k in members])
                 peak = members[0]
                 time = sample[peak] / self._sfreq
-                events.append(Event(time, channels, score[leader], amplitude[peak]))
+                events.append(
+                    Event(time, channels, samples, score[leader], amplitude[peak])
+                )
         return events
 
 

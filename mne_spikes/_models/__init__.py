@@ -64,8 +64,8 @@ def read_model(path: Path, extractors: Sequence[FeatureExtractor]) -> Network:
     ]
     if differing:
         raise ValueError(
-            f"The shipped {path.stem} model was trained on other inputs (they differ in "
-            f"{', '.join(differing)}). With features of your own, pass a fitted "
+            f"The shipped {path.stem} model was trained on other inputs (they differ "
+            f"in {', '.join(differing)}). With features of your own, pass a fitted "
             "classifier or classifier=None, or call fit first."
         )
     return network

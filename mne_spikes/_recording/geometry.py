@@ -29,7 +29,7 @@ def scalp_sensors(
         # In MNE's head frame the skull's centre lies about 4 cm above the origin.
         directions = unit(positions - [0.0, 0.01, 0.04])
     neighbours = directions @ directions.T > np.cos(_SCALP_ANGLE)
-    unplaced = ~directions.any(axis=1)
+    unplaced = np.linalg.norm(directions, axis=1) == 0
     # A channel that may be anywhere must not get a mark of its own for every spike.
     neighbours |= unplaced[:, None] | unplaced
     np.fill_diagonal(neighbours, False)

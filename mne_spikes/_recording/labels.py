@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 # A leading word that says what the channel is; None where it says nothing.
@@ -71,6 +72,7 @@ def parse_labels(names: Sequence[str]) -> list[Label]:
     ]
 
 
+@lru_cache(maxsize=4096)
 def parse_label(name: str) -> Label:
     """Parse one name."""
     text = name.upper().replace("’", "'").replace("′", "'").strip()

@@ -6,11 +6,11 @@ and it ignores slopes. The level is a low quantile over short cells, so spikes d
 raise it until they fill most of the cells.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._jit import helper, kernel
+from .._jit import helper, kernel, maximum, minimum
 
 # Half-widths in samples at 200 Hz: 10, 20, 40 and 80 ms.
 WIDTHS = (2, 4, 8, 16)
@@ -56,7 +56,7 @@ def curvature(row: np.ndarray, at: int, width: int) -> float:
 
 
 @helper
-def larger(a: float, b: float) -> float:
+def larger(a: Any, b: Any) -> Any:
     """Give the larger of two non-negative float32, in a way that vectorises."""
     bits = max(np.float32(a).view(np.int32), np.float32(b).view(np.int32))
     return np.int32(bits).view(np.float32)
@@ -84,7 +84,7 @@ def summarise_cells(
                 sum3 += abs(curvature(row, start + i, WIDTHS[3]))
                 top = larger(top, sharp)
                 whole &= ok[np.uint64(start + i)]
-            whole &= sum0 > 0
+            whole &= bool(sum0 > 0)
             for width, total in enumerate((sum0, sum1, sum2, sum3)):
                 means[channel, width, cell] = total / CELL if whole else np.inf
             peak[channel, cell] = top if whole else np.nan
@@ -111,14 +111,20 @@ def running_quantile(means: np.ndarray, warm: int) -> np.ndarray:
                 new = values[cell]
                 old = values[cell - MEMORY] if cell >= MEMORY else np.float32(np.inf)
                 count += int(new < np.inf) - int(old < np.inf)
-                # Remove and insert without branches, so that both loops vectorise.
-                for i in range(MEMORY):
-                    here, above = ranked[i], ranked[i + 1]
-                    rest[i + 1] = here if here < old else above
-                for i in range(MEMORY):
-                    ranked[i] = max(rest[i], min(rest[i + 1], new))
+                if new != old:
+                    _replace(ranked, old, new, rest)
                 if count >= _FEWEST:
                     out[cell + 1] = ranked[int(QUANTILE * count)]
             for cell in range(min(warm, n_cells)):
                 out[cell] = out[min(warm, n_cells)]
     return level
+
+
+@helper
+def _replace(ranked: np.ndarray, old: float, new: float, rest: np.ndarray) -> None:
+    """Swap one value of a sorted list, without branches so that the loops vectorise."""
+    for i in range(MEMORY):
+        here, above = ranked[i], ranked[i + 1]
+        rest[i + 1] = here if here < old else above
+    for i in range(MEMORY):
+        ranked[i] = maximum(rest[i], minimum(rest[i + 1], new))

@@ -44,8 +44,8 @@ class Conditioner:
         n_rows = len(montage.rows)
         self._montage = montage
         self._resampler = resample.Resampler(sfreq, SFREQ, montage.rows, start)
-        smear = resample.reach(sfreq, SFREQ)
-        self._spread = max(math.floor(2 * (smear - 1 / sfreq) * SFREQ + 1e-9), 1)
+        smear = resample.half_length(sfreq, SFREQ) / sfreq
+        self._spread = max(math.floor(2 * smear * SFREQ + 1e-9), 1)
         self._margin = FLAT_RUN - 1 + self._spread
         self._resampled = _Overlap(
             np.full((n_rows, self._margin), np.nan), 2 * self._margin

@@ -80,7 +80,7 @@ def low_pass_taps() -> np.ndarray:
 
 @ordered_kernel
 def low_pass(x: np.ndarray, taps: np.ndarray) -> np.ndarray:
-    """Convolve each row with symmetric taps, a multiple of nine, where they fit whole."""
+    """Slide taps, a multiple of nine, along each row, where they fit whole."""
     out = np.zeros((len(x), max(x.shape[1] - len(taps) + 1, 0)), np.float32)
     for channel in range(len(x)):
         y = out[channel]

@@ -7,26 +7,30 @@ import numpy as np
 
 from .._jit import any_layout_kernel
 
-_LOBES = 3
 # With this many phases, every whole-number rate lands on 200 Hz exactly.
 _PHASES = 200
 
 
-def reach(sfreq: float, target: float) -> float:
-    """Give the seconds of input on each side that one output sample depends on."""
-    return 0.0 if sfreq == target else _LOBES / min(sfreq, target) + 1 / sfreq
+def half_length(sfreq: float, target: float) -> int:
+    """Give the input samples on each side that one output sample depends on.
+
+    The filter need only be short: it keeps 0 to 45 Hz clear of aliases, and the
+    low-pass after it removes the rest. Multiples of four suit the vector units.
+    """
+    if sfreq <= target:
+        return 0 if sfreq == target else 3
+    return 4 * math.ceil(2.5 * sfreq / target / 4)
 
 
 @lru_cache(maxsize=8)
 def phase_table(sfreq: float, target: float) -> np.ndarray:
     """Design a windowed sinc, with a row for each fraction of an input sample."""
-    if sfreq == target:
+    half = half_length(sfreq, target)
+    if not half:
         return np.ones((_PHASES, 1))
-    lobe = max(1.0, sfreq / target)
-    half = math.ceil(_LOBES * lobe)
     lag = np.arange(1 - half, half + 1) - np.arange(_PHASES)[:, None] / _PHASES
-    inside = np.clip(1 - (lag / (_LOBES * lobe)) ** 2, 0, None)
-    taps = np.sinc(lag / lobe) * np.i0(5.0 * np.sqrt(inside)) * (inside > 0)
+    taper = np.i0(4.8 * np.sqrt(1 - (lag / half) ** 2)) - 1
+    taps = np.sinc(lag * min(1.0, target / sfreq)) * taper
     # Every row must pass a constant unchanged, or a DC offset would turn into ripple.
     return taps / taps.sum(axis=1, keepdims=True)
 
@@ -106,7 +110,7 @@ class Resampler:
         return out
 
     def _positions(self, n_new: int) -> tuple[np.ndarray, np.ndarray]:
-        """Find each output's first input sample, counted in the new block, and phase."""
+        """Find each output's first input sample, in the new block, and its phase."""
         n_taps = self._table.shape[1]
         outputs = np.arange(self._next, (self._received + n_new) / self._step + 1)
         ticks = np.rint(outputs * (self._step * _PHASES)).astype(np.int64)

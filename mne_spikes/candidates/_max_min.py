@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .._jit import helper, kernel
+from .._jit import helper, kernel, maximum, minimum
 from .._params import Parameters, check_range
 from .._signal.background import BROAD, CELL, SHARP, WIDTHS, curvature
 from ..slots import Peaks, Window
@@ -108,7 +108,7 @@ def find_crests(
         _track(sharp, broad, np.float32(decay), spread)
         edge = max(distance, _APEX_BEFORE)
         for i in range(edge, len(spread) - max(distance, _APEX_AFTER)):
-            if spread[i] > threshold and _is_crest(spread, i, distance):
+            if spread[np.uint64(i)] > threshold and _is_crest(spread, i, distance):
                 channels[n], strengths[n] = channel, spread[i]
                 samples[n] = _apex(row, sharp, broad, i, start)
                 n += (
@@ -140,11 +140,11 @@ def _track(sharp: np.ndarray, broad: np.ndarray, decay: float, out: np.ndarray) 
     rest = np.float32(1e-20)
     high = low = broad_high = broad_low = rest
     for i in range(len(out)):
-        high = max(high * decay, max(sharp[i], rest))
-        low = max(low * decay, max(-sharp[i], rest))
-        broad_high = max(broad_high * decay, max(broad[i], rest))
-        broad_low = max(broad_low * decay, max(-broad[i], rest))
-        out[i] = max(high + low, broad_high + broad_low)
+        high = maximum(high * decay + rest, sharp[i])
+        low = minimum(low * decay - rest, sharp[i])
+        broad_high = maximum(broad_high * decay + rest, broad[i])
+        broad_low = minimum(broad_low * decay - rest, broad[i])
+        out[i] = maximum(high - low, broad_high - broad_low)
 
 
 @helper

@@ -50,7 +50,8 @@ class Network:
         x = np.arcsinh(np.ascontiguousarray(X, np.float32))
         if x.ndim != 2 or x.shape[1] != len(self.weights[0]):
             raise ValueError(
-                f"The network takes {len(self.weights[0])} features, got shape {x.shape}."
+                f"The network takes {len(self.weights[0])} features, got shape "
+                f"{x.shape}."
             )
         for weights, bias in zip(self.weights[:-1], self.biases[:-1], strict=True):
             x = dense(x, weights, bias)

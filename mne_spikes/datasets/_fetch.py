@@ -16,10 +16,15 @@ _SPIKENET = (
 _FOLDERS = {
     "sample_seeg": f"{_MNE_MISC}/seeg",
     "sample_ecog": f"{_MNE_MISC}/ecog",
-    "sampleInput": f"{_GITHUB}/bdsp-core/IFCN6/8213090226e3b17a2f93acbe6ad0208f8f56d6c6/Data",
+    "sampleInput": (
+        f"{_GITHUB}/bdsp-core/IFCN6/8213090226e3b17a2f93acbe6ad0208f8f56d6c6/Data"
+    ),
     "sample_eeg": f"{_SPIKENET}/raw",
     "SSD_sample_eeg": f"{_SPIKENET}/ssd",
-    "TestFile": f"{_GITHUB}/BSP-Uniandes/RIPPLELAB/18a4244c5ffbd429a5be8c014dede850180a2625/Signals",
+    "TestFile": (
+        f"{_GITHUB}/BSP-Uniandes/RIPPLELAB"
+        "/18a4244c5ffbd429a5be8c014dede850180a2625/Signals"
+    ),
     "eegmat": (
         f"{_GITHUB}/manel79/EEG-arithmetic-task-Manel-Mestre"
         "/4707c0b46c96d3a3cfc71363fb3ced6dc3cbc2da/data"

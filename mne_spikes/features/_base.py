@@ -35,8 +35,9 @@ class StandardExtractor(Parameters):
         """
         if window.sfreq != SFREQ:
             raise ValueError(
-                f"{type(self).__name__} needs a first level that works at {SFREQ:g} Hz, "
-                f"such as DecayingMaxMin, but this one works at {window.sfreq:g} Hz."
+                f"{type(self).__name__} needs a first level that works at {SFREQ:g} "
+                f"Hz, such as DecayingMaxMin, but this one works at {window.sfreq:g} "
+                "Hz."
             )
         return self._measure(window, peaks, safe_heights(window.data, peaks))
 

@@ -139,7 +139,7 @@ def find_echoes(
 
 
 @helper
-def _normalise(band: np.ndarray, wave: np.ndarray) -> float:
+def _normalise(band: np.ndarray, wave: np.ndarray) -> np.float32:
     """Scale the band so that products stay in range, and give the wave's energy."""
     top = np.float32(1e-30)
     for i in range(_WAVE):

@@ -5,12 +5,7 @@ import numpy as np
 from .._jit import kernel
 from .._signal.background import BROAD, CELL, SHARP, WIDTHS, curvature
 from ..slots import Peaks, Window
-from ._base import StandardExtractor, log_ratio, safe_heights
-from ._context import ACTIVITY_NAMES, Context, activity
-from ._waveform import Waveform, waveform
-
-_BEFORE, _AFTER = 404, 101  # samples that Context and Waveform read
-_BATCH = 512
+from ._base import StandardExtractor, log_ratio
 
 
 class CommonMode(StandardExtractor):
@@ -66,11 +61,10 @@ def measure_distant(
 
 
 class ScalpField(StandardExtractor):
-    """The peak's map over the scalp, and the signal that this map picks out.
+    """The peak's map over the scalp, and where on the head it lies.
 
-    A source in the brain makes a smooth map, and a loose electrode doesn't. Summing
-    the channels, weighted by the map, shows the wave with less background than any
-    one channel does; `Waveform` and `Context` then describe that sum.
+    A source in the brain makes a smooth map, and a loose electrode doesn't. Blinks,
+    vertex waves and lambda waves each have their place, and are symmetric.
     """
 
     names = (
@@ -90,36 +84,20 @@ class ScalpField(StandardExtractor):
             for of in ("site", "centre")
             for axis in ("side", "front", "up")
         ),
-        *(f"focused_{name}" for name in (*Waveform.names, *ACTIVITY_NAMES)),
     )
-    look_back = Context.look_back
-    look_ahead = Context.look_ahead
+    look_back = look_ahead = 0.08
 
     def _measure(self, window: Window, peaks: Peaks, height: np.ndarray) -> np.ndarray:
-        # In batches, as each peak gets seconds of a signal of its own.
-        parts = [np.empty((0, len(self.names)), np.float32)]
-        for first in range(0, len(height), _BATCH):
-            batch = slice(first, first + _BATCH)
-            some = Peaks(*(column[batch] for column in peaks))
-            parts.append(_describe_fields(window, some, height[batch]))
-        return np.vstack(parts)
-
-
-def _describe_fields(window: Window, peaks: Peaks, height: np.ndarray) -> np.ndarray:
-    cells, at = window._background, peaks.sample
-    x, near, far = window.data, WIDTHS[SHARP], WIDTHS[BROAD]
-    sides = x[:, at - far] + x[:, at - near] + x[:, at + near] + x[:, at + far]
-    level = cells.level[:, SHARP : BROAD + 1, (at - cells.origin) // CELL].mean(axis=1)
-    usable = (window.usable[:, at] & np.isfinite(level)).T
-    field = ((x[:, at] - sides / 4) / height).T * usable
-    noise = np.clip(np.nan_to_num(level / np.abs(height), nan=1e3).T, 1e-3, 1e3)
-    maps = _describe_maps(field, noise, usable, peaks.channel, window)
-    weights = np.ascontiguousarray(field / noise**2, dtype=np.float32)
-    focused = project(x, at, weights)
-    centre = Peaks(np.arange(len(at)), np.full(len(at), _BEFORE), peaks.strength)
-    height = safe_heights(focused, centre)
-    shape = [waveform(focused, centre, height), activity(focused, centre, height)]
-    return np.hstack([maps, *shape], dtype=np.float32)
+        cells, at = window._background, peaks.sample
+        x, near, far = window.data, WIDTHS[SHARP], WIDTHS[BROAD]
+        sides = x[:, at - far] + x[:, at - near] + x[:, at + near] + x[:, at + far]
+        level = cells.level[:, SHARP : BROAD + 1, (at - cells.origin) // CELL].mean(
+            axis=1
+        )
+        usable = (window.usable[:, at] & np.isfinite(level)).T
+        field = ((x[:, at] - sides / 4) / height).T * usable
+        noise = np.clip(np.nan_to_num(level / np.abs(height), nan=1e3).T, 1e-3, 1e3)
+        return _describe_maps(field, noise, usable, peaks.channel, window)
 
 
 def _describe_maps(
@@ -159,16 +137,3 @@ def _describe_maps(
         np.log(np.minimum(count, 64)),
     ]
     return np.column_stack([*columns, sites])
-
-
-@kernel
-def project(data: np.ndarray, sample: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """Sum the channels round each sample, with a row of weights for each."""
-    out = np.zeros((len(sample), _BEFORE + _AFTER), np.float32)
-    for k in range(len(sample)):
-        total = out[k]
-        for channel in range(len(data)):
-            x, weight = data[channel, sample[k] - _BEFORE :], weights[k, channel]
-            for i in range(len(total)):
-                total[i] += weight * x[i]
-    return out

@@ -11,7 +11,7 @@ from ..slots import Peaks, Window
 class _BetweenTroughs(Parameters):
     """Features of the area between the troughs on either side of a peak."""
 
-    units: dict[str, str]
+    _units: dict[str, str]
     _columns: slice
 
     def __init__(self, reach: float = 0.05):
@@ -19,6 +19,12 @@ class _BetweenTroughs(Parameters):
 
     def _check(self) -> None:
         check_range("reach", self.reach, 0.01, 0.5, "s")
+
+    @property
+    def units(self) -> dict[str, str]:
+        """The SI unit of each feature. Names end in the reach, unless it is 50 ms."""
+        ending = "" if self.reach == 0.05 else f"_{1e3 * self.reach:g}ms"
+        return {name + ending: unit for name, unit in self._units.items()}
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -64,7 +70,7 @@ class HalfWaves(_BetweenTroughs):
         How far to look for the trough on each side, in seconds.
     """
 
-    units = {
+    _units = {
         "amplitude": "V",
         "left_amplitude": "V",
         "right_amplitude": "V",
@@ -84,7 +90,7 @@ class AreaStatistics(_BetweenTroughs):
         How far to look for the trough on each side, in seconds.
     """
 
-    units = {f"area_{name}": "V" for name in ("mean", "sd", "max", "min", "range")}
+    _units = {f"area_{name}": "V" for name in ("mean", "sd", "max", "min", "range")}
     _columns = slice(6, 11)
 
 

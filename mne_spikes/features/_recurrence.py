@@ -9,6 +9,7 @@ from ..slots import Peaks, Window
 from ._base import StandardExtractor
 
 _SHARES = (0.35, 0.5, 0.7, 1.0)
+_LEVELS = (8.0, 16.0, 32.0)
 _RIVALS = 3
 _BEFORE, _LENGTH = 16, 48  # the samples of two waves that are compared
 _SKIP = 2  # cells just before the peak, which belong to its own context
@@ -18,11 +19,13 @@ class Recurrence(StandardExtractor):
     """How often the channel has had peaks this large, and whether they looked alike.
 
     Large waves of a normal rhythm come in every size and shape. A patient's spikes
-    stand apart from the rest, and repeat.
+    stand apart from the rest and repeat, and a channel that has fired often is
+    likely to fire again.
     """
 
     names = (
         *(f"share_of_past_over_{share:g}" for share in _SHARES),
+        *(f"share_of_past_over_{level:g}_levels" for level in _LEVELS),
         "past_known",
         *(f"rival{n}_{what}" for n in range(_RIVALS) for what in ("size", "likeness")),
     )
@@ -32,7 +35,8 @@ class Recurrence(StandardExtractor):
     def _measure(self, window: Window, peaks: Peaks, height: np.ndarray) -> np.ndarray:
         cells = window._background
         where = (window.data, peaks.channel, peaks.sample)
-        return compare_with_past(*where, height, cells.peak, cells.origin)
+        level = cells.level[peaks.channel, SHARP, (peaks.sample - cells.origin) // CELL]
+        return compare_with_past(*where, height, level, cells.peak, cells.origin)
 
 
 @kernel
@@ -41,11 +45,13 @@ def compare_with_past(
     channel: np.ndarray,
     sample: np.ndarray,
     height: np.ndarray,
+    level: np.ndarray,
     cell_peak: np.ndarray,
     origin: int,
 ) -> np.ndarray:
     """Give the features of `Recurrence`. Rivals are the largest peaks of the past."""
-    out = np.zeros((len(channel), len(_SHARES) + 1 + 2 * _RIVALS), np.float32)
+    n_limits = len(_SHARES) + len(_LEVELS)
+    out = np.zeros((len(channel), n_limits + 1 + 2 * _RIVALS), np.float32)
     past = np.empty(MEMORY, np.float32)
     for k in range(len(channel)):
         row, size = data[channel[k]], np.float32(1e-30)
@@ -58,13 +64,17 @@ def compare_with_past(
             counts = recent[i] > 0 and i < MEMORY - _SKIP
             past[i] = recent[i] / size if counts else 0
             known += counts
-        for j in range(len(_SHARES)):
-            share, count = np.float32(_SHARES[j]), 0
+        for j in range(n_limits):
+            if j < len(_SHARES):
+                share = np.float32(_SHARES[j])
+            else:
+                share = np.float32(_LEVELS[j - len(_SHARES)] * level[k] / size)
+            count = 0
             for i in range(MEMORY):
                 count += past[i] > share
             out[k, j] = np.sqrt(count / max(known, 1))
-        out[k, len(_SHARES)] = np.sqrt(known / MEMORY)
-        for column in range(len(_SHARES) + 1, out.shape[1], 2):
+        out[k, n_limits] = np.sqrt(known / MEMORY)
+        for column in range(n_limits + 1, out.shape[1], 2):
             cell = _largest(past)
             if past[cell] > 0:
                 rival = _align(row, origin + (first + cell) * CELL, height[k])

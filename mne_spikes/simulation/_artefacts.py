@@ -127,6 +127,8 @@ def muscle(scene: Scene) -> None:
             rng.uniform(0, 0.5) * clock.drift(rng, 0.04)
         )
         scene.x[:] += np.outer(scene.sd * gain, envelope * spiky)
+        if head is None:
+            continue
         half = rng.uniform(0.004, 0.009)
         motor_unit = through(
             [(-half, 0), (0, 1), (half, -rng.uniform(0.2, 1)), (3 * half, 0)]
@@ -138,16 +140,15 @@ def muscle(scene: Scene) -> None:
 def heartbeat(scene: Scene) -> None:
     """Add the ECG, which reaches every channel about once a second."""
     rng = scene.rng
-    width, s_wave = rng.uniform(0.016, 0.03), rng.uniform(0.05, 0.7)
+    width, s_wave = rng.uniform(0.018, 0.036), rng.uniform(0.05, 0.7)
     qrs = [(-2 * width, 0), (-width, -0.1), (0, 1), (width, -s_wave), (2.2 * width, 0)]
     wave = through([*qrs, (0.14, 0.02), (0.26, rng.uniform(0, 0.3)), (0.38, 0)], 0.6)
-    gain = scene.all_channels() * either_sign(rng) * log_uniform(rng, 0.7, 4)
+    gain = scene.all_channels()
     if scene.head is not None:
-        gain = (
-            scene.head.directions
-            @ unit(rng.normal([1, 0.4, 0.2], 0.3))
-            * np.abs(gain).max()
-        )
+        gain = scene.head.directions @ unit(rng.normal([1, 0.4, 0.2], 0.5))
+        if rng.random() < 0.5:  # electrodes with a poor contact pick up more
+            gain = rng.uniform(0, 0.5) * gain + rng.standard_normal(len(gain)) ** 3 / 8
+    gain *= either_sign(rng) * log_uniform(rng, 1, 6) / np.abs(gain).max()
     period, time = rng.uniform(0.55, 1.15), rng.random()
     while time < scene.clock.duration:
         scene.add(wave, time, gain * rng.normal(1, 0.08))
@@ -157,8 +158,8 @@ def heartbeat(scene: Scene) -> None:
 def _pop(rng: Generator) -> Wave:
     decay = (
         log_uniform(rng, 0.03, 0.8)
-        if rng.random() < 0.8
-        else log_uniform(rng, 0.001, 0.005)
+        if rng.random() < 0.92
+        else log_uniform(rng, 0.001, 0.004)
     )
     times = fine_times(-0.02, 7 * decay + 0.02)
     return Wave(times, (times >= 0) * np.exp(-np.abs(times) / decay))
@@ -169,7 +170,7 @@ def pops(scene: Scene) -> None:
     rng = scene.rng
     for _ in range(rng.integers(1, 4)):
         gain = scene.one_channel() if rng.random() < 0.85 else scene.all_channels()
-        for time in scene.times(0.5, 10):
+        for time in scene.times(1, 15):
             scene.add(
                 _pop(rng), time, gain * either_sign(rng) * log_uniform(rng, 4, 60)
             )
@@ -219,8 +220,8 @@ def stimulation(scene: Scene) -> None:
     pulse = Wave(times, (np.abs(times) < 0.0015) + (times > 0) * recovery)
     gain = (
         scene.all_channels()
-        * np.exp(rng.normal(0, 0.8, len(scene.x)))
-        * log_uniform(rng, 10, 150)
+        * np.exp(rng.normal(0, 0.6, len(scene.x)))
+        * log_uniform(rng, 15, 200)
     )
     start, period = (
         rng.uniform(0, scene.clock.duration),
@@ -235,9 +236,9 @@ ARTEFACTS = {
     "blinks": (blinks, 0.6, 0.0),
     "saccades": (saccades, 0.4, 0.0),
     "muscle": (muscle, 0.6, 0.25),
-    "ecg": (heartbeat, 0.25, 0.1),
+    "ecg": (heartbeat, 0.3, 0.05),
     "pops": (pops, 0.5, 0.5),
     "movement": (movement, 0.5, 0.2),
     "mains": (mains, 0.5, 0.5),
-    "stimulation": (stimulation, 0.03, 0.15),
+    "stimulation": (stimulation, 0.03, 0.06),
 }

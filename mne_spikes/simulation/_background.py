@@ -4,7 +4,7 @@ import numpy as np
 from numpy.random import Generator
 
 from . import _lookalikes as lookalikes
-from ._draw import Clock, background_sd, either_sign, log_uniform, shaped
+from ._draw import Clock, background_sd, either_sign, log_uniform, shaped, through
 from ._fields import Head, Implant
 
 _BANDS = {
@@ -42,14 +42,41 @@ def rhythm(
     return (
         either_sign(rng)
         * size
-        * shaped(np.angle(z), sharpness * size / (size + 0.6), skew)
+        * shaped(z / np.abs(z), sharpness * size / (size + 0.6), skew)
     )
+
+
+def arches(rng: Generator, clock: Clock) -> np.ndarray:
+    """Draw an irregular stream of pointed waves, of unit SD and many sizes."""
+    rate, regularity = log_uniform(rng, 4.5, 16), log_uniform(rng, 1.5, 12)
+    gaps = rng.gamma(
+        regularity, 1 / (rate * regularity), int(2 * rate * clock.duration)
+    )
+    samples = (np.cumsum(gaps) * clock.sfreq).astype(int)
+    samples = samples[samples < clock.n_times]
+    pulses = np.zeros(clock.n_times)
+    pulses[samples] = rng.gamma(log_uniform(rng, 2.5, 10), 1, len(samples))
+    pulses *= np.exp(rng.uniform(0, 0.4) * clock.drift(rng, log_uniform(rng, 0.3, 3)))
+    rise = log_uniform(rng, 0.15, 0.45) / rate
+    fall, trough = rise * log_uniform(rng, 0.7, 1.8), rng.uniform(0, 0.5)
+    arch = through([(-rise, 0), (0, 1), (fall, -trough), (3 * fall, 0)], rng.random())
+    taps = np.interp(np.arange(-rise, 3 * fall, 1 / clock.sfreq), *arch)
+    x = np.convolve(pulses, taps, "same")
+    return either_sign(rng) * (x - x.mean()) / (x.std() + 1e-12)
+
+
+def swells(rng: Generator, clock: Clock) -> np.ndarray:
+    """Draw a gain that makes all activity briefly larger now and then."""
+    course = np.clip(clock.drift(rng, log_uniform(rng, 0.15, 0.8)), 0, 3)
+    return np.exp(rng.uniform(0, 0.4) * course)
 
 
 def _cortex(rng: Generator, clock: Clock, asleep: bool) -> np.ndarray:
     """Draw what one intracranial contact sees of the cortex beside it."""
     knee = log_uniform(rng, 0.7, 6) if asleep else log_uniform(rng, 1.5, 20)
-    x = aperiodic(rng, clock, rng.uniform(1.8, 3.2) + knee / 15, knee)
+    x = aperiodic(
+        rng, clock, rng.uniform(1.8, 4.2 if asleep else 3.3) + knee / 15, knee
+    )
     x /= background_sd(x, clock.sfreq)
     odds = (
         [0.25, 0.2, 0.1, 0.2, 0.18, 0.07]
@@ -61,12 +88,19 @@ def _cortex(rng: Generator, clock: Clock, asleep: bool) -> np.ndarray:
         x += size * rhythm(
             rng, clock, band, rng.uniform(0, 0.65), rng.uniform(0.1, 0.75)
         )
+    if rng.random() < 0.4:
+        x += (
+            log_uniform(rng, 0.4, 2)
+            * background_sd(x, clock.sfreq)
+            * arches(rng, clock)
+        )
     if asleep and rng.random() < 0.5:
         slow = clock.noise(
             rng, np.exp(-((clock.freqs - 0.9) ** 2) / log_uniform(rng, 0.3, 3))
         )
         # Faster activity rides on one phase of the slow oscillation.
         x = x * np.exp(rng.uniform(0, 0.45) * slow) + rng.normal(0, 2.5) * slow
+    x *= swells(rng, clock)
     x /= background_sd(x, clock.sfreq)
     lookalikes.add_to_cortex(rng, x, clock, asleep)
     return x
@@ -94,13 +128,18 @@ def scalp_background(
     fields = np.array(
         [head.patch(rng, head.site(rng, scatter=0.3), 0.7) for _ in range(30)]
     )
-    x = fields.T @ np.array([aperiodic(rng, clock, exponent, knee) for _ in fields])
+    x = fields.T @ np.array(
+        [aperiodic(rng, clock, exponent, knee) * swells(rng, clock) for _ in fields]
+    )
     x /= np.median(background_sd(x, clock.sfreq))
     for band, site, size, sharpness in _scalp_rhythms(rng, asleep):
         burstiness = rng.uniform(0.1, 0.65)
         for side in (-1, 1, rng.choice([-1, 1])):
             field = head.patch(rng, head.site(rng, site, 0.2) * [side, 1, 1])
             x += np.outer(size * field, rhythm(rng, clock, band, sharpness, burstiness))
+    for _ in range(rng.poisson(1)):
+        field = head.patch(rng, head.site(rng))
+        x += np.outer(log_uniform(rng, 0.5, 2) * field, arches(rng, clock))
     x /= np.median(background_sd(x, clock.sfreq))
     lookalikes.add_to_scalp(rng, x, clock, head, asleep)
     return x * (

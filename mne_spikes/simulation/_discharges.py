@@ -14,52 +14,80 @@ _CLOSEST = 0.28  # seconds between two discharges
 
 @dataclass(frozen=True, eq=False)
 class Shape:
-    """A focus's typical discharge: turning points, with the main peak 1 at time 0."""
+    """A focus's typical discharge, with the main peak 1 at time 0."""
 
-    knots: np.ndarray
+    knots: np.ndarray  # turning points
     pointed: float
+    cusp: float  # how far the main peak's flanks sag, like a tent's
+    bumps: np.ndarray  # rows of time, width and height, added to the turning points
     variability: float
 
     def draw(self, rng: Generator) -> tuple[Wave, float]:
         """Draw one discharge, and give its sharp wave's height from trough to peak."""
         times, values = self.knots.T
         main = int(np.argmin(np.abs(times)))
-        gaps = np.diff(times) * np.exp(
-            self.variability * rng.standard_normal(len(times) - 1) / 2
-        )
-        times = np.concatenate([[0], np.cumsum(gaps)])
+        stretch = np.exp(self.variability * rng.standard_normal(len(times) - 1) / 2)
+        times = np.concatenate([[0], np.cumsum(np.diff(times) * stretch)])
+        times -= times[main]
         values = values * np.exp(self.variability * rng.standard_normal(len(values)))
         values[main] = 1
-        wave = through(np.column_stack([times - times[main], values]), self.pointed)
-        return wave, 1 - min(values[main - 1], values[main + 1])
+        t, y = through(np.column_stack([times, values]), self.pointed)
+        for foot, level in zip(
+            times[[main - 1, main + 1]], values[[main - 1, main + 1]], strict=True
+        ):
+            flank = (t / foot > 0) & (t / foot < 1)
+            share = np.clip((y[flank] - level) / (1 - level), 0, 1)
+            y[flank] = level + (1 - level) * share ** (1 + self.cusp)
+        taper = np.clip(np.minimum(t - t[0], t[-1] - t) / 0.05, 0, 1)
+        for time, width, height in self.bumps:
+            y += taper * height * np.exp(-0.5 * ((t - time) / width) ** 2)
+        return Wave(t, y), float(y[t == 0][0] - y[np.abs(t) < 0.06].min())
 
 
-def draw_shape(rng: Generator, name: str, on_scalp: bool) -> Shape:
-    """Draw a focus's shape: a dip, one or more sharp peaks, a trough and a slow wave."""
+def draw_shape(
+    rng: Generator, name: str, on_scalp: bool, repeating: bool = False
+) -> Shape:
+    """Draw a focus's shape: a dip, sharp peaks, a trough and a slow wave."""
+    cusp = rng.uniform(0, 1.5) * (rng.random() < 0.6)
     if name == "sharp_wave":
-        rise = log_uniform(rng, 0.03, 0.07)
+        rise = log_uniform(rng, 0.035, 0.075 if on_scalp else 0.125) * (1 + cusp / 2)
     else:
-        rise = log_uniform(rng, 0.016 if on_scalp else 0.009, 0.042)
-    fall = float(np.clip(rise * log_uniform(rng, 0.65, 2.2), 0.012, 0.11))
-    dip = rng.uniform(0, 0.35) if rng.random() < 0.7 else rng.uniform(0.35, 0.9)
-    trough = rng.uniform(0.0, 1.0) if rng.random() < 0.85 else rng.uniform(1.0, 1.4)
+        rise = log_uniform(rng, 0.018 if on_scalp else 0.008, 0.045) * (1 + cusp / 3)
+    fall = float(
+        np.clip(rise * log_uniform(rng, 0.6, 2.0), 0.012, max(0.08 + cusp / 25, rise))
+    )
+    dip = rng.uniform(-0.3, 0.25) if rng.random() < 0.7 else rng.uniform(0.25, 0.9)
+    trough = rng.uniform(-0.35, 0.4) if rng.random() < 0.55 else rng.uniform(0.3, 1.1)
     sharp = [(-rise, -dip), (0.0, 1.0), (fall, -trough)]
     if name == "polyspike":
         sharp = _add_peaks(rng, sharp, rise + fall)
-    start = sharp[0][0] - log_uniform(rng, 0.02, 0.08)
-    lead_in = [(start - rng.uniform(0.04, 0.12), 0.0), (start, rng.uniform(-0.1, 0.25))]
-    slow = _slow_wave(rng, sharp[-1], name, on_scalp)
-    return Shape(
-        np.array(lead_in + sharp + slow), rng.uniform(0, 0.9), rng.uniform(0.08, 0.3)
-    )
+    start = sharp[0][0] - log_uniform(rng, 0.02, 0.12)
+    lead = sharp[0][1] * rng.uniform(0, 1) + rng.uniform(-0.1, 0.15)
+    lead_in = [(start - rng.uniform(0.04, 0.15), 0.0), (start, lead)]
+    if name == "spike_and_wave":
+        height = log_uniform(rng, 0.5, 1.8)
+    else:  # discharges that follow each other closely nearly always have a slow wave
+        height = rng.uniform(0.55 if repeating else 0, 0.95) ** 2
+    knots = np.array(lead_in + sharp + _slow_wave(rng, sharp[-1], height, on_scalp))
+    pointed = rng.uniform(0.2 if name == "sharp_wave" else 0, 1)
+    return Shape(knots, pointed, cusp, _bumps(rng), rng.uniform(0.05, 0.25))
+
+
+def _bumps(rng: Generator) -> np.ndarray:
+    """Draw a focus's own irregularities, which are slower further from the peak."""
+    times = rng.normal(0.06, 0.12, 6)
+    widths = (0.012 + 0.2 * np.abs(times)) * np.exp(rng.normal(0, 0.4, 6))
+    return np.column_stack([times, widths, rng.normal(0, rng.uniform(0.02, 0.16), 6)])
 
 
 def _add_peaks(
     rng: Generator, sharp: list[tuple[float, float]], period: float
 ) -> list[tuple[float, float]]:
-    for _ in range(rng.choice([1, 1, 1, 2, 2, 3]) if period < 0.07 else 1):
+    for _ in range(
+        rng.choice([1, 1, 2, 2, 3, 4]) if period < 0.075 else rng.integers(1, 3)
+    ):
         half = max(min(period, 0.11) * rng.uniform(0.4, 0.6), 0.018)
-        peak, trough = rng.uniform(0.3, 0.95), -rng.uniform(0.1, 0.8)
+        peak, trough = rng.uniform(0.4, 1.0), -rng.uniform(-0.1, 0.7)
         if rng.random() < 0.5:
             sharp = [
                 *sharp,
@@ -76,15 +104,11 @@ def _add_peaks(
 
 
 def _slow_wave(
-    rng: Generator, trough: tuple[float, float], name: str, on_scalp: bool
+    rng: Generator, trough: tuple[float, float], height: float, on_scalp: bool
 ) -> list[tuple[float, float]]:
     time, depth = trough
     up, down = log_uniform(rng, 0.06, 0.22), log_uniform(rng, 0.09, 0.3)
-    if name == "spike_and_wave":
-        height = log_uniform(rng, 0.6, 2.2)
-    else:
-        height = log_uniform(rng, 0.2 if name == "sharp_wave" else 0.08, 0.9)
-    if rng.random() < (0.15 if on_scalp else 0.5):
+    if rng.random() < (0.3 if on_scalp else 0.5):
         # The trough itself deepens, or lingers, into a wave of the opposite sign.
         depth = min(-height, depth * rng.uniform(0.5, 1.1))
         turns = [
@@ -103,7 +127,7 @@ def draw_times(
     if timing == "isolated":
         return poisson_times(rng, duration, per_minute)
     period = (
-        log_uniform(rng, 0.3, 0.6) if timing == "runs" else log_uniform(rng, 0.5, 1.6)
+        log_uniform(rng, 0.28, 0.55) if timing == "runs" else log_uniform(rng, 0.5, 1.6)
     )
     period = min(period, max(60 / per_minute, 0.3))
     share = per_minute * period / 60  # of the time that is spent firing

@@ -1,6 +1,7 @@
 """Random numbers, noises and waves that the rest of the simulator is made of."""
 
 from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -111,18 +112,15 @@ def through(
     position = np.interp(times, at, np.arange(len(at)))
     whole = np.minimum(position.astype(int), len(at) - 2)
     part = position - whole
-    straight = pointed * (np.diff(at)[whole] < 0.09)
+    straight = pointed * (np.diff(at)[whole] < 0.16)
     eased = straight * part + (1 - straight) * (0.5 - 0.5 * np.cos(np.pi * part))
     return Wave(times, np.interp(whole + eased, np.arange(len(at)), value))
 
 
-def shaped(phase: np.ndarray, sharpness: np.ndarray | float, skew: float) -> np.ndarray:
-    """Turn a phase into a sine, into arches (skew 0), or into a sawtooth (pi / 2)."""
-    harmonics = (
-        sharpness**k / (1 + 0.3 * k) * np.cos((k + 1) * phase + k * skew)
-        for k in (1, 2, 3)
-    )
-    return np.cos(phase) + sum(harmonics)
+def shaped(turn: np.ndarray, sharpness: np.ndarray | float, skew: float) -> np.ndarray:
+    """Turn exp(i phase) into a sine, arches (skew 0) or a sawtooth (skew pi / 2)."""
+    step = sharpness * np.exp(1j * skew) * turn
+    return np.real(turn * (1 + step * (1 / 1.3 + step * (1 / 1.6 + step / 1.9))))
 
 
 def train(
@@ -139,15 +137,22 @@ def train(
     envelope = np.abs(envelope) ** rng.uniform(0.7, 2) * np.exp(
         0.2 * clock.drift(rng, 2 / freq)
     )
-    return Wave(times, envelope * shaped(phase, sharpness, skew))
+    return Wave(times, envelope * shaped(np.exp(1j * phase), sharpness, skew))
+
+
+@cache
+def _eeg_band(sfreq: float) -> np.ndarray:
+    return np.tile(signal.butter(2, (2, 45), "band", fs=sfreq, output="sos"), (2, 1))
 
 
 def background_sd(x: np.ndarray, sfreq: float) -> np.ndarray:
-    """Measure each row's robust SD from 2 to 45 Hz, leaving out flat or missing data."""
-    band = signal.butter(2, (2, 45), "band", fs=sfreq, output="sos")
-    sizes = []
-    for row in np.atleast_2d(x):
-        live = np.isfinite(row) & (np.diff(row, append=0) != 0)
-        filtered = signal.sosfiltfilt(band, np.nan_to_num(row, posinf=0, neginf=0))
-        sizes.append(1.4826 * np.median(np.abs(filtered[live])) if live.any() else 0.0)
-    return np.array(sizes)
+    """Measure each row's robust SD from 2 to 45 Hz, without flat or missing data."""
+    x = np.atleast_2d(x)
+    finite = np.where(np.isfinite(x), x, 0)
+    live = np.diff(finite, append=0) != 0
+    band = np.abs(signal.sosfilt(_eeg_band(sfreq), finite - finite[:, :1]))
+    sizes = [
+        np.median(row[ok][::3]) if ok.any() else 0
+        for row, ok in zip(band, live, strict=True)
+    ]
+    return 1.4826 * np.array(sizes)

@@ -58,7 +58,7 @@ class Head:
         return _strongest_is_one(left + rng.uniform(0.6, 1.4) * right)
 
     def skin(self, site: np.ndarray, width: float) -> np.ndarray:
-        """Give the field of a source outside the skull, which falls off with distance."""
+        """Give the field of a source outside the skull, which fades with distance."""
         distance = np.linalg.norm(self.directions - site, axis=1)
         return 1 / (1 + (distance / width) ** 2) ** 1.5
 
@@ -78,7 +78,10 @@ class Head:
         )
         tilt = log_uniform(rng, 0.2, 1.5)
         later = unit(site + 0.25 * rng.standard_normal(3))
-        return -self.patch(rng, site, tilt), -self.patch(rng, later, tilt)
+        depth = rng.uniform(
+            0.18, 0.65
+        )  # the shallowest show on little but one electrode
+        return -self.patch(rng, site, tilt, depth), -self.patch(rng, later, tilt)
 
 
 class Implant:

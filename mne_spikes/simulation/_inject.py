@@ -27,6 +27,7 @@ class _Focus:
 
     name: str
     shape: Shape
+    variants: list[Shape]  # what it fires now and then instead
     field: np.ndarray
     later_field: np.ndarray  # where a copy shows, after a lag
     lag: float
@@ -38,7 +39,7 @@ def inject_spikes(
     picks: Any = None,
     *,
     rate: float = 12.0,
-    size: tuple[float, float] = (8.0, 24.0),
+    size: tuple[float, float] = (10.0, 30.0),
     n_foci: int = 2,
     shapes: str | Sequence[str] = SHAPES,
     timing: str = "isolated",
@@ -94,15 +95,16 @@ def inject_spikes(
     rows, sfreq = group.montage.rows, raw.info["sfreq"]
     x = raw.get_data(rows)
     sd = background_sd(x - x.mean(axis=0) * group.montage.average, sfreq)
+    space = space_of(group.sensors)
     foci = [
-        _draw_focus(rng, group.sensors, shapes, size, generalised)
+        _draw_focus(rng, space, shapes, size, generalised, timing != "isolated")
         for _ in range(n_foci)
     ]
     times, owners = _schedule(rng, raw, timing, rate, n_foci)
     ch_names, extras = [], []
     for time, owner in zip(times, owners, strict=True):
         focus = foci[owner]
-        height = float(np.clip(focus.size * np.exp(rng.normal(0, 0.3)), *size))
+        height = float(np.clip(focus.size * np.exp(rng.normal(0, 0.4)), *size))
         peak = _fire(
             rng, x, sfreq, time, focus, height * sd[np.abs(focus.field).argmax()]
         )
@@ -160,18 +162,22 @@ def space_of(sensors: Sensors) -> Head | Implant:
 
 def _draw_focus(
     rng: Generator,
-    sensors: Sensors,
+    space: Head | Implant,
     shapes: list[str],
     size: tuple[float, float],
     generalised: bool,
+    repeating: bool,
 ) -> _Focus:
     name = str(rng.choice(shapes))
-    shape = draw_shape(rng, name, sensors.kind == "scalp")
-    field, later = space_of(sensors).focus(rng, generalised)
+    shape = draw_shape(rng, name, isinstance(space, Head), repeating)
+    n_variants = 0 if isinstance(space, Head) else rng.integers(5)
+    variants = [draw_shape(rng, rng.choice(shapes), False) for _ in range(n_variants)]
+    field, later = space.focus(rng, generalised)
     spread = rng.uniform(0, 0.45) * (rng.random() < 0.6)
     return _Focus(
         name,
         shape,
+        variants,
         field,
         spread * later,
         rng.uniform(0.005, 0.03),
@@ -186,7 +192,7 @@ def _schedule(
     sfreq = raw.info["sfreq"]
     duration = raw.n_times / sfreq
     drawn = [
-        draw_times(rng, timing, duration, rate / n_foci) if rate else []
+        draw_times(rng, timing, duration, rate / n_foci) if rate else np.empty(0)
         for _ in range(n_foci)
     ]
     times, owners = (
@@ -209,7 +215,11 @@ def _fire(
     volts: float,
 ) -> np.ndarray:
     """Add one discharge, and give its value on each channel at its peak."""
-    wave, height = focus.shape.draw(rng)
+    unusual = focus.variants and rng.random() < 0.3
+    shape = (
+        focus.variants[rng.integers(len(focus.variants))] if unusual else focus.shape
+    )
+    wave, height = shape.draw(rng)
     copy = np.interp(-focus.lag, *wave)
     peak = focus.field + copy * focus.later_field
     scale = volts / height / max(np.abs(peak).max(), 1)

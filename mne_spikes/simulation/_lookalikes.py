@@ -8,6 +8,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.random import Generator
 
+from ._discharges import SHAPES, draw_shape
 from ._draw import Clock, Wave, either_sign, log_uniform, poisson_times, through, train
 from ._fields import Head
 
@@ -25,7 +26,7 @@ def wickets(rng: Generator) -> Wave:
     return train(
         rng,
         freq,
-        log_uniform(rng, 4, 16) / freq,
+        log_uniform(rng, 3, 14) / freq,
         rng.uniform(0.3, 0.65),
         rng.normal(0, 0.5),
     )
@@ -83,7 +84,7 @@ def _triphasic(rng: Generator, rise: float, fall: float, trough: float) -> Wave:
         (fall, -trough),
         (after, 0),
     ]
-    return through(knots, rng.uniform(0, 0.4))
+    return through(knots)
 
 
 def vertex_wave(rng: Generator) -> Wave:
@@ -122,10 +123,40 @@ def k_complex(rng: Generator) -> Wave:
     return wave
 
 
+def down_state(rng: Generator) -> Wave:
+    """Draw a long slow wave of deep sleep, which sets in steeply after a notch."""
+    onset, notch = log_uniform(rng, 0.05, 0.15), rng.uniform(0, 0.3)
+    top, length = rng.uniform(0.05, 0.2), log_uniform(rng, 0.2, 0.6)
+    start = [
+        (-onset - rng.uniform(0.04, 0.15), 0),
+        (-onset, -notch),
+        (0, rng.uniform(0.6, 1)),
+    ]
+    end = [(top, 1), (top + length, -rng.uniform(0, 0.6)), (top + 2 * length, 0)]
+    return through(start + end)
+
+
 def blunt_wave(rng: Generator) -> Wave:
     """Draw a physiological sharp wave of the hippocampus or the cortex."""
-    rise = log_uniform(rng, 0.045, 0.12)
+    rise = log_uniform(rng, 0.05, 0.13)
     return _triphasic(rng, rise, rise * log_uniform(rng, 0.7, 1.6), rng.uniform(0, 0.7))
+
+
+def wavelet(rng: Generator) -> Wave:
+    """Draw two or three rounded waves of any frequency, on a slower one."""
+    freq = log_uniform(rng, 5, 22)
+    fast = train(
+        rng, freq, rng.uniform(2.5, 6) / freq, rng.uniform(0, 0.3), rng.normal(0, 1.5)
+    )
+    slow = k_complex(rng)
+    rider = np.interp(slow.times - rng.normal(-0.05, 0.15), *fast, left=0, right=0)
+    return Wave(slow.times, rider + rng.normal(0, 0.9) * slow.values)
+
+
+def minor_transient(rng: Generator) -> Wave:
+    """Draw a wave shaped like a discharge. Small and varied ones are normal."""
+    wave, height = draw_shape(rng, rng.choice(SHAPES), False).draw(rng)
+    return Wave(wave.times, either_sign(rng) * wave.values / height)
 
 
 def _scatter(
@@ -146,10 +177,14 @@ _IN_CORTEX: tuple[tuple[Draw, float, float, float, float], ...] = (
     (wickets, 0.2, 0.15, 5, 10),
     (fast_burst, 0.25, 0.25, 4, 15),
     (slow_burst, 0.15, 0.2, 6, 6),
-    (k_complex, 0.1, 0.5, 12, 12),
-    (blunt_wave, 0.25, 0.35, 6, 25),
-    (small_sharp_spike, 0.1, 0.1, 2.2, 20),
+    (k_complex, 0.1, 0.5, 8, 12),
+    (down_state, 0.05, 0.4, 16, 12),
+    (blunt_wave, 0.25, 0.35, 5, 25),
+    (small_sharp_spike, 0.05, 0.05, 2.2, 10),
+    (wavelet, 0.4, 0.6, 4, 12),
+    (minor_transient, 0.5, 0.6, 4.5, 10),
 )
+_ANYWHERE = tuple("F3 F4 F7 F8 Fz Cz P3 P4 T7 T8 O1 O2".split())
 # The same, and then the site; the field is on both sides unless the site is a pair.
 _ON_SCALP: tuple[tuple[Draw, float, float, float, float, tuple[str, ...]], ...] = (
     (spindle, 0.0, 0.8, 5, 8, ("C1",)),
@@ -157,6 +192,9 @@ _ON_SCALP: tuple[tuple[Draw, float, float, float, float, tuple[str, ...]], ...] 
     (vertex_wave, 0.05, 0.8, 11, 8, ("Cz",)),
     (k_complex, 0.0, 0.8, 16, 5, ("FCz",)),
     (k_complex, 0.0, 0.4, 10, 8, ("AF3",)),
+    (down_state, 0.0, 0.5, 9, 8, ("F1",)),
+    (blunt_wave, 0.1, 0.5, 6, 10, ("F3",)),
+    (blunt_wave, 0.3, 0.5, 4, 12, _ANYWHERE),
     (occipital_triangle, 0.3, 0.5, 6, 30, ("O1",)),
     (slow_burst, 0.15, 0.4, 7, 4, ("F1",)),
     (slow_burst, 0.15, 0.3, 5, 4, ("T7", "T8")),
@@ -166,6 +204,8 @@ _ON_SCALP: tuple[tuple[Draw, float, float, float, float, tuple[str, ...]], ...] 
     (small_sharp_spike, 0.0, 0.25, 2.2, 4, ("FT7", "FT8")),
     (positive_burst, 0.05, 0.2, 4, 3, ("P7", "P8")),
     (phantom, 0.1, 0.1, 5, 2, ("P3",)),
+    (minor_transient, 0.6, 0.8, 3.5, 20, _ANYWHERE),
+    (wavelet, 0.4, 0.7, 4, 15, _ANYWHERE),
 )
 
 

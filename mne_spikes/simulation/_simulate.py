@@ -104,7 +104,8 @@ def _choose_artefacts(
 ) -> list[str]:
     if artefacts is True:
         chances = {
-            name: row[1 if kind == "eeg" else 2] for name, row in ARTEFACTS.items()
+            name: on_scalp if kind == "eeg" else inside
+            for name, (_, on_scalp, inside) in ARTEFACTS.items()
         }
         if state == "asleep":
             chances |= {"blinks": 0.0, "saccades": chances["saccades"] / 3}

@@ -1,0 +1,6 @@
+"""Run the command as ``python -m mne_spikes``."""
+
+from ._commands.main import main
+
+if __name__ == "__main__":
+    raise SystemExit(main())

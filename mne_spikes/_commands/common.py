@@ -1,0 +1,72 @@
+"""Options and steps that several commands share."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import mne
+
+    from .._detector import SpikeDetector
+
+
+def add_output(parser: ArgumentParser, what: str, default: str | None = None) -> None:
+    """Add ``-o`` and ``--overwrite``."""
+    parser.add_argument("-o", "--output", type=Path, default=default, help=what)
+    parser.add_argument(
+        "--overwrite", action="store_true", help="replace an existing output"
+    )
+
+
+def add_detector_options(parser: ArgumentParser) -> None:
+    """Add the options that `make_detector` reads."""
+    which = parser.add_mutually_exclusive_group()
+    which.add_argument("--method", default="auto", help="the method (default: auto)")
+    which.add_argument("--detector", type=Path, help="a file from 'mne-spikes train'")
+    parser.add_argument(
+        "--threshold", type=float, help="the lowest score that is marked"
+    )
+    parser.add_argument("--montage", default="auto", help="auto, recorded or average")
+    parser.add_argument(
+        "--picks",
+        nargs="+",
+        metavar="CHANNEL",
+        help="names or types (default: the brain's)",
+    )
+    parser.add_argument("--n-jobs", type=int, help="threads; -1 is one for each core")
+
+
+def make_detector(arguments: Namespace) -> "SpikeDetector":
+    """Make the detector that the options ask for."""
+    from .._detector import as_detector, read_detector
+
+    method = (
+        read_detector(arguments.detector) if arguments.detector else arguments.method
+    )
+    names = ("picks", "threshold", "montage", "n_jobs")
+    return as_detector(method, **{name: getattr(arguments, name) for name in names})
+
+
+def open_recording(path: Path) -> "mne.io.BaseRaw":
+    """Open a recording without loading it."""
+    import mne
+
+    if not path.exists():
+        raise FileNotFoundError(f"There is no file {path}.")
+    try:
+        return mne.io.read_raw(path, verbose="warning")
+    except Exception as error:  # MNE's readers fail in many ways on a foreign file
+        raise ValueError(
+            f"Could not read {path} as a recording "
+            f"({str(error) or type(error).__name__}). Give a whole file in a format "
+            "that mne.io.read_raw opens, such as EDF."
+        ) from error
+
+
+def open_marks(path: Path, raw: "mne.io.BaseRaw") -> "mne.Annotations":
+    """Read the marks of a recording."""
+    from .._io.bids import read_events
+
+    if not path.exists():
+        raise FileNotFoundError(f"There is no file {path}.")
+    return read_events(path, raw)

@@ -1,0 +1,44 @@
+"""Find the spikes of a recording, and write them as BIDS events."""
+
+from argparse import ArgumentParser, Namespace
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+from . import common
+
+_SUMMARY_ROWS = 10
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    """Declare the command's arguments."""
+    parser.add_argument("file", type=Path, help="a recording that MNE can open")
+    common.add_output(parser, "the table to write, such as spikes.tsv (default: none)")
+    common.add_detector_options(parser)
+
+
+def run(arguments: Namespace) -> None:
+    """Run the command."""
+    from .._io import bids
+
+    output = arguments.output and bids.check_output(
+        arguments.output, arguments.overwrite
+    )
+    raw = common.open_recording(arguments.file)
+    spikes = common.make_detector(arguments).predict(raw)
+    if output:
+        bids.write_events(output, spikes, raw)
+    if len(spikes):
+        print(summary(spikes, raw.duration / 60))
+    print(f"Wrote {output}." if output else "Add -o spikes.tsv to save the marks.")
+
+
+def summary(spikes: Any, minutes: float) -> str:
+    """Tabulate the channels on which most spikes peak."""
+    counts = Counter(extras["peak_channel"] for extras in spikes.extras).most_common()
+    rows, rest = counts[:_SUMMARY_ROWS], counts[_SUMMARY_ROWS:]
+    if rest:
+        rows.append((f"{len(rest)} others", sum(count for _, count in rest)))
+    width = max(len("peak channel"), *(len(name) for name, _ in rows))
+    lines = [f"{name:{width}} {count:7} {count / minutes:9.1f}" for name, count in rows]
+    return "\n".join([f"{'peak channel':{width}}  spikes  a minute", *lines])

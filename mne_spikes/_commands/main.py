@@ -1,0 +1,54 @@
+"""Find interictal epileptiform spikes in scalp and intracranial EEG."""
+
+import argparse
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+from .. import __version__
+from . import demo, detect, score, train
+
+_COMMANDS = {"detect": detect, "demo": demo, "score": score, "train": train}
+
+
+def make_parser() -> argparse.ArgumentParser:
+    """Build the parser. Commands import what they need only once they run."""
+    parser = argparse.ArgumentParser(prog="mne-spikes", description=__doc__)
+    parser.add_argument(
+        "--version", action="version", version=f"mne-spikes {__version__}"
+    )
+    commands = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")
+    for name, module in _COMMANDS.items():
+        command = commands.add_parser(
+            name, help=module.__doc__, description=module.__doc__
+        )
+        module.add_arguments(command)
+        command.add_argument(
+            "--debug", action="store_true", help="show an error's traceback"
+        )
+        command.set_defaults(run=module.run)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command, and give its exit status."""
+    arguments = make_parser().parse_args(argv)
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            arguments.run(arguments)
+    except KeyboardInterrupt:
+        return 130
+    except Exception as error:
+        if arguments.debug:
+            raise
+        expected = isinstance(error, ValueError | OSError | TypeError | ImportError)
+        cause = str(error) if expected else f"{error!r}. Add --debug to see where."
+        print(f"mne-spikes: error: {' '.join(cause.split())}", file=sys.stderr)
+        return 1
+    return 0
+
+
+def _show_warning(message: Any, *args: Any, **kwargs: Any) -> None:
+    print(f"mne-spikes: warning: {' '.join(str(message).split())}", file=sys.stderr)

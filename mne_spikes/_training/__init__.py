@@ -1,0 +1,1 @@
+"""Fit the third slot to a user's marks."""

@@ -1,0 +1,160 @@
+"""Label a recording's candidates from someone's marks."""
+
+from typing import Any, NamedTuple
+
+import mne
+import numpy as np
+
+from .._analysis import Analysis, logger
+from .._engine.merge import SIMULTANEOUS
+from .._engine.pipeline import Candidates
+from .._engine.run import run_span
+from .._marks import Marks, Spans, read_marks, reviewed_spans
+from .._recording.layout import Group, abridge
+
+_SLACK = 0.11  # a mark may be 50 ms off, and a candidate lie on a spike's next phase
+_UNSURE = 0.2  # seconds round a mark in which other peaks may be part of it
+_COMPARABLE = 0.6  # share of the best channel's strength
+# Spans closer than this are analysed as one, as each needs about as much history.
+_JOIN = 40.0
+_MOST_NEGATIVES = 200_000  # of one recording; any more only cost memory
+_PIECE = 600.0  # seconds analysed at once
+
+
+class Examples(NamedTuple):
+    """The classifier's inputs, and for each a label: 1 for a spike, or 0."""
+
+    features: np.ndarray
+    labels: np.ndarray
+
+
+def collect(analysis: Analysis, marks: Any, reviewed: Any) -> dict[str, Examples]:
+    """Give the examples of one recording, by kind of channel."""
+    raw = analysis.raw
+    marks = read_marks(raw, marks, "marks", strict=True)
+    spans = _negative_spans(raw, marks, reviewed)
+    _check_channels(raw, marks)
+    logger.info(analysis.layout.describe())
+    around = marks.time[:, None] + np.outer(marks.half_width + _UNSURE, [-1, 1])
+    pieces = _pieces(np.vstack([spans.intervals, around]), raw.duration)
+    parts: list[list[Examples]] = [[] for _ in analysis.pipelines]
+    placed = np.zeros(len(marks), bool)
+    for start, stop in pieces:
+        margin = _UNSURE + marks.half_width.max(initial=0)
+        findings = run_span(
+            analysis.source, analysis.pipelines, (start - margin, stop + margin)
+        )
+        near = np.flatnonzero(
+            (marks.time > start - margin) & (marks.time < stop + margin)
+        )
+        for group, pipeline, found, kept in zip(
+            analysis.layout.groups, analysis.pipelines, findings, parts, strict=True
+        ):
+            table = Candidates.join(found.candidates)
+            times = table.sample / found.grid
+            labels, hit = label_candidates(table, times, group, marks.take(near))
+            placed[near] |= hit
+            labels[
+                ((labels == 0) & ~spans.contains(times))
+                | (times < start)
+                | (times >= stop)
+            ] = -1
+            rows = _thin(
+                labels, _MOST_NEGATIVES * (stop - start) / np.diff(pieces).sum()
+            )
+            if len(rows):
+                features = pipeline.scale_free(
+                    table.features[rows], table.background[rows]
+                )
+                kept.append(Examples(features, labels[rows]))
+    if not placed.all():
+        tell = mne.utils.warn if placed.mean() < 0.75 else logger.info
+        tell(
+            f"{np.sum(~placed)} of {len(marks)} marks have no candidate near them on "
+            "an analysed channel, and teach nothing; the first is at "
+            f"{marks.time[~placed][0]:.2f} s."
+        )
+    kinds = [group.sensors.kind for group in analysis.layout.groups]
+    return {kind: join(kept) for kind, kept in zip(kinds, parts, strict=True) if kept}
+
+
+def join(parts: list[Examples]) -> Examples:
+    """Put sets of examples together."""
+    return Examples(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _negative_spans(raw: mne.io.BaseRaw, marks: Marks, reviewed: Any) -> Spans:
+    if reviewed is not None:
+        return reviewed_spans(raw, reviewed)
+    if not len(marks):
+        raise ValueError(
+            "There are no marks to learn from. Give Annotations with spikes in them; "
+            "for a recording that has none, say in reviewed which seconds were checked."
+        )
+    first, last = marks.time[0], marks.time[-1]
+    logger.info(
+        f"Taking every spike from the first mark ({first:.1f} s) to the last "
+        f"({last:.1f} s) as marked. Pass reviewed to say otherwise."
+    )
+    return reviewed_spans(raw, (first - _UNSURE, last + _UNSURE))
+
+
+def _check_channels(raw: mne.io.BaseRaw, marks: Marks) -> None:
+    unknown = {name for names in marks.ch_names for name in names} - set(raw.ch_names)
+    if unknown:
+        raise ValueError(
+            "The marks name channels that the recording lacks: "
+            f"{abridge(sorted(unknown))}. Use the recording's names, or none."
+        )
+
+
+def _pieces(intervals: np.ndarray, duration: float) -> list[tuple[float, float]]:
+    """Cover the intervals with spans that are long enough to be worth their margins."""
+    joined = Spans(intervals + [0, _JOIN]).intervals - [0, _JOIN]
+    return [
+        (first, min(first + _PIECE, stop))
+        for start, stop in np.clip(joined, 0, duration)
+        for first in np.arange(start, stop, _PIECE)
+    ]
+
+
+def _thin(labels: np.ndarray, most_negatives: float) -> np.ndarray:
+    negatives = np.flatnonzero(labels == 0)
+    step = int(len(negatives) / (most_negatives + 1)) + 1
+    return np.union1d(np.flatnonzero(labels == 1), negatives[::step])
+
+
+def label_candidates(
+    found: Candidates, times: np.ndarray, group: Group, marks: Marks
+) -> tuple[np.ndarray, np.ndarray]:
+    """Label candidates 1, 0 or -1 (unsure), and tell which marks found one.
+
+    A mark snaps to the strongest candidate near it, on its channels if it has any.
+    The same peak on the channels named, or else on its neighbours, counts too.
+    """
+    labels, placed = np.zeros(len(times), np.int8), np.zeros(len(marks), bool)
+    for n, (time, half, names) in enumerate(
+        zip(marks.time, marks.half_width, marks.ch_names, strict=True)
+    ):
+        near = np.arange(
+            *np.searchsorted(times, [time - half - _UNSURE, time + half + _UNSURE])
+        )
+        labels[near[labels[near] == 0]] = -1
+        named = np.array(
+            [not names or not set(names).isdisjoint(c) for c in group.contacts]
+        )
+        near = near[
+            named[found.channel[near]]
+            & (np.abs(times[near] - time) <= max(_SLACK, half))
+        ]
+        if len(near):
+            best = near[np.argmax(found.score[near])]
+            same = np.abs(times[near] - times[best]) <= SIMULTANEOUS
+            same &= found.score[near] >= _COMPARABLE * found.score[best]
+            if not names:
+                same &= group.sensors.neighbours[
+                    found.channel[best], found.channel[near]
+                ]
+            labels[[best, *near[same]]] = 1
+            placed[n] = True
+    return labels, placed

@@ -1,0 +1,80 @@
+"""Where a detector spends its time."""
+
+import time
+from dataclasses import dataclass
+
+import mne
+
+from .._detector import SpikeDetector, as_detector
+from .._engine.pipeline import Stopwatch
+from .._engine.run import run_span
+
+
+@dataclass(frozen=True)
+class Profile:
+    """The time that one run took, on one thread.
+
+    Attributes
+    ----------
+    stages : dict
+        Seconds spent in each stage.
+    n_samples : int
+        Samples of all the analysed channels.
+    duration : float
+        The recording's length in seconds.
+    """
+
+    stages: dict[str, float]
+    n_samples: int
+    duration: float
+
+    @property
+    def seconds(self) -> float:
+        """The time of the whole run."""
+        return sum(self.stages.values())
+
+    @property
+    def samples_per_second(self) -> float:
+        """Samples analysed in a second of computing."""
+        return self.n_samples / self.seconds
+
+    @property
+    def realtime_factor(self) -> float:
+        """Seconds of recording analysed in a second of computing."""
+        return self.duration / self.seconds
+
+    def __repr__(self) -> str:
+        return (
+            f"<Profile | {self.seconds:.3g} s, {self.samples_per_second / 1e6:.0f} "
+            f"million samples a second, {self.realtime_factor:.0f} times real time>"
+        )
+
+
+def profile(raw: mne.io.BaseRaw, method: str | SpikeDetector = "auto") -> Profile:
+    """Time each stage of a detector on a recording, leaving out compilation.
+
+    Parameters
+    ----------
+    raw : mne.io.Raw
+        The recording.
+    method : str | SpikeDetector
+        What to run.
+
+    Returns
+    -------
+    profile : Profile
+        With ``stages``, ``samples_per_second`` and ``realtime_factor``.
+    """
+    detector, watch = as_detector(method), Stopwatch()
+    analysis = detector._prepare(raw)
+    run_span(analysis.source, analysis.pipelines, (0, 20))
+    start = time.perf_counter()
+    analysis = detector._prepare(raw)
+    findings = analysis.run(watch=watch)
+    with watch.stage("annotations"):
+        analysis.marks(findings, detector.method)
+    other = time.perf_counter() - start - sum(watch.values())
+    n_channels = sum(len(pipeline.montage.rows) for pipeline in analysis.pipelines)
+    return Profile(
+        {**watch, "other": other}, n_channels * int(raw.n_times), float(raw.duration)
+    )

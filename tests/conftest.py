@@ -1,0 +1,63 @@
+import os
+
+import mne
+import pytest
+
+from mne_spikes import datasets
+from mne_spikes.simulation import simulate_raw
+
+os.environ["MPLBACKEND"] = "agg"
+
+
+def pytest_addoption(parser):
+    parser.addoption("--fail-on-skip", action="store_true", help="a skip is a failure")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    report = yield
+    if report.skipped and item.config.getoption("--fail-on-skip"):
+        report.outcome = "failed"
+    return report
+
+
+@pytest.fixture(autouse=True, scope="session")
+def quiet():
+    with mne.use_log_level("warning"):
+        yield
+
+
+@pytest.fixture(scope="session")
+def public_file():
+    """Give a function that finds a public file in the cache, or skips the test."""
+
+    def find(name):
+        try:
+            return datasets.fetch_file(name, download=False)
+        except FileNotFoundError as error:
+            pytest.skip(f"Not in the data cache: {error}")
+
+    return find
+
+
+@pytest.fixture(scope="session")
+def simulated():
+    """Give a function that returns fresh copies of one simulation of each kind."""
+    settings = {"rate": 20, "size": (12, 24), "artefacts": False}
+    made = {
+        "eeg": simulate_raw("eeg", 100, rng=1, **settings),
+        "seeg": simulate_raw("seeg", 100, n_channels=16, rng=2, **settings),
+    }
+    return lambda kind: tuple(each.copy() for each in made[kind])
+
+
+@pytest.fixture(params=["eeg", "seeg"])
+def recording(request, simulated):
+    return simulated(request.param)
+
+
+@pytest.fixture
+def log(capsys):
+    """Give a function that returns what MNE has logged since the last call."""
+    with mne.use_log_level("info"):
+        yield lambda: capsys.readouterr().out

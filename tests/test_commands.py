@@ -1,0 +1,106 @@
+import json
+import subprocess
+import sys
+
+import matplotlib.pyplot as plt
+import mne_bids
+import pandas as pd
+import pytest
+from helpers import planted
+from numpy.testing import assert_allclose
+
+from mne_spikes._commands.main import main
+
+SPIKES = [(3.0 + 2 * n, {"LA2": 1, "LA3": -0.7}) for n in range(12)]
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    planted(SPIKES).set_meas_date(1.7e9).crop(1).save("a_raw.fif")
+    return tmp_path
+
+
+def test_detect_writes_bids_events(folder, capsys):
+    assert main(["detect", "a_raw.fif", "-o", "spikes.tsv"]) == 0
+    table = pd.read_csv("spikes.tsv", sep="\t")
+    assert_allclose(table["onset"] + table["duration"] / 2, range(2, 26, 2), atol=0.008)
+    assert set(table["channel"]) == {"LA2|LA3"}
+    assert (
+        json.loads((folder / "spikes.json").read_text())["channel"]["Delimiter"] == "|"
+    )
+    assert (
+        list(mne_bids.events_file_to_annotation_kwargs("spikes.tsv")["description"])
+        == ["spike"] * 12
+    )
+    assert ["LA2", "12", "24.8"] in [
+        line.split() for line in capsys.readouterr().out.splitlines()
+    ]
+
+
+def test_no_spikes_gives_only_the_header(folder):
+    planted([]).save("none_raw.fif")
+    assert main(["detect", "none_raw.fif", "-o", "spikes.tsv"]) == 0
+    (header,) = (folder / "spikes.tsv").read_text().splitlines()
+    assert header.startswith("onset\tduration\ttrial_type\tchannel")
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        ("detect a_raw.fif -o old.tsv", "old.tsv already exists.*--overwrite"),
+        ("detect a_raw.fif -o other.tsv", "other.json already exists"),
+        ("detect a_raw.fif -o no/x.tsv", "folder no does not exist"),
+        ("detect a_raw.fif -o x.png", ".tsv"),
+        ("detect a_raw.fif --method magic", "Unknown method"),
+        ("detect a_raw.fif --detector old.tsv", "not a detector file"),
+        ("detect missing.edf", "no file missing.edf"),
+        ("detect old.tsv", "Could not read old.tsv"),
+        ("score a_raw.fif old.tsv", "old.tsv"),
+        ("train a_raw.fif", "each recording and then its marks"),
+    ],
+)
+def test_errors_are_one_line_and_destroy_nothing(folder, capsys, command, message):
+    for name in ("old.tsv", "other.json"):
+        (folder / name).write_text("mine")
+    before = {path: path.read_bytes() for path in folder.iterdir()}
+    assert main(command.split()) == 1
+    (line,) = capsys.readouterr().err.splitlines()
+    assert pd.Series([line]).str.contains(f"^mne-spikes: error: .*{message}").all()
+    assert {path: path.read_bytes() for path in folder.iterdir()} == before
+
+
+def test_overwrite(folder):
+    (folder / "old.tsv").write_text("mine")
+    assert main(["detect", "a_raw.fif", "-o", "old.tsv", "--overwrite"]) == 0
+    assert len(pd.read_csv("old.tsv", sep="\t")) == 12
+
+
+def test_detect_leaves_slow_imports_alone():
+    code = (
+        "import sys; from mne_spikes._commands.main import main; main(['detect', "
+        "'a_raw.fif']);"
+        "print({'sklearn', 'pandas', 'matplotlib', 'scipy.signal'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).endswith(
+        "set()\n"
+    )
+
+
+def test_demo(capsys):
+    assert main(["demo"]) == 0
+    assert " true spikes" in capsys.readouterr().out
+    assert plt.imread("spikes-demo.png").std() > 0.05
+
+
+def test_train_then_score(folder, capsys):
+    rows = "".join(f"{time - 1.03}\t0\n" for time, _ in SPIKES[:10])
+    (folder / "marks.tsv").write_text(f"onset\tduration\n{rows}")
+    assert main("train a_raw.fif marks.tsv -o mine.npz".split()) == 0
+    assert main("score a_raw.fif marks.tsv --detector mine.npz".split()) == 0
+    printed = dict(
+        line.rsplit(maxsplit=1) for line in capsys.readouterr().out.splitlines()
+    )
+    assert (printed["sensitivity"], printed["precision"]) == ("1.000", "0.833")
+    assert main("score a_raw.fif marks.tsv marks.tsv".split()) == 0
+    assert "precision       1.000" in capsys.readouterr().out

@@ -1,0 +1,181 @@
+"""Promises 1 to 3: the input is untouched, and the marks don't depend on the route."""
+
+import tracemalloc
+
+import mne
+import numpy as np
+import pytest
+from helpers import (
+    assert_same_marks,
+    extra,
+    noise,
+    peaks,
+    planted,
+    raw_from,
+    shafts,
+    with_data,
+)
+from numpy.testing import assert_allclose, assert_array_equal
+
+from mne_spikes import SpikeDetector, detect_spikes
+from mne_spikes._engine import run, stream
+from mne_spikes._engine.pipeline import Stopwatch
+from mne_spikes._recording import source
+from mne_spikes.evaluation import score_spikes
+from mne_spikes.simulation import simulate_raw
+
+LOW = 0.02  # a threshold that also lets the doubtful marks show any difference
+
+
+def with_gaps(raw, rng):
+    names = [[], [raw.ch_names[1]], []]
+    return raw.set_annotations(
+        mne.Annotations(
+            rng.uniform(0, 90, 3), rng.uniform(0, 4, 3), "BAD", ch_names=names
+        )
+    )
+
+
+def test_input_is_untouched(recording):
+    raw = with_gaps(recording[0], np.random.default_rng(0))
+    before = raw.copy()
+    raw._data.flags.writeable = False
+    detect_spikes(raw)
+    assert_array_equal(raw.get_data(), before.get_data())
+    assert raw.annotations == before.annotations
+    assert mne.utils.object_diff(raw.info, before.info) == ""
+
+
+def test_file_gives_the_marks_of_memory_and_stays_on_disk(recording, tmp_path):
+    raw = with_gaps(recording[0], np.random.default_rng(1))
+    raw.save(tmp_path / "x_raw.fif", fmt="double")
+    on_disk = mne.io.read_raw(tmp_path / "x_raw.fif")
+    assert_same_marks(detect_spikes(on_disk), detect_spikes(raw))
+    assert not on_disk.preload
+
+
+def test_memory_does_not_grow_with_length(tmp_path, monkeypatch):
+    monkeypatch.setattr(run, "_LONGEST_HOP", 30.0)
+    largest = []
+    for seconds in (150, 150, 1500):  # the first run loads the kernels
+        path = tmp_path / f"{len(largest)}_raw.fif"
+        raw_from(noise(4, seconds, 250), shafts(contacts=2), 250, "seeg").save(path)
+        raw = mne.io.read_raw(path)
+        tracemalloc.start()
+        detect_spikes(raw)
+        largest.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert largest[2] < 1.15 * largest[1]
+
+
+def test_fallback_without_the_private_array(recording, monkeypatch):
+    raw, _ = recording
+    assert np.shares_memory(source._loaded_samples(raw), raw._data)
+    expected = detect_spikes(raw)
+    monkeypatch.setattr(source, "_loaded_samples", lambda raw: None)
+    assert_same_marks(detect_spikes(raw), expected)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_any_blocks_and_windows(recording, seed):
+    rng = np.random.default_rng(seed)
+    raw = with_gaps(recording[0], rng)
+    analysis = SpikeDetector(threshold=LOW)._prepare(raw)
+    hop = rng.choice([0.3, 2, 11])
+    engine = stream.Stream(analysis.pipelines[0], 0, (0, np.inf), hop, Stopwatch())
+    cuts = np.concatenate(
+        [rng.integers(0, raw.n_times, 150), rng.integers(5000, 5100, 40)]
+    )
+    edges = np.sort([0, *cuts, raw.n_times])
+    found = engine.push(analysis.source.read(0, 0))
+    for start, stop in zip(edges, edges[1:], strict=False):
+        found.extend(engine.push(analysis.source.read(start, stop)))
+    found.extend(engine.finish())
+    assert_same_marks(
+        analysis.marks([found], "auto"), detect_spikes(raw, threshold=LOW)
+    )
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_any_split_by_time(recording, seed):
+    rng = np.random.default_rng(seed)
+    raw = with_gaps(recording[0], rng)
+    expected = detect_spikes(raw, threshold=LOW)
+    analysis = SpikeDetector(threshold=LOW)._prepare(raw)
+    on_a_peak = rng.choice(peaks(expected))
+    edges = np.sort([0, rng.uniform(0, 5), *rng.uniform(0, 100, 3), on_a_peak, np.inf])
+    parts = [
+        run.run_span(analysis.source, analysis.pipelines, span)[0]
+        for span in zip(edges, edges[1:], strict=False)
+    ]
+    for part in parts[1:]:
+        parts[0].extend(part)
+    assert_same_marks(analysis.marks(parts[:1], "auto"), expected)
+
+
+@pytest.mark.parametrize("n_jobs", [2, 3, -1])
+def test_any_thread_count(n_jobs):
+    raw, _ = simulate_raw("seeg", 300, n_channels=6, sfreq=333.3, rng=0)
+    assert_same_marks(detect_spikes(raw, n_jobs=n_jobs), detect_spikes(raw))
+
+
+@pytest.mark.parametrize("sfreq", [100, 128, 200, 999.41, 5000])
+def test_looks_at_most_a_second_ahead(sfreq):
+    raw = planted([(1.0, {"LA2": 1}), (6.0, {"LA2": 1}), (12.0, {"RH3": 1})], 14, sfreq)
+    analysis = SpikeDetector()._prepare(raw)
+    assert stream.look_ahead(analysis.pipelines[0]) <= 1.0
+    engine = stream.Stream(analysis.pipelines[0], 0, (0, np.inf), 0, Stopwatch())
+    warmed_up = engine.push(raw.get_data(tmax=10)).events
+    assert_allclose([event.time for event in warmed_up], [1, 6], atol=0.02)
+    (event,) = engine.push(raw.get_data(tmin=10, tmax=13)).events
+    assert event.time == pytest.approx(12, abs=0.02)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_any_gain_offset_order_and_polarity(recording, seed):
+    raw, _ = recording
+    rng = np.random.default_rng(seed)
+    gain = [1e6, -1, -1e-7, 3.7][seed]
+    offsets = rng.normal(0, 0.3, (len(raw.ch_names), 1))
+    saved = with_data(raw, gain * (raw.get_data() + offsets))
+    saved.reorder_channels(list(rng.permutation(raw.ch_names)))
+    expected, found = (
+        detect_spikes(raw, threshold=LOW),
+        detect_spikes(saved, threshold=LOW, verbose="error"),
+    )
+    assert_same_marks(found, expected)
+    assert_allclose(
+        extra(found, "amplitude"), gain * extra(expected, "amplitude"), rtol=1e-3
+    )
+
+
+def test_transposed_array(recording):
+    raw, _ = recording
+    columns = with_data(raw, np.asfortranarray(raw.get_data()))
+    assert_same_marks(detect_spikes(columns), detect_spikes(raw))
+
+
+@pytest.mark.parametrize("sfreq", [200, 250, 999.41, 2048])
+def test_nearly_the_same_at_any_rate(recording, sfreq):
+    raw, _ = recording
+    if sfreq % 1:  # MNE's resampler would round the ratio, and drift
+        from scipy.interpolate import CubicSpline
+
+        x = CubicSpline(raw.times, raw.get_data(), axis=1)(
+            np.arange(0, raw.times[-1], 1 / sfreq)
+        )
+        other = raw_from(x, raw.ch_names, sfreq, raw.get_channel_types())
+    else:
+        other = raw.copy().resample(sfreq, method="polyphase")
+    assert (
+        score_spikes(raw, detect_spikes(raw), detect_spikes(other), tolerance=0.011).f1
+        > 0.95
+    )
+
+
+def test_raising_the_threshold_only_removes_marks(recording):
+    raw, _ = recording
+    many = detect_spikes(raw, threshold=LOW)
+    assert_same_marks(
+        detect_spikes(raw, threshold=0.8), many[extra(many, "score") >= 0.8]
+    )
