@@ -133,20 +133,7 @@ class SpikeDetector(Parameters):
                 "There is nothing to fit without features and a classifier."
             )
         with mne.use_log_level(self.verbose):
-            cases = per_recording(raw, marks, reviewed)
-            pooled = fitting.gather(
-                [(self._prepare_unscored(r), m, spans) for r, m, spans in cases]
-            )
-            slots = {}
-            for kind, examples in pooled.items():
-                # Copies, so that later changes to the settings can't undo the fit.
-                finder, extractors, _ = copy.deepcopy(self._first_two_slots(kind))
-                method = get_method(self.method, kind)
-                classifier = fitting.fit_classifier(
-                    self.classifier, method, extractors, examples
-                )
-                slots[kind] = Slots(finder, extractors, classifier)
-        self.slots_ = slots
+            self.slots_ = fitting.fit_slots(self, per_recording(raw, marks, reviewed))
         return self
 
     def score(self, raw: Any, marks: Any) -> float:

@@ -16,6 +16,8 @@ class Method:
     extractors: tuple[FeatureExtractor, ...]
     load_classifier: Callable[[Sequence[FeatureExtractor]], Any]
     threshold: float
+    # A more generous first level, for `fit` to try if the usual one misses the marks.
+    wider_finder: CandidateFinder | None = None
 
 
 def _auto(kind: str) -> Method:
@@ -34,6 +36,7 @@ def _auto(kind: str) -> Method:
         extractors,
         lambda used: _models.read_model(path, used),
         threshold=0.5,
+        wider_finder=candidates.DecayingMaxMin(6.0, blunt=True),
     )
 
 

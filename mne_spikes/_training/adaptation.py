@@ -6,10 +6,11 @@ from scipy import optimize, special
 from ..classifiers import Network
 
 # The precision of the prior that holds each weight of the correction at zero.
-PENALTY = 8.0
+PENALTY = 12.0
 _OFFSET_PENALTY = 1.0
-# In a short stretch spikes are few. This many times over, they get a fair hearing.
-SPIKE_WEIGHT = 2.0
+# The chance that a candidate is labelled a spike whatever it looks like, as when a
+# mark snaps to the wrong wave.
+STRAY = 0.05
 
 
 def fit_linear(features: np.ndarray, labels: np.ndarray) -> Network:
@@ -58,18 +59,20 @@ def _fit_correction(
     # A feature that hardly varies here may do so elsewhere, and must not be blown up.
     sd = np.maximum(sd, 0.3 * np.median(sd) + 1e-9)
     design = np.column_stack([(x - mean) / sd, np.ones(len(x))])
-    weight = np.where(labels == 1, SPIKE_WEIGHT, 1.0)
     penalties = np.append(np.full(x.shape[1], penalty), _OFFSET_PENALTY)
 
-    def loss(theta: np.ndarray) -> tuple[float, np.ndarray]:
+    def loss(theta: np.ndarray, stray: float) -> tuple[float, np.ndarray]:
         z = log_odds + design @ theta
-        value = weight @ (np.logaddexp(0, z) - labels * z) + penalties @ theta**2 / 2
-        return value, design.T @ (
-            weight * (special.expit(z) - labels)
-        ) + penalties * theta
+        log_spike = special.log_expit(z)
+        log_marked = np.logaddexp(log_spike, np.log(stray) + log_spike - z)
+        value = -np.where(labels, log_marked, log_spike - z).sum()
+        error = np.exp(log_spike) - labels * np.exp(log_spike - log_marked)
+        return value + penalties @ theta**2 / 2, design.T @ error + penalties * theta
 
-    theta = optimize.minimize(
-        loss, np.zeros(len(penalties)), jac=True, method="L-BFGS-B"
-    ).x
+    # First believe every label, or a new shape would pass for strays. Then let go
+    # of the few that still don't fit.
+    theta = np.zeros(len(penalties))
+    for stray in (1e-300, STRAY):
+        theta = optimize.minimize(loss, theta, (stray,), "L-BFGS-B", jac=True).x
     weights = theta[:-1] / sd
     return weights, float(theta[-1] - mean @ weights)

@@ -22,10 +22,12 @@ _PIECE = 600.0  # seconds analysed at once
 
 
 class Examples(NamedTuple):
-    """The classifier's inputs, and for each a label: 1 for a spike, or 0."""
+    """Labelled candidates."""
 
-    features: np.ndarray
-    labels: np.ndarray
+    features: np.ndarray  # as the classifier sees them
+    labels: np.ndarray  # 1 for a spike, or 0
+    strength: np.ndarray
+    main: np.ndarray  # whether a mark snapped to it
 
 
 def collect(analysis: Analysis, marks: Any, reviewed: Any) -> dict[str, Examples]:
@@ -52,8 +54,8 @@ def collect(analysis: Analysis, marks: Any, reviewed: Any) -> dict[str, Examples
         ):
             table = Candidates.join(found.candidates)
             times = table.sample / found.grid
-            labels, hit = label_candidates(table, times, group, marks.take(near))
-            placed[near] |= hit
+            labels, snapped = label_candidates(table, times, group, marks.take(near))
+            placed[near] |= snapped >= 0
             labels[
                 ((labels == 0) & ~spans.contains(times))
                 | (times < start)
@@ -66,7 +68,14 @@ def collect(analysis: Analysis, marks: Any, reviewed: Any) -> dict[str, Examples
                 features = pipeline.scale_free(
                     table.features[rows], table.background[rows]
                 )
-                kept.append(Examples(features, labels[rows]))
+                kept.append(
+                    Examples(
+                        features,
+                        labels[rows],
+                        table.score[rows],
+                        np.isin(rows, snapped),
+                    )
+                )
     if not placed.all():
         tell = mne.utils.warn if placed.mean() < 0.75 else logger.info
         tell(
@@ -127,34 +136,46 @@ def _thin(labels: np.ndarray, most_negatives: float) -> np.ndarray:
 def label_candidates(
     found: Candidates, times: np.ndarray, group: Group, marks: Marks
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Label candidates 1, 0 or -1 (unsure), and tell which marks found one.
+    """Label candidates 1, 0 or -1 (unsure), and give the one that each mark snaps to.
 
-    A mark snaps to the strongest candidate near it, on its channels if it has any.
-    The same peak on the channels named, or else on its neighbours, counts too.
+    That is the strongest near it, or -1. The same peak on the mark's other channels,
+    or if it names none on the neighbours, is a spike too.
     """
-    labels, placed = np.zeros(len(times), np.int8), np.zeros(len(marks), bool)
-    for n, (time, half, names) in enumerate(
-        zip(marks.time, marks.half_width, marks.ch_names, strict=True)
+    labels, snapped = np.zeros(len(times), np.int8), np.full(len(marks), -1)
+    options = []
+    for time, half, names in zip(
+        marks.time, marks.half_width, marks.ch_names, strict=True
     ):
         near = np.arange(
             *np.searchsorted(times, [time - half - _UNSURE, time + half + _UNSURE])
         )
-        labels[near[labels[near] == 0]] = -1
+        labels[near] = -1
         named = np.array(
             [not names or not set(names).isdisjoint(c) for c in group.contacts]
         )
-        near = near[
-            named[found.channel[near]]
-            & (np.abs(times[near] - time) <= max(_SLACK, half))
-        ]
+        close = np.abs(times[near] - time) <= max(_SLACK, half)
+        options.append(near[named[found.channel[near]] & close])
+    favour = _favoured_channels(found, options, len(group.contacts))
+    for n, near in enumerate(options):
         if len(near):
-            best = near[np.argmax(found.score[near])]
+            best = snapped[n] = near[
+                np.argmax(found.score[near] * favour[found.channel[near]])
+            ]
             same = np.abs(times[near] - times[best]) <= SIMULTANEOUS
             same &= found.score[near] >= _COMPARABLE * found.score[best]
-            if not names:
+            if not marks.ch_names[n]:
                 same &= group.sensors.neighbours[
                     found.channel[best], found.channel[near]
                 ]
             labels[[best, *near[same]]] = 1
-            placed[n] = True
-    return labels, placed
+    return labels, snapped
+
+
+def _favoured_channels(
+    found: Candidates, options: list[np.ndarray], n_channels: int
+) -> np.ndarray:
+    """Weigh up, to twice, the channels that have a candidate at many of the marks."""
+    votes = np.zeros(n_channels)
+    for near in options:
+        votes[found.channel[near]] += 1
+    return 1 + votes / max(len(options), 1)

@@ -1,16 +1,68 @@
 """Fit a classifier for each kind of channel that the marks cover."""
 
+import copy
 from collections import defaultdict
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+import mne
 import numpy as np
 
 from .._analysis import Analysis, logger
-from .._methods import Method
-from .._slot_filling import fill_classifier, is_auto
+from .._engine.pipeline import classify
+from .._marks import read_marks
+from .._methods import Method, get_method
+from .._slot_filling import Slots, fill_classifier, is_auto
 from ..slots import FeatureExtractor
 from . import adaptation
 from .examples import Examples, collect, join
+
+if TYPE_CHECKING:
+    from .._detector import SpikeDetector
+
+_WELL_LEARNED = 0.75  # share of the marks that a fitted detector should find again
+
+
+def fit_slots(
+    detector: "SpikeDetector", cases: list[tuple[Any, Any, Any]]
+) -> dict[str, Slots]:
+    """Fit to (raw, marks, reviewed), with a wider first level if that learns more."""
+    slots, n_learned = _fit(detector, cases)
+    wider = get_method(detector.method, next(iter(slots))).wider_finder
+    if wider is None or not is_auto(detector.candidates):
+        return slots
+    with mne.use_log_level("error"):
+        n_marks = sum(len(read_marks(raw, marks, "marks")) for raw, marks, _ in cases)
+        if n_learned >= _WELL_LEARNED * n_marks:
+            return slots
+        wider_slots, n_wider = _fit(
+            copy.copy(detector).set_params(candidates=wider), cases
+        )
+    if n_wider < n_learned + 0.2 * n_marks:
+        return slots
+    logger.info(
+        f"Using {wider!r}, which finds {n_wider} of the marks, not {n_learned}."
+    )
+    return wider_slots
+
+
+def _fit(
+    detector: "SpikeDetector", cases: list[tuple[Any, Any, Any]]
+) -> tuple[dict[str, Slots], int]:
+    """Give the fitted slots by kind, and how many of the marks they find again."""
+    pooled = gather(
+        [(detector._prepare_unscored(raw), m, spans) for raw, m, spans in cases]
+    )
+    slots, n_learned = {}, 0
+    for kind, examples in pooled.items():
+        # Copies, so that later changes to the settings can't undo the fit.
+        finder, extractors, _ = copy.deepcopy(detector._first_two_slots(kind))
+        method = get_method(detector.method, kind)
+        classifier = fit_classifier(detector.classifier, method, extractors, examples)
+        slots[kind] = Slots(finder, extractors, classifier)
+        n_learned += int(
+            np.sum(classify(classifier, examples.features[examples.main]) >= 0.5)
+        )
+    return slots, n_learned
 
 
 def gather(recordings: list[tuple[Analysis, Any, Any]]) -> dict[str, Examples]:
@@ -28,7 +80,7 @@ def gather(recordings: list[tuple[Analysis, Any, Any]]) -> dict[str, Examples]:
             "There are no marks to learn from, or none lies on a sharp wave of an "
             "analysed channel. Check their times against the signal with raw.plot()."
         )
-    for kind, (_, labels) in pooled.items():
+    for kind, (_, labels, *_) in pooled.items():
         if labels.all():
             raise ValueError(
                 "There are no examples of what is not a spike. Mark a longer "
@@ -57,5 +109,5 @@ def fit_classifier(
         estimator.fit(examples.features, examples.labels.astype(int))
         return estimator
     if list(map(repr, extractors)) == list(map(repr, method.extractors)):
-        return adaptation.adapt(method.load_classifier(extractors), *examples)
-    return adaptation.fit_linear(*examples)
+        return adaptation.adapt(method.load_classifier(extractors), *examples[:2])
+    return adaptation.fit_linear(*examples[:2])

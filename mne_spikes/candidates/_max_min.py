@@ -30,17 +30,24 @@ class DecayingMaxMin(Parameters):
         The time constant with which the extremes are forgotten, in seconds.
     min_distance : float
         A crest must be the highest within this many seconds on each side.
+    blunt : bool
+        Whether the second band is for waves of about 160 ms, not 80 ms.
     """
 
     def __init__(
-        self, threshold: float = 7.0, decay: float = 0.05, min_distance: float = 0.09
+        self,
+        threshold: float = 7.0,
+        decay: float = 0.05,
+        min_distance: float = 0.09,
+        blunt: bool = False,
     ):
         self.threshold = threshold
         self.decay = decay
         self.min_distance = min_distance
+        self.blunt = blunt
 
     def _check(self) -> None:
-        check_range("threshold", self.threshold, 1.0)
+        check_range("threshold", self.threshold, 0.0)
         check_range("decay", self.decay, 0.005, 0.5, "s")
         check_range("min_distance", self.min_distance, 0.02, 0.3, "s")
 
@@ -79,6 +86,7 @@ class DecayingMaxMin(Parameters):
             float(self.threshold),
             math.exp(-1 / (self.decay * window.sfreq)),
             distance,
+            BROAD + bool(self.blunt),
         )
         return Peaks(channel, sample, strength)
 
@@ -92,6 +100,7 @@ def find_crests(
     threshold: float,
     decay: float,
     distance: int,
+    second: int,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Track every channel over a span of columns, and locate the crests' peaks."""
     start, stop = span
@@ -104,7 +113,7 @@ def find_crests(
     for channel in range(len(data)):
         row = data[channel]
         _scaled_band(row, level[channel, SHARP], origin, start, WIDTHS[SHARP], sharp)
-        _scaled_band(row, level[channel, BROAD], origin, start, WIDTHS[BROAD], broad)
+        _scaled_band(row, level[channel, second], origin, start, WIDTHS[second], broad)
         _track(sharp, broad, np.float32(decay), spread)
         edge = max(distance, _APEX_BEFORE)
         for i in range(edge, len(spread) - max(distance, _APEX_AFTER)):
