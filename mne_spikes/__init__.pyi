@@ -1,4 +1,13 @@
-from . import candidates, classifiers, datasets, evaluation, features, simulation, slots
+from . import (
+    candidates,
+    classifiers,
+    datasets,
+    evaluation,
+    features,
+    simulation,
+    slots,
+    viz,
+)
 from ._annotations import add_annotations
 from ._detector import SpikeDetector, detect_spikes, read_detector
 from ._recording.channel_types import infer_channel_types
@@ -18,4 +27,5 @@ __all__ = [
     "read_detector",
     "simulation",
     "slots",
+    "viz",
 ]

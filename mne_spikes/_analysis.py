@@ -133,6 +133,7 @@ def prepare(
         rows = np.searchsorted(source.channels, group.montage.rows)
         in_blocks = replace(group, montage=replace(group.montage, rows=rows))
         pipelines.append(make_pipeline(in_blocks, source.sfreq))
+        pipelines[-1].front_end(0)  # which refuses a band that the rate is too low for
     return Analysis(raw, layout, source, pipelines)
 
 

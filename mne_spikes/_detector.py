@@ -1,6 +1,7 @@
 """The front door: `detect_spikes` and `SpikeDetector`."""
 
 import copy
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -15,6 +16,7 @@ from ._methods import get_method
 from ._params import Parameters, check_range
 from ._recording.layout import Group
 from ._slot_filling import Slots, fill_classifier, fill_extractors, fill_finder, is_auto
+from .candidates._base import Finder
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,7 +28,9 @@ class SpikeDetector(Parameters):
     Parameters
     ----------
     method : str
-        The ready combination that fills each slot left at ``"auto"``.
+        The ready combination that fills each slot left at ``"auto"``: ``"auto"``,
+        ``"kesner"``, ``"barkmeier"``, ``"janca"``, ``"occo"``, ``"threshold"`` or
+        ``"glm"``.
     candidates : CandidateFinder | "auto"
         The first level, which proposes peaks. See `mne_spikes.slots`.
     features : FeatureExtractor | list of FeatureExtractor | "auto" | None
@@ -38,7 +42,9 @@ class SpikeDetector(Parameters):
         The channels to analyse. None takes the brain channels that are not in
         ``info["bads"]``. Channels given by name or index are used whatever they are.
     threshold : float | None
-        The lowest score that makes a mark. None is the method's own default.
+        The lowest score that makes a mark: from 0 to 1 with a classifier, and without
+        one in the unit of the first level's own threshold, which it replaces. None is
+        the method's default.
     montage : "auto" | "recorded" | "average"
         ``"auto"`` is the average for referential scalp data, and otherwise as recorded.
     reject_by_annotation : bool
@@ -107,7 +113,8 @@ class SpikeDetector(Parameters):
 
         With ``classifier="auto"`` the shipped model is adapted, which about 20 marks
         are enough for; with features of your own it is a logistic regression. Any
-        other classifier is copied and fitted from scratch.
+        other classifier is copied and fitted from scratch. ``"kesner"`` and ``"glm"``
+        refit their paper's model, and ``"threshold"`` picks the ROC's corner.
 
         Parameters
         ----------
@@ -128,10 +135,6 @@ class SpikeDetector(Parameters):
         """
         from ._training import fitting
 
-        if self.classifier is None or self.features is None:
-            raise ValueError(
-                "There is nothing to fit without features and a classifier."
-            )
         with mne.use_log_level(self.verbose):
             self.slots_ = fitting.fit_slots(self, per_recording(raw, marks, reviewed))
         return self
@@ -233,28 +236,32 @@ class SpikeDetector(Parameters):
             classifier=fill_classifier(self.classifier, method, slots.extractors)
         )
 
-    def _threshold(self, kind: str, classifier: Any) -> float:
-        if self.threshold is None:
-            return (
-                -np.inf
-                if classifier is None
-                else get_method(self.method, kind).threshold
+    def _pipeline(self, group: Group, sfreq: float, keep_features: bool) -> Pipeline:
+        finder, extractors, classifier = self._slots(group.sensors.kind)
+        threshold = -np.inf if classifier is None else 0.5
+        if self.threshold is not None:
+            check_range(
+                "threshold", self.threshold, 0.0, np.inf if classifier is None else 1.0
             )
-        check_range(
-            "threshold", self.threshold, 0.0, np.inf if classifier is None else 1.0
+            threshold = float(self.threshold)
+            if classifier is None and isinstance(finder, Finder):
+                finder = copy.copy(finder).set_params(threshold=threshold)
+        if classifier is None and not keep_features:
+            extractors = ()
+        merging = get_method(self.method, group.sensors.kind).merging
+        slots = (finder, extractors, classifier)
+        return Pipeline(
+            sfreq,
+            group.montage,
+            group.sensors,
+            *slots,
+            threshold,
+            keep_features,
+            merging,
         )
-        return float(self.threshold)
 
     def _prepare(self, raw: mne.io.BaseRaw, keep_features: bool = False) -> Analysis:
-        def pipeline(group: Group, sfreq: float) -> Pipeline:
-            slots = self._slots(group.sensors.kind)
-            if slots.classifier is None and not keep_features:
-                slots = slots._replace(extractors=())
-            threshold = self._threshold(group.sensors.kind, slots.classifier)
-            return Pipeline(
-                sfreq, group.montage, group.sensors, *slots, threshold, keep_features
-            )
-
+        pipeline = partial(self._pipeline, keep_features=keep_features)
         return prepare(
             raw, self.picks, self.montage, self.reject_by_annotation, pipeline
         )
@@ -325,7 +332,8 @@ def detect_spikes(
         `infer_channel_types`) that are not in ``info["bads"]``. Channels given by
         name or index are used whatever they are.
     method : str | SpikeDetector
-        The name of a method, or a detector. A detector keeps its own settings,
+        ``"auto"``, ``"kesner"``, ``"barkmeier"``, ``"janca"``, ``"occo"``,
+        ``"threshold"``, ``"glm"``, or a detector. A detector keeps its own settings,
         except for the arguments here that are not at their defaults.
     threshold : float | None
         The lowest score that makes a mark: from 0 to 1 for ``"auto"``. None is the

@@ -3,6 +3,7 @@
 from collections import Counter
 from typing import Any, NamedTuple
 
+from . import _models
 from ._methods import Method
 from ._params import Parameters
 from .slots import CandidateFinder, FeatureExtractor
@@ -50,7 +51,9 @@ def fill_classifier(
 ) -> Any:
     """Fill the third slot."""
     if is_auto(given):
-        return method.load_classifier(extractors) if extractors else None
+        if not (extractors and method.model):
+            return None
+        return _models.read_model(_models.FOLDER / f"{method.model}.npz", extractors)
     if given is None:
         return None
     if not extractors:

@@ -10,11 +10,12 @@ Slots may be called from several threads at once, and must keep no state.
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from ._signal import background as levels
+from ._signal.filters import SFREQ
 
 __all__ = [
     "CandidateFinder",
@@ -41,12 +42,15 @@ class Sensors:
     directions : array, shape (n_channels, 3)
         For scalp channels, unit vectors from the head's centre (right, front, up).
         Zero where unknown.
+    line_freq : float | None
+        The mains frequency in Hz, if the recording says.
     """
 
     kind: str
     names: tuple[str, ...]
     neighbours: np.ndarray
     directions: np.ndarray
+    line_freq: float | None = None
 
 
 class Peaks(NamedTuple):
@@ -96,6 +100,10 @@ class Window:
     stop: int
     sensors: Sensors
     _traces: Mapping[str, np.ndarray] = field(default_factory=dict, repr=False)
+    _standard: bool = True  # whether data is the default method's signal
+    _recorded_sfreq: float = SFREQ
+    _end: int | None = None  # the recording's length on this grid, once it is known
+    _shared: dict[str, Any] = field(default_factory=dict, repr=False)  # between slots
 
     def background(self, channel: np.ndarray, sample: np.ndarray) -> np.ndarray:
         """Give the typical height of the background's waves at these places.
@@ -110,14 +118,30 @@ class Window:
         level : array of float
             In the unit of ``data``, from the last 31 s. Infinite where unknown.
         """
+        if "background" in self._traces:
+            return self._traces["background"][channel, sample]
         cells = self._background
-        cell = (np.asarray(sample) - cells.origin) // levels.CELL
-        cell = np.clip(cell, 0, cells.level.shape[2] - 1)
+        at = (np.asarray(sample) - -self.first % self._stride) // self._stride
+        cell = np.clip((at - cells.origin) // levels.CELL, 0, cells.level.shape[2] - 1)
         return cells.level[channel, levels.BROAD, cell]
+
+    @property
+    def _stride(self) -> int:
+        return max(int(self.sfreq // SFREQ), 1)
 
     @cached_property
     def _background(self) -> levels.Background:
-        return levels.measure(self.data, self.usable, self.first)
+        columns = slice(-self.first % self._stride, None, self._stride)
+        data, usable = (
+            np.ascontiguousarray(x[:, columns]) for x in (self.data, self.usable)
+        )
+        return levels.measure(data, usable, -(-self.first // self._stride))
+
+    def _place(self, values: np.ndarray, first: int) -> np.ndarray:
+        """Put values that begin at a column into a row as long as the window."""
+        row = np.full(self.data.shape[1], np.nan)
+        row[first : first + len(values)] = values
+        return row
 
 
 class CandidateFinder(Protocol):

@@ -8,7 +8,7 @@ from scipy import signal
 
 from mne_spikes import candidates, features
 from mne_spikes._engine import merge
-from mne_spikes._engine.pipeline import Candidates
+from mne_spikes._engine.pipeline import Candidates, Merging
 from mne_spikes._signal import background, filters, resample, waves
 from mne_spikes.classifiers import Network
 from mne_spikes.slots import Peaks, Sensors, Window
@@ -97,7 +97,7 @@ def test_blank_flat():
     for row, at in np.ndindex(2, 395):
         if len(set(x[row, at : at + 6])) == 1:
             expected[row, max(at - 3, 0) : at + 9] = False
-    assert_array_equal(filters.blank_flat(x, 3, 8, 392), expected[:, 8:392])
+    assert_array_equal(filters.blank_flat(x, 6, 3, 8, 392), expected[:, 8:392])
 
 
 def test_high_pass_bridges_gaps():
@@ -113,7 +113,7 @@ def test_high_pass_bridges_gaps():
 def test_low_pass():
     x, taps = noise(2, 3, 200).astype(np.float32), filters.low_pass_taps()
     expected = [np.convolve(row, taps, "valid") for row in x]
-    assert_allclose(filters.low_pass(x, taps), expected, atol=1e-10)
+    assert_allclose(filters.slide(x, taps), expected, atol=1e-10)
     gain = np.abs(signal.freqz(taps, worN=[1, 10, 30, 49.8, 50, 60, 60.2], fs=200)[1])
     assert_allclose(gain[:3], 1, atol=0.02)
     assert gain[3:].max() < 1e-3
@@ -340,6 +340,6 @@ def test_merging(kind):
                 (sample[members[0]] / 200, tuple(channel[members]), score[leader])
             )
     table = Candidates(channel, sample, score, -size, size, np.empty((500, 0)))
-    events = merge.Merger(chain(8, kind), 200.0, 0.3).push([table], np.inf)
+    events = merge.Merger(chain(8, kind), 200.0, 0.3, Merging()).push([table], np.inf)
     assert len(expected) > 30
     assert [(event.time, event.channels, event.score) for event in events] == expected

@@ -1,6 +1,6 @@
-"""Train the shipped scalp and intracranial models. Seeded.
+"""Train the shipped models, and write them into the package. Seeded.
 
-python tools/train_models.py [scalp] [intracranial]
+python tools/train_models.py [scalp] [intracranial] [kesner] [glm]
 """
 
 import argparse
@@ -11,13 +11,16 @@ import numpy as np
 import training_data
 from sklearn.neural_network import MLPClassifier
 from sklearn.utils.parallel import Parallel, delayed
+from threadpoolctl import threadpool_limits
 
 from mne_spikes import _models
 from mne_spikes._methods import get_method
+from mne_spikes._training import published
 from mne_spikes.classifiers import Network
 
 RECORDINGS = 2000
 LAYERS = {"scalp": (128, 48), "intracranial": (64, 16)}
+PUBLISHED = {"kesner": published.fit_svm, "glm": published.fit_glm}
 EPOCHS, AVERAGED_EPOCHS = 10, 5
 # Noise on the standardised inputs keeps the network off the simulator's fine print.
 INPUT_NOISE = {"scalp": 0.2, "intracranial": 0.35}
@@ -25,15 +28,18 @@ INPUT_NOISE = {"scalp": 0.2, "intracranial": 0.35}
 # shown. These features get no weight here; fitting to a user's marks can use them.
 HIDDEN = ("wave_", "area_mean", "area_max", "area_min")
 # Added to the log-odds, so that the default threshold is a score of 0.5.
-SHIFT = {"scalp": -1.0, "intracranial": -0.3}
+SHIFT = {"scalp": -1.0, "intracranial": -0.2}
 
 
-def one_recording(kind, seed):
+def one_recording(kind, seed, method="auto"):
     """Make the examples of one seed, in a worker process."""
     with mne.use_log_level("error"):
-        return training_data.examples(kind, training_data.draw_recording(kind, seed))
+        return training_data.examples(
+            kind, training_data.draw_recording(kind, seed), method
+        )
 
 
+@threadpool_limits.wrap(1)  # so that the result does not depend on the number of cores
 def fit_network(features, labels, shown, layers, input_noise, shift, seed=0):
     """Fit a network, averaging its weights over the last epochs."""
     rng = np.random.default_rng(seed)
@@ -70,14 +76,23 @@ def fit_network(features, labels, shown, layers, input_noise, shift, seed=0):
     return Network([np.where(np.abs(w) < 1e-7, 0, w) for w in weights], biases)
 
 
-def train(kind, n_recordings):
-    """Train one model, and write it into the package."""
-    start = time.perf_counter()
-    parts = Parallel(-1)(
-        delayed(one_recording)(kind, seed) for seed in range(n_recordings)
-    )
-    features, labels = map(np.concatenate, zip(*parts, strict=True))
-    del parts
+def gather(jobs):
+    """Make the examples of many (kind, seed, method), on all cores."""
+    parts = Parallel(-1)(delayed(one_recording)(*job) for job in jobs)
+    return map(np.concatenate, zip(*parts, strict=True))
+
+
+def train_published(method, n_recordings):
+    """Train a paper's own classifier. Both papers are about intracranial EEG."""
+    jobs = [("intracranial", seed, method) for seed in range(n_recordings // 20)]
+    return PUBLISHED[method](*gather(jobs)), get_method(
+        method, "intracranial"
+    ).extractors
+
+
+def train_auto(kind, n_recordings):
+    """Train the default method's network for one kind of channel."""
+    features, labels = gather((kind, seed) for seed in range(n_recordings))
     extractors = get_method("auto", kind).extractors
     shown = np.array(
         [not name.startswith(HIDDEN) for each in extractors for name in each.names]
@@ -85,18 +100,18 @@ def train(kind, n_recordings):
     network = fit_network(
         features, labels, shown, LAYERS[kind], INPUT_NOISE[kind], SHIFT[kind]
     )
-    _models.write_model(_models.FOLDER / f"{kind}.npz", network, extractors)
-    minutes = (time.perf_counter() - start) / 60
-    print(
-        f"{kind}: {labels.sum()} spikes among {len(labels)} candidates, {minutes:.1f} "
-        "min"
-    )
+    return network, extractors
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("kinds", nargs="*", default=list(LAYERS))
+    parser.add_argument("models", nargs="*", default=[*LAYERS, *PUBLISHED])
     parser.add_argument("--recordings", type=int, default=RECORDINGS)
     arguments = parser.parse_args()
-    for kind in arguments.kinds:
-        train(kind, arguments.recordings)
+    for name in arguments.models:
+        start = time.perf_counter()
+        train = train_published if name in PUBLISHED else train_auto
+        _models.write_model(
+            _models.FOLDER / f"{name}.npz", *train(name, arguments.recordings)
+        )
+        print(f"{name}: {(time.perf_counter() - start) / 60:.1f} min", flush=True)

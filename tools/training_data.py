@@ -217,10 +217,10 @@ def label(times, rows, spikes, background, sfreq, peaks, on_scalp):
     return labels
 
 
-def examples(kind, recording):
+def examples(kind, recording, method="auto"):
     """Give the classifier's inputs and the labels for one drawn recording."""
     raw, spikes, peaks = recording
-    analysis = SpikeDetector(picks=raw.ch_names)._prepare_unscored(raw)
+    analysis = SpikeDetector(method, picks=raw.ch_names)._prepare_unscored(raw)
     (pipeline,), (findings,) = analysis.pipelines, analysis.run()
     found = Candidates.join(findings.candidates)
     background = raw.get_data() - spikes

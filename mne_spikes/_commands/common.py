@@ -47,6 +47,15 @@ def make_detector(arguments: Namespace) -> "SpikeDetector":
     return as_detector(method, **{name: getattr(arguments, name) for name in names})
 
 
+def check_picture(path: Path, overwrite: bool) -> Path:
+    """Raise an error now if a figure could not be saved here later."""
+    from .._io.files import check_writable
+
+    if path.suffix.lower() not in (".png", ".pdf", ".svg", ".jpg"):
+        raise ValueError(f"{path.name} must end in .png, .pdf, .svg or .jpg.")
+    return check_writable(path, overwrite)
+
+
 def open_recording(path: Path) -> "mne.io.BaseRaw":
     """Open a recording without loading it."""
     import mne

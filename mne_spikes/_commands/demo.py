@@ -22,11 +22,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> None:
     """Run the command."""
     from .. import detect_spikes
-    from .._io.files import check_writable, replacing
+    from .._io.files import replacing
     from ..evaluation import score_spikes
     from ..simulation import simulate_raw
 
-    output = check_writable(arguments.output, arguments.overwrite)
+    output = common.check_picture(arguments.output, arguments.overwrite)
     raw, truth = simulate_raw(arguments.kind, 120, rng=arguments.seed)
     print(
         f"Simulated {raw.duration:.0f} s of {arguments.kind} with {len(truth)} spikes."

@@ -7,9 +7,15 @@ from collections.abc import Sequence
 from typing import Any
 
 from .. import __version__
-from . import demo, detect, score, train
+from . import compare, demo, detect, score, train
 
-_COMMANDS = {"detect": detect, "demo": demo, "score": score, "train": train}
+_COMMANDS = {
+    "detect": detect,
+    "demo": demo,
+    "score": score,
+    "train": train,
+    "compare": compare,
+}
 
 
 def make_parser() -> argparse.ArgumentParser:

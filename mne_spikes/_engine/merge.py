@@ -3,7 +3,8 @@
 A candidate leads an event unless a better one belongs to the same discharge. That
 test reads a fixed distance to either side and never asks what became of the other
 candidate. So merging has a finite memory, and raising the threshold only ever
-removes events.
+removes events. A method that must answer at once lets the earliest candidate above
+the threshold count as the better one.
 """
 
 from typing import NamedTuple
@@ -12,11 +13,8 @@ import numpy as np
 
 from .._jit import helper, kernel
 from ..slots import Sensors
-from .pipeline import Candidates
+from .pipeline import Candidates, Merging
 
-SIMULTANEOUS = 0.04  # seconds between the peaks of one discharge on two channels
-REFRACTORY = 0.2  # seconds within which a polyspike or an after-wave is not new
-REACH = SIMULTANEOUS + REFRACTORY
 _INVOLVED = 0.1  # share of the leader's score that makes a channel part of its event
 
 
@@ -33,23 +31,26 @@ class Event(NamedTuple):
 class Merger:
     """Turn candidates, given in order of time, into events once they are final."""
 
-    def __init__(self, sensors: Sensors, sfreq: float, threshold: float):
+    def __init__(
+        self, sensors: Sensors, sfreq: float, threshold: float, rules: Merging
+    ):
         self._sfreq, self._threshold = sfreq, threshold
         self._near = sensors.neighbours | np.eye(len(sensors.names), dtype=bool)
         # One source shows all over the scalp, at its far pole too.
         self._linked = self._near | (sensors.kind == "scalp")
-        self._simultaneous = round(SIMULTANEOUS * sfreq)
-        self._refractory = round(REFRACTORY * sfreq)
+        self._simultaneous = int(rules.simultaneous * sfreq + 1e-6)
+        self._refractory = int(rules.refractory * sfreq + 1e-6)
+        self._first_wins = rules.first_wins
         self._pending: list[Candidates] = []
         self._decided = -np.inf
 
     def push(self, parts: list[Candidates], done: float) -> list[Event]:
         """Take new candidates; all that lie before sample ``done`` are now known."""
-        floor = min(_INVOLVED * self._threshold, self._threshold)
+        floor = self._threshold * (1 if self._first_wins else _INVOLVED)
         found = Candidates.join(
             self._pending + [p.take(p.score >= floor) for p in parts]
         )
-        final = done - self._refractory
+        final = done - (self._simultaneous if self._first_wins else self._refractory)
         leaders = np.flatnonzero(
             (found.score >= self._threshold)
             & (found.sample >= self._decided)
@@ -63,25 +64,24 @@ class Merger:
     def _events(self, found: Candidates, leaders: np.ndarray) -> list[Event]:
         size = np.abs(found.amplitude)
         rank = np.empty(len(size), np.int64)
-        rank[np.lexsort((-found.channel, -found.sample, size, found.score))] = (
-            np.arange(len(size))
-        )
+        keys = [-found.channel, -found.sample, size, found.score]
+        keys += [-found.sample] * self._first_wins  # the last key counts most
+        rank[np.lexsort(keys)] = np.arange(len(size))
         columns = (found.channel, found.sample, found.score, size, rank)
         spans = (self._simultaneous, self._refractory)
         groups = group(*columns, leaders, self._linked, self._near, *spans)
         channel, sample = found.channel.tolist(), found.sample.tolist()
         score, amplitude = found.score.tolist(), found.amplitude.tolist()
         events = []
-        for leader, count, row in zip(leaders.tolist(), *groups, strict=True):
+        for count, row in zip(*groups, strict=True):
             if count:
                 members = row[:count].tolist()
                 channels = tuple([channel[k] for k in members])
                 samples = tuple([sample[k] for k in members])
                 peak = members[0]
                 time = sample[peak] / self._sfreq
-                events.append(
-                    Event(time, channels, samples, score[leader], amplitude[peak])
-                )
+                best = max([score[k] for k in members])
+                events.append(Event(time, channels, samples, best, amplitude[peak]))
         return events
 
 

@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._signal import background, waves
-from .._signal.conditioning import Conditioner
+from .._signal import waves
+from .._signal.conditioning import FrontEnd
 from .._signal.montage import Montage
+from ..candidates._base import Finder
 from ..slots import CandidateFinder, FeatureExtractor, Peaks, Sensors, Window
 
 # A peak this close to an unusable sample, in seconds, may be the edge's own doing.
@@ -41,6 +42,26 @@ class Candidates(NamedTuple):
         return Candidates(*(column[rows] for column in self))
 
 
+class Merging(NamedTuple):
+    """When candidates are one discharge. See the module ``merge``."""
+
+    simultaneous: float = 0.04  # seconds between its peaks on two channels
+    refractory: float = (
+        0.2  # seconds within which a polyspike or an after-wave is not new
+    )
+    first_wins: bool = False  # the earliest leads, not the best, which spares the wait
+
+    @property
+    def look_back(self) -> float:
+        """Seconds before a mark's peak in which candidates decide it."""
+        return self.simultaneous + self.refractory
+
+    @property
+    def look_ahead(self) -> float:
+        """Seconds after it."""
+        return self.simultaneous if self.first_wins else self.look_back
+
+
 class Stopwatch(Counter[str]):
     """Seconds spent in each stage."""
 
@@ -64,22 +85,30 @@ class Pipeline:
     classifier: Any
     threshold: float
     keep_features: bool = False
+    merging: Merging = Merging()
 
-    def front_end(self, start: int) -> Conditioner:
+    @property
+    def needs(self) -> Finder:
+        """What tells the first level's filters, history and warm-up."""
+        return self.finder if isinstance(self.finder, Finder) else Finder()
+
+    def front_end(self, start: int) -> FrontEnd:
         """Make the filters for a stream that begins at this sample."""
-        return Conditioner(self.sfreq, self.montage, start)
+        return self.needs._front_end(self.sfreq, self.montage, start)
 
     @property
     def slots_look_back(self) -> float:
         """Seconds of filtered signal needed before a peak."""
-        finding = self.finder.look_back + background.LOOK_BACK
-        return max(finding, *(each.look_back for each in self.extractors), 0.0)
+        finding = self.finder.look_back + self.needs._history
+        return max(
+            finding, waves.LOOK_BACK, *(each.look_back for each in self.extractors)
+        )
 
     @property
     def slots_look_ahead(self) -> float:
         """Seconds of filtered signal needed after a peak."""
         slots: list[Any] = [self.finder, *self.extractors]
-        own = (background.LOOK_AHEAD, waves.LOOK_AHEAD, _GUARD)
+        own = (self.needs._level_ahead, waves.LOOK_AHEAD, _GUARD)
         return max(*own, *(each.look_ahead for each in slots))
 
     @property
@@ -99,13 +128,13 @@ class Pipeline:
 
     def scan(self, window: Window, watch: Stopwatch) -> Candidates:
         """Run the three slots on a window."""
-        with watch.stage("background"):
-            window.background(np.zeros(1, int), np.array([window.start]))
         with watch.stage("candidates"):
             peaks = self._find(window)
         with watch.stage("features"):
             features = self._extract(window, peaks)
-            level = window.background(peaks.channel, peaks.sample)
+            level = np.ones(len(features), np.float32)
+            if self.extractors or self.keep_features:
+                level = window.background(peaks.channel, peaks.sample)
             kept = features.copy() if self.keep_features else features[:, :0].copy()
             where = (window.data, peaks.channel, peaks.sample, window.sfreq)
             amplitude = waves.amplitudes(*where)

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from .._signal import background
 from ..slots import Window
 from .pipeline import Candidates, Pipeline, Stopwatch
 
@@ -43,12 +42,14 @@ class Scanner:
         watch: Stopwatch,
     ):
         self._pipeline, self._watch = pipeline, watch
-        self._front = pipeline.front_end(start)
+        self._front, self._received = pipeline.front_end(start), start
         self.sfreq = sfreq = self._front.sfreq
         self._back = math.ceil(pipeline.slots_look_back * sfreq) + 1
         self._ahead = math.ceil(pipeline.slots_look_ahead * sfreq) + 1
         self._hop = max(round(hop * sfreq), 1)
-        self._warm = math.ceil(background.WARM_UP_SECONDS * sfreq)
+        self._warm = math.ceil(pipeline.needs._warm_up * sfreq)
+        self._grid = max(round(pipeline.needs._grid * sfreq), 1)
+        self._length: int | None = None
         self.done = max(math.ceil(span[0] * sfreq), self._front.first)
         self._stop = span[1] * sfreq
         self._chunks: list[dict[str, np.ndarray]] = []
@@ -58,7 +59,8 @@ class Scanner:
     def push(self, block: np.ndarray) -> list[Candidates]:
         """Take the next block, and give the candidates that are now known."""
         self._filter(block)
-        ready = self._end - self._ahead
+        self._received += block.shape[1]
+        ready = (self._end - self._ahead) // self._grid * self._grid
         if self._end < self._warm or ready - self.done < self._hop:
             return []
         return self._scan(ready)
@@ -67,9 +69,10 @@ class Scanner:
         """End the stream, and give the remaining candidates."""
         # Missing samples flush the filters, just as a gap in the middle would.
         n_flush = math.ceil(self._front.look_ahead * self._pipeline.sfreq) + 2
+        self._length = math.ceil(self._received * self.sfreq / self._pipeline.sfreq)
         n_rows = self._pipeline.montage.rows.max() + 1
         self._filter(np.full((n_rows, n_flush), np.nan))
-        ready = self._end
+        ready = min(self._end, self._length)
         n_blank = max(self._ahead, self._warm - self._end)
         self._chunks.append(self._blank(n_blank))
         self._end += n_blank
@@ -113,5 +116,14 @@ class Scanner:
         data, usable = traces.pop("data"), traces.pop("usable")
         span = (self.done - first, stop - first)
         return Window(
-            data, usable, self.sfreq, first, *span, self._pipeline.sensors, traces
+            data,
+            usable,
+            self.sfreq,
+            first,
+            *span,
+            self._pipeline.sensors,
+            traces,
+            self._front.standard,
+            self._pipeline.sfreq,
+            self._length,
         )

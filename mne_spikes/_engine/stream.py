@@ -6,8 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._signal import background
-from . import merge
 from .merge import Event, Merger
 from .pipeline import Candidates, Pipeline, Stopwatch
 from .scanner import Scanner
@@ -17,13 +15,20 @@ def look_ahead(pipeline: Pipeline) -> float:
     """Give the seconds after a peak that decide its mark, once warmed up."""
     filters = pipeline.front_end(0)
     return (
-        filters.look_ahead + pipeline.slots_look_ahead + merge.REACH + 2 / filters.sfreq
+        filters.look_ahead
+        + pipeline.slots_look_ahead
+        + pipeline.merging.look_ahead
+        + 2 / filters.sfreq
     )
 
 
 def look_back(pipeline: Pipeline) -> float:
     """Give the seconds before a peak that decide its mark."""
-    return pipeline.front_end(0).look_back + pipeline.slots_look_back + merge.REACH
+    return (
+        pipeline.front_end(0).look_back
+        + pipeline.slots_look_back
+        + pipeline.merging.look_back
+    )
 
 
 def samples_needed(
@@ -32,7 +37,9 @@ def samples_needed(
     """Give the samples to push so that a span has the marks of the whole recording."""
     sfreq = pipelines[0].sfreq
     start = span[0] - max(map(look_back, pipelines))
-    stop = max(span[1], background.WARM_UP_SECONDS) + max(map(look_ahead, pipelines))
+    stop = max(span[1], *(each.needs._warm_up for each in pipelines)) + max(
+        map(look_ahead, pipelines)
+    )
     return max(math.floor(start * sfreq), 0), math.ceil(min(stop * sfreq + 1, n_times))
 
 
@@ -65,9 +72,14 @@ class Stream:
     ):
         self._span, self._watch = span, watch
         self._keep = pipeline.keep_features
-        searched = (span[0] - merge.REACH, span[1] + merge.REACH)
+        searched = (
+            span[0] - pipeline.merging.look_back,
+            span[1] + pipeline.merging.look_back,
+        )
         self._scanner = Scanner(pipeline, start, searched, hop, watch)
-        self._merger = Merger(pipeline.sensors, self._scanner.sfreq, pipeline.threshold)
+        self._merger = Merger(
+            pipeline.sensors, self._scanner.sfreq, pipeline.threshold, pipeline.merging
+        )
 
     def push(self, block: np.ndarray) -> Findings:
         """Take the next block, and give what is now final."""

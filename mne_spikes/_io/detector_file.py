@@ -2,7 +2,7 @@
 
 The file is a NumPy ``.npz`` archive with no pickles. Its entry ``detector`` is JSON
 that describes the settings and the fitted slots, and refers to the other entries:
-a network's arrays, or the bytes that skops made of an object that is not ours.
+a model's arrays, or the bytes that skops made of an object that is not ours.
 """
 
 import json
@@ -18,7 +18,7 @@ import numpy as np
 
 from .. import __version__, candidates, features
 from .._params import Parameters
-from ..classifiers import Network
+from ..classifiers import Linear, Network
 from .files import replacing
 
 FORMAT = "mne-spikes detector"
@@ -88,6 +88,8 @@ def _encode(value: Any, arrays: dict[str, np.ndarray]) -> Any:
         return {"dict": {key: _encode(item, arrays) for key, item in value.items()}}
     if isinstance(value, slice):
         return {"slice": _encode([value.start, value.stop, value.step], arrays)}
+    if type(value) is Linear:
+        return {"linear": [store(value.weights), value.bias]}
     if type(value) is Network:
         return {
             "network": [list(map(store, value.weights)), list(map(store, value.biases))]
@@ -158,6 +160,8 @@ def _decode(value: Any, arrays: Any, trusted: Sequence[Any]) -> Any:
         }
     if "slice" in value:
         return slice(*value["slice"])
+    if "linear" in value:
+        return Linear(arrays[value["linear"][0]], value["linear"][1])
     if "network" in value:
         return Network(
             *([arrays[name] for name in names] for names in value["network"])

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._signal import background, filters
-from ..classifiers import Network
+from ..classifiers import Linear, Network
 from ..slots import FeatureExtractor
 
 FOLDER = Path(__file__).parent
@@ -17,7 +17,7 @@ FORMAT_VERSION = 1
 
 
 def describe(extractors: Sequence[FeatureExtractor]) -> dict[str, Any]:
-    """List all that a network's inputs depend on."""
+    """List all that a model's inputs depend on."""
     return {
         "format_version": FORMAT_VERSION,
         "feature_names": [name for each in extractors for name in each.names],
@@ -35,30 +35,34 @@ def describe(extractors: Sequence[FeatureExtractor]) -> dict[str, Any]:
 
 
 def write_model(
-    path: Path, network: Network, extractors: Sequence[FeatureExtractor]
+    path: Path, model: Linear | Network, extractors: Sequence[FeatureExtractor]
 ) -> None:
-    """Store a network with the description of its inputs."""
+    """Store a model with the description of its inputs."""
     arrays: dict[str, Any] = {"inputs": json.dumps(describe(extractors))}
-    for n, (weights, bias) in enumerate(
-        zip(network.weights, network.biases, strict=True)
-    ):
-        arrays |= {f"weights{n}": weights, f"bias{n}": bias}
+    if isinstance(model, Linear):
+        arrays |= {"linear": model.weights, "bias": model.bias}
+    else:
+        for n, layer in enumerate(zip(model.weights, model.biases, strict=True)):
+            arrays[f"weights{n}"], arrays[f"bias{n}"] = layer
     np.savez(path, **arrays)
 
 
 @cache
-def _read(path: Path) -> tuple[Network, dict[str, Any]]:
+def _read(path: Path) -> tuple[Linear | Network, dict[str, Any]]:
     with np.load(path, allow_pickle=False) as file:
+        inputs = json.loads(str(file["inputs"]))
+        if "linear" in file:
+            return Linear(file["linear"], file["bias"]), inputs
         layers = range(sum(name.startswith("weights") for name in file.files))
-        network = Network(
-            [file[f"weights{n}"] for n in layers], [file[f"bias{n}"] for n in layers]
+        weights, biases = (
+            [file[f"{part}{n}"] for n in layers] for part in ("weights", "bias")
         )
-        return network, json.loads(str(file["inputs"]))
+        return Network(weights, biases), inputs
 
 
-def read_model(path: Path, extractors: Sequence[FeatureExtractor]) -> Network:
-    """Load a network, and check that it was trained on what these extractors give."""
-    network, stored = _read(path)
+def read_model(path: Path, extractors: Sequence[FeatureExtractor]) -> Any:
+    """Load a model, and check that it was trained on what these extractors give."""
+    model, stored = _read(path)
     differing = [
         key for key, value in describe(extractors).items() if stored.get(key) != value
     ]
@@ -68,4 +72,4 @@ def read_model(path: Path, extractors: Sequence[FeatureExtractor]) -> Network:
             f"in {', '.join(differing)}). With features of your own, pass a fitted "
             "classifier or classifier=None, or call fit first."
         )
-    return network
+    return model

@@ -1,7 +1,7 @@
 """Choose the channels to analyse, group them by kind, and give each group a montage."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import mne
@@ -149,5 +149,5 @@ def _group(
             "bipolar" if paired else "too few to average"
         )
     contacts = tuple((name,) for name in names)
-    sensors = lay_out(names, labels, positions)
+    sensors = replace(lay_out(names, labels, positions), line_freq=info["line_freq"])
     return Group(sensors, Montage(np.array(rows), average), contacts, reference)

@@ -1,15 +1,29 @@
 """The default front end: any rate in, a clean 200 Hz signal out."""
 
 import math
+from typing import Protocol
 
 import numpy as np
 
 from . import filters, resample
-from .filters import FLAT_RUN, LOW_PASS_REACH, SFREQ
+from .filters import LOW_PASS_REACH, SFREQ
 from .montage import Montage
 
 # The high-pass forgets its start to a part in 1e11 in this many seconds.
 _SETTLING = 8.0
+
+
+class FrontEnd(Protocol):
+    """Turns consecutive blocks into traces of equal shape, on a grid of its own."""
+
+    sfreq: float  # of the traces
+    first: int  # the index on that grid of the first sample it will give
+    look_back: float
+    look_ahead: float
+    standard: bool  # whether "data" is the 200 Hz signal of the default method
+
+    def push(self, block: np.ndarray) -> dict[str, np.ndarray]:
+        """Give what is now final of "data", "usable" and any other traces."""
 
 
 class _Overlap:
@@ -35,18 +49,33 @@ class Conditioner:
         Which rows of the blocks to take, and how to combine them.
     start : int
         The index in the recording of the first sample that will be pushed.
+    rate : float
+        The rate to resample to.
+    low_pass : bool
+        Whether to apply the low-pass, which is made for 200 Hz.
+    keep_wide : bool
+        Whether to give the signal before the low-pass too, as the trace "wide".
     """
 
-    sfreq = SFREQ
     look_back = _SETTLING
 
-    def __init__(self, sfreq: float, montage: Montage, start: int):
+    def __init__(
+        self,
+        sfreq: float,
+        montage: Montage,
+        start: int,
+        rate: float = SFREQ,
+        low_pass: bool = True,
+        keep_wide: bool = False,
+    ):
         n_rows = len(montage.rows)
-        self._montage = montage
-        self._resampler = resample.Resampler(sfreq, SFREQ, montage.rows, start)
-        smear = resample.half_length(sfreq, SFREQ) / sfreq
-        self._spread = max(math.floor(2 * smear * SFREQ + 1e-9), 1)
-        self._margin = FLAT_RUN - 1 + self._spread
+        self.sfreq, self.standard = rate, low_pass
+        self._montage, self._keep_wide = montage, keep_wide
+        self._resampler = resample.Resampler(sfreq, rate, montage.rows, start)
+        smear = resample.half_length(sfreq, rate) / sfreq
+        self._flat_run = round(filters.FLAT_SECONDS * rate)
+        self._spread = max(math.floor(2 * smear * rate + 1e-9), 1)
+        self._margin = self._flat_run - 1 + self._spread
         self._resampled = _Overlap(
             np.full((n_rows, self._margin), np.nan), 2 * self._margin
         )
@@ -55,18 +84,23 @@ class Conditioner:
         self._detrended = _Overlap(np.zeros(shape, np.float32), 2 * LOW_PASS_REACH)
         self._usable = _Overlap(np.zeros(shape, bool), 2 * LOW_PASS_REACH)
         self.first = self._resampler.first
-        self.look_ahead = smear + (self._margin + LOW_PASS_REACH) / SFREQ
+        self.look_ahead = smear + (self._margin + low_pass * LOW_PASS_REACH) / rate
 
     def push(self, block: np.ndarray) -> dict[str, np.ndarray]:
         """Take the next block, and give the traces that are now final."""
         x = self._resampled.join(self._resampler.push(block))
-        start = self._margin
-        usable = filters.blank_flat(
-            x, self._spread, start, max(x.shape[1] - start, start)
+        start, stop = self._margin, max(x.shape[1] - self._margin, self._margin)
+        usable = filters.blank_flat(x, self._flat_run, self._spread, start, stop)
+        x = filters.high_pass(
+            x, start, usable, filters.high_pass_pole(self.sfreq), self._state
         )
-        pole = math.exp(-2 * math.pi * filters.HIGH_PASS / SFREQ)
-        x = filters.high_pass(x, start, usable, pole, self._state)
-        x = filters.low_pass(self._detrended.join(x), filters.low_pass_taps())
-        usable = self._usable.join(usable)[:, LOW_PASS_REACH:][:, : x.shape[1]]
-        x, usable = self._montage.apply(x, usable)
-        return {"data": x, "usable": usable}
+        traces = {}
+        if self.standard:
+            wide = self._detrended.join(x)
+            x = filters.slide(wide, filters.low_pass_taps())
+            final = slice(LOW_PASS_REACH, LOW_PASS_REACH + x.shape[1])
+            usable = self._usable.join(usable)[:, final]
+            if self._keep_wide:
+                traces["wide"] = self._montage.apply(wide[:, final], usable)[0]
+        traces["data"], traces["usable"] = self._montage.apply(x, usable)
+        return traces

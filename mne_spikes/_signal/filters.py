@@ -9,12 +9,14 @@ from .._jit import kernel, ordered_kernel
 SFREQ = 200.0
 HIGH_PASS = 0.5
 LOW_PASS_REACH = 22
-# This many equal samples in a row are not a brain, at any gain.
-FLAT_RUN = 6
+# Equal samples for this long are not a brain, at any gain.
+FLAT_SECONDS = 0.03
 
 
 @kernel
-def blank_flat(x: np.ndarray, spread: int, start: int, stop: int) -> np.ndarray:
+def blank_flat(
+    x: np.ndarray, shortest: int, spread: int, start: int, stop: int
+) -> np.ndarray:
     """Tell which of the columns start to stop are finite and away from flat runs.
 
     ``spread`` widens each run by the samples over which its edges were smeared.
@@ -28,16 +30,21 @@ def blank_flat(x: np.ndarray, spread: int, start: int, stop: int) -> np.ndarray:
         n_equal = 0
         for i in range(len(following)):
             n_equal += abs(following[i] - row[i]) <= 1e-13 * abs(row[i])
-        if n_equal < FLAT_RUN - 1:
+        if n_equal < shortest - 1:
             continue
         run = 1
         for i in range(len(following)):
             run = run + 1 if abs(following[i] - row[i]) <= 1e-13 * abs(row[i]) else 1
-            if run >= FLAT_RUN:
-                first = max(i + 2 - FLAT_RUN - spread - start, 0)
+            if run >= shortest:
+                first = max(i + 2 - shortest - spread - start, 0)
                 for j in range(first, min(i + 2 + spread - start, len(ok))):
                     ok[j] = False
     return usable
+
+
+def high_pass_pole(sfreq: float) -> float:
+    """Give the pole of `high_pass` at a rate."""
+    return float(np.exp(-2 * np.pi * HIGH_PASS / sfreq))
 
 
 @ordered_kernel
@@ -79,7 +86,7 @@ def low_pass_taps() -> np.ndarray:
 
 
 @ordered_kernel
-def low_pass(x: np.ndarray, taps: np.ndarray) -> np.ndarray:
+def slide(x: np.ndarray, taps: np.ndarray) -> np.ndarray:
     """Slide taps, a multiple of nine, along each row, where they fit whole."""
     out = np.zeros((len(x), max(x.shape[1] - len(taps) + 1, 0)), np.float32)
     for channel in range(len(x)):

@@ -20,9 +20,19 @@ class Montage:
     rows: np.ndarray
     average: bool = False
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether the rows are analysed as they are."""
+        return not self.average
+
+    @property
+    def n_out(self) -> int:
+        """The number of analysed channels."""
+        return len(self.rows)
+
     def apply(self, x: np.ndarray, usable: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Re-reference filtered rows, and say where the result is usable."""
-        if not self.average:
+        if self.is_plain:
             return x, usable
         total = np.zeros(x.shape[1], x.dtype)
         # Row by row, so that the rounding does not depend on the block's shape.

@@ -35,6 +35,14 @@ def phase_table(sfreq: float, target: float) -> np.ndarray:
     return taps / taps.sum(axis=1, keepdims=True)
 
 
+def gain(sfreq: float, target: float, freqs: np.ndarray) -> np.ndarray:
+    """Give the resampler's gain at frequencies, which sags towards the top."""
+    taps = phase_table(sfreq, target)[0]
+    return np.abs(
+        np.exp(2j * np.pi * np.outer(freqs / sfreq, np.arange(len(taps)))) @ taps
+    )
+
+
 @any_layout_kernel
 def apply_phases(
     samples: np.ndarray,

@@ -6,8 +6,7 @@ import mne
 import numpy as np
 
 from .._analysis import Analysis, logger
-from .._engine.merge import SIMULTANEOUS
-from .._engine.pipeline import Candidates
+from .._engine.pipeline import Candidates, Merging
 from .._engine.run import run_span
 from .._marks import Marks, Spans, read_marks, reviewed_spans
 from .._recording.layout import Group, abridge
@@ -161,7 +160,7 @@ def label_candidates(
             best = snapped[n] = near[
                 np.argmax(found.score[near] * favour[found.channel[near]])
             ]
-            same = np.abs(times[near] - times[best]) <= SIMULTANEOUS
+            same = np.abs(times[near] - times[best]) <= Merging().simultaneous
             same &= found.score[near] >= _COMPARABLE * found.score[best]
             if not marks.ch_names[n]:
                 same &= group.sensors.neighbours[

@@ -7,18 +7,20 @@ from typing import TYPE_CHECKING, Any
 import mne
 import numpy as np
 
-from .._analysis import Analysis, logger
+from .._analysis import logger
 from .._engine.pipeline import classify
 from .._marks import read_marks
 from .._methods import Method, get_method
 from .._slot_filling import Slots, fill_classifier, is_auto
+from ..candidates import EpochMinimum
 from ..slots import FeatureExtractor
-from . import adaptation
+from . import adaptation, published
 from .examples import Examples, collect, join
 
 if TYPE_CHECKING:
     from .._detector import SpikeDetector
 
+_PUBLISHED: dict[Any, Any] = {"kesner": published.fit_svm, "glm": published.fit_glm}
 _WELL_LEARNED = 0.75  # share of the marks that a fitted detector should find again
 
 
@@ -26,6 +28,14 @@ def fit_slots(
     detector: "SpikeDetector", cases: list[tuple[Any, Any, Any]]
 ) -> dict[str, Slots]:
     """Fit to (raw, marks, reviewed), with a wider first level if that learns more."""
+    plain = detector._first_two_slots("intracranial")
+    if isinstance(plain.finder, EpochMinimum) and not plain.extractors:
+        return _fit_threshold(detector, plain.finder, cases)
+    if detector.classifier is None or not plain.extractors:
+        raise ValueError(
+            f"There is nothing to fit: this {detector.method!r} detector has no "
+            "features or no classifier. Give it both, or use it as it is."
+        )
     slots, n_learned = _fit(detector, cases)
     wider = get_method(detector.method, next(iter(slots))).wider_finder
     if wider is None or not is_auto(detector.candidates):
@@ -45,15 +55,31 @@ def fit_slots(
     return wider_slots
 
 
+def _fit_threshold(
+    detector: "SpikeDetector", finder: EpochMinimum, cases: list[tuple[Any, Any, Any]]
+) -> dict[str, Slots]:
+    """Choose Palepu's threshold, from the minima of all epochs."""
+    every = copy.copy(detector).set_params(
+        candidates=copy.copy(finder).set_params(threshold=0)
+    )
+    return {
+        kind: Slots(
+            copy.copy(finder).set_params(
+                threshold=published.roc_corner(found.strength, found.labels)
+            ),
+            (),
+            None,
+        )
+        for kind, found in gather(every, cases).items()
+    }
+
+
 def _fit(
     detector: "SpikeDetector", cases: list[tuple[Any, Any, Any]]
 ) -> tuple[dict[str, Slots], int]:
     """Give the fitted slots by kind, and how many of the marks they find again."""
-    pooled = gather(
-        [(detector._prepare_unscored(raw), m, spans) for raw, m, spans in cases]
-    )
     slots, n_learned = {}, 0
-    for kind, examples in pooled.items():
+    for kind, examples in gather(detector, cases).items():
         # Copies, so that later changes to the settings can't undo the fit.
         finder, extractors, _ = copy.deepcopy(detector._first_two_slots(kind))
         method = get_method(detector.method, kind)
@@ -65,10 +91,13 @@ def _fit(
     return slots, n_learned
 
 
-def gather(recordings: list[tuple[Analysis, Any, Any]]) -> dict[str, Examples]:
+def gather(
+    detector: "SpikeDetector", cases: list[tuple[Any, Any, Any]]
+) -> dict[str, Examples]:
     """Pool the examples of several recordings, for the kinds that have spikes."""
     parts = defaultdict(list)
-    for analysis, marks, reviewed in recordings:
+    for raw, marks, reviewed in cases:
+        analysis = detector._prepare_unscored(raw)
         for kind, examples in collect(analysis, marks, reviewed).items():
             parts[kind].append(examples)
     pooled = {kind: join(examples) for kind, examples in parts.items()}
@@ -108,6 +137,10 @@ def fit_classifier(
             raise TypeError(f"The classifier {given!r} has no fit method.")
         estimator.fit(examples.features, examples.labels.astype(int))
         return estimator
+    if method.model in _PUBLISHED:
+        return _PUBLISHED[method.model](*examples[:2])
     if list(map(repr, extractors)) == list(map(repr, method.extractors)):
-        return adaptation.adapt(method.load_classifier(extractors), *examples[:2])
+        return adaptation.adapt(
+            fill_classifier(given, method, extractors), *examples[:2]
+        )
     return adaptation.fit_linear(*examples[:2])

@@ -1,3 +1,8 @@
+from ._barkmeier import Barkmeier
+from ._epoch_minimum import EpochMinimum
+from ._janca import Janca
+from ._kesner import Kesner
 from ._max_min import DecayingMaxMin
+from ._occo import OCCO
 
-__all__ = ["DecayingMaxMin"]
+__all__ = ["OCCO", "Barkmeier", "DecayingMaxMin", "EpochMinimum", "Janca", "Kesner"]

@@ -5,16 +5,17 @@ import math
 import numpy as np
 
 from .._jit import helper, kernel, maximum, minimum
-from .._params import Parameters, check_range
+from .._params import check_range
 from .._signal.background import BROAD, CELL, SHARP, WIDTHS, curvature
 from ..slots import Peaks, Window
+from ._base import Finder, Signals
 
 _APEX_BEFORE, _APEX_AFTER = 10, 4  # samples round a crest in which its peak may lie
 _SNAP = 2
 _FORGOTTEN = 20  # time constants
 
 
-class DecayingMaxMin(Parameters):
+class DecayingMaxMin(Finder):
     """Propose peaks where the recent maximum less the recent minimum crests.
 
     It is Kesner's one-pass detector, made generous so that a classifier has the
@@ -90,6 +91,24 @@ class DecayingMaxMin(Parameters):
         )
         return Peaks(channel, sample, strength)
 
+    def _signals(self, window: Window, channel: int) -> Signals:
+        levels, first = window._background, WIDTHS[-1]
+        sharp, broad, spread = np.empty((3, window.stop - first), np.float32)
+        for band, out in ((SHARP, sharp), (BROAD + bool(self.blunt), broad)):
+            level = levels.level[channel, band]
+            _scaled_band(
+                window.data[channel], level, levels.origin, first, WIDTHS[band], out
+            )
+        _track(
+            sharp, broad, np.float32(math.exp(-1 / (self.decay * window.sfreq))), spread
+        )
+        sharp, broad, spread = (window._place(x, first) for x in (sharp, broad, spread))
+        limit = np.full(len(spread), self.threshold)
+        return {
+            "Bands (levels)": {"spike band": sharp, "sharp-wave band": broad},
+            "Max less min (levels)": {"max less min": spread, "threshold": limit},
+        }
+
 
 @kernel
 def find_crests(
@@ -117,7 +136,7 @@ def find_crests(
         _track(sharp, broad, np.float32(decay), spread)
         edge = max(distance, _APEX_BEFORE)
         for i in range(edge, len(spread) - max(distance, _APEX_AFTER)):
-            if spread[np.uint64(i)] > threshold and _is_crest(spread, i, distance):
+            if spread[np.uint64(i)] > threshold and is_crest(spread, i, distance):
                 channels[n], strengths[n] = channel, spread[i]
                 samples[n] = _apex(row, sharp, broad, i, start)
                 n += (
@@ -126,7 +145,7 @@ def find_crests(
     return channels[:n], samples[:n], strengths[:n]
 
 
-@helper
+@kernel
 def _scaled_band(
     row: np.ndarray,
     level: np.ndarray,
@@ -143,7 +162,7 @@ def _scaled_band(
             out[np.uint64(first - start + i)] = gain * curvature(row, first + i, width)
 
 
-@helper
+@kernel
 def _track(sharp: np.ndarray, broad: np.ndarray, decay: float, out: np.ndarray) -> None:
     # Extremes rest at a tiny value, as zero would be reached through slow denormals.
     rest = np.float32(1e-20)
@@ -157,7 +176,8 @@ def _track(sharp: np.ndarray, broad: np.ndarray, decay: float, out: np.ndarray) 
 
 
 @helper
-def _is_crest(spread: np.ndarray, at: int, distance: int) -> bool:
+def is_crest(spread: np.ndarray, at: int, distance: int) -> bool:
+    """Tell whether a value is the largest, or the first of the largest, round it."""
     for step in range(1, distance + 1):
         if spread[at + step] > spread[at] or spread[at - step] >= spread[at]:
             return False

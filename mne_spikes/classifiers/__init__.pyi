@@ -1,3 +1,4 @@
+from ._linear import Linear
 from ._network import Network
 
-__all__ = ["Network"]
+__all__ = ["Linear", "Network"]

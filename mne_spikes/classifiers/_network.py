@@ -88,8 +88,13 @@ class Network:
         scores : array, shape (n_peaks, 2)
             The second column is for spikes.
         """
-        score = 1 / (1 + np.exp(-np.clip(self.decision_function(X), -700, 700)))
-        return np.column_stack([1 - score, score])
+        return both_classes(self.decision_function(X))
+
+
+def both_classes(log_odds: np.ndarray) -> np.ndarray:
+    """Turn log-odds into the two columns of ``predict_proba``."""
+    score = 1 / (1 + np.exp(-np.clip(log_odds, -700, 700)))
+    return np.column_stack([1 - score, score])
 
 
 @ordered_kernel

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._figures import finish, make_axes, plain
 from .._marks import per_recording
 from ._matching import match_marks
 
@@ -89,17 +90,14 @@ def plot_sensitivity_curve(
     figure : matplotlib.figure.Figure
         The figure.
     """
-    import matplotlib.pyplot as plt
-
-    axes = axes or plt.subplots(layout="constrained")[1]
+    (axes,) = make_axes(axes)
     curves = curve if isinstance(curve, Mapping) else {"": curve}
     for name, table in curves.items():
-        label = str(name).replace("$", r"\$")
         axes.step(
             table["false_per_minute"],
             table["sensitivity"],
             where="post",
-            label=label,
+            label=plain(name),
             marker=".",
             markevery=[-1] * (len(table) > 0),
         )
@@ -111,6 +109,4 @@ def plot_sensitivity_curve(
     axes.grid(alpha=0.3)
     if isinstance(curve, Mapping):
         axes.legend(loc="lower right")
-    if show and plt.get_backend().lower() != "agg":
-        plt.show()
-    return axes.figure
+    return finish(axes, show)

@@ -65,16 +65,23 @@ def profile(raw: mne.io.BaseRaw, method: str | SpikeDetector = "auto") -> Profil
     profile : Profile
         With ``stages``, ``samples_per_second`` and ``realtime_factor``.
     """
-    detector, watch = as_detector(method), Stopwatch()
+    return timed_run(raw, as_detector(method))[1]
+
+
+def timed_run(
+    raw: mne.io.BaseRaw, detector: SpikeDetector
+) -> tuple[mne.Annotations, Profile]:
+    """Give a detector's marks and their profile, after a short run that compiles."""
+    watch = Stopwatch()
     analysis = detector._prepare(raw)
     run_span(analysis.source, analysis.pipelines, (0, 20))
     start = time.perf_counter()
     analysis = detector._prepare(raw)
     findings = analysis.run(watch=watch)
     with watch.stage("annotations"):
-        analysis.marks(findings, detector.method)
+        marks = analysis.marks(findings, detector.method)
     other = time.perf_counter() - start - sum(watch.values())
     n_channels = sum(len(pipeline.montage.rows) for pipeline in analysis.pipelines)
-    return Profile(
+    return marks, Profile(
         {**watch, "other": other}, n_channels * int(raw.n_times), float(raw.duration)
     )

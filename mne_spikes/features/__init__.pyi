@@ -1,4 +1,5 @@
 from ._context import Context
+from ._epoch_samples import EpochSamples
 from ._field import CommonMode, ScalpField
 from ._half_waves import AreaStatistics, HalfWaves
 from ._recurrence import Recurrence
@@ -8,6 +9,7 @@ __all__ = [
     "AreaStatistics",
     "CommonMode",
     "Context",
+    "EpochSamples",
     "HalfWaves",
     "Recurrence",
     "ScalpField",

@@ -33,11 +33,11 @@ class StandardExtractor(Parameters):
         features : array, shape (n_peaks, n_features)
             Without units, and the same for any gain and either polarity.
         """
-        if window.sfreq != SFREQ:
+        if not window._standard:
             raise ValueError(
-                f"{type(self).__name__} needs a first level that works at {SFREQ:g} "
-                f"Hz, such as DecayingMaxMin, but this one works at {window.sfreq:g} "
-                "Hz."
+                f"{type(self).__name__} reads the default 200 Hz signal, which this "
+                "first level replaces with its own. Use HalfWaves and "
+                "AreaStatistics, or another first level."
             )
         return self._measure(window, peaks, safe_heights(window.data, peaks))
 

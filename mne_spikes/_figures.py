@@ -1,0 +1,35 @@
+"""What all the plots share."""
+
+from typing import Any
+
+
+def pyplot() -> Any:
+    """Import pyplot, which is slow, once a figure is wanted."""
+    import matplotlib.pyplot
+
+    return matplotlib.pyplot
+
+
+def make_axes(axes: Any, count: int = 1, **layout: Any) -> list[Any]:
+    """Give the user's axes as a list, or make a figure that has this many."""
+    if axes is None:
+        layout = {"nrows": count} | layout
+        return list(
+            pyplot().subplots(squeeze=False, layout="constrained", **layout)[1].flat
+        )
+    axes = list(axes) if hasattr(axes, "__len__") else [axes]
+    if len(axes) != count:
+        raise ValueError(f"This plot needs {count} axes, got {len(axes)}.")
+    return axes
+
+
+def finish(axes: Any, show: bool) -> Any:
+    """Show a figure if asked and able to, and give it."""
+    if show and pyplot().get_backend().lower() != "agg":
+        pyplot().show()
+    return axes.figure
+
+
+def plain(text: Any) -> str:
+    """Keep Matplotlib from reading a user's text as mathematics."""
+    return str(text).replace("$", r"\$")

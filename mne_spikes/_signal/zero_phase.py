@@ -1,0 +1,31 @@
+"""Zero-phase filters of finite length, designed from the response that is wanted."""
+
+import numpy as np
+
+from .filters import slide
+
+REACH = 0.83  # seconds on each side, at most
+
+
+def frequencies(sfreq: float) -> np.ndarray:
+    """Give the frequencies that `design` takes a response at."""
+    return np.fft.rfftfreq(4000, 1 / sfreq) + 1e-9
+
+
+def design(response: np.ndarray, sfreq: float) -> np.ndarray:
+    """Give the taps that have a response."""
+    half = (int(REACH * sfreq) - 4) // 9 * 9 + 4  # `slide` takes a multiple of nine
+    taps = np.roll(np.fft.irfft(response), half)[: 2 * half + 1]
+    fade = np.minimum((half + 1 - np.abs(np.arange(-half, half + 1))) / (half / 5), 1)
+    return np.ascontiguousarray((taps * fade)[::-1], np.float32)
+
+
+def apply(x: np.ndarray, taps: np.ndarray, start: int, stop: int) -> np.ndarray:
+    """Filter the columns from start to stop of each row."""
+    half = len(taps) // 2
+    return slide(np.ascontiguousarray(x[:, start - half : stop + half]), taps)
+
+
+def butterworth(freqs: np.ndarray, low: float, high: float, order: int) -> np.ndarray:
+    """Give the gain of a Butterworth band-pass that is run forwards and backwards."""
+    return 1 / (1 + ((freqs**2 - low * high) / (freqs * (high - low))) ** (2 * order))

@@ -1,0 +1,72 @@
+"""What the built-in first levels have in common."""
+
+import numpy as np
+
+from .._params import Parameters
+from .._signal import background
+from .._signal.conditioning import Conditioner, FrontEnd
+from .._signal.montage import Montage
+from ..slots import Peaks, Window
+
+# For a plot: panels by their label, each with lines as long as the window, by name.
+Signals = dict[str, dict[str, np.ndarray]]
+
+
+class Finder(Parameters):
+    """A first level, and what it asks of the engine. A user's own gets these defaults.
+
+    Each has a ``threshold`` in the unit of its peaks' strength.
+    """
+
+    threshold: float
+    _history = background.LOOK_BACK  # seconds that the background level reads
+    _level_ahead = background.LOOK_AHEAD
+    _warm_up = background.WARM_UP_SECONDS
+    _grid = 0.0  # windows are cheapest when they end on multiples of these seconds
+
+    def __init__(self) -> None:
+        pass
+
+    def _front_end(self, sfreq: float, montage: Montage, start: int) -> FrontEnd:
+        """Make the filters that turn blocks into the window's traces."""
+        return Conditioner(sfreq, montage, start)
+
+    def _signals(self, window: Window, channel: int) -> Signals:
+        """Give the inner signals that show why the detector fires."""
+        return {}
+
+
+def check_band(name: str, band: tuple[float, float], highest: float, why: str) -> None:
+    """Raise an error that names a band and its limit, unless it is a band below it."""
+    if np.shape(band) != (2,) or not 0 < band[0] < band[1]:
+        raise ValueError(
+            f"{name} must be (low, high) in Hz with 0 < low < high, got {band!r}."
+        )
+    if band[1] >= highest:
+        raise ValueError(
+            f"{name} reaches {band[1]:g} Hz, but must stay below {highest:g} Hz, {why}."
+        )
+
+
+def check_band_fits(name: str, band: tuple[float, float], sfreq: float) -> None:
+    """Raise an error if the recording's rate is too low for a band."""
+    check_band(name, band, sfreq / 2, f"half the sampling rate of {sfreq:g} Hz")
+
+
+def join_peaks(parts: list[tuple[int, np.ndarray, np.ndarray]]) -> Peaks:
+    """Make peaks from (channel, samples, strengths)."""
+    channel = [np.full(len(sample), row) for row, sample, _ in parts]
+    whole = np.empty(0, np.int64)
+    return Peaks(
+        np.concatenate([whole, *channel]),
+        np.concatenate([whole, *(part[1] for part in parts)]),
+        np.concatenate([[], *(part[2] for part in parts)]),
+    )
+
+
+def masked_median(x: np.ndarray, usable: np.ndarray) -> np.ndarray:
+    """Give the median of the usable values along the last axis; infinite if none."""
+    ranked = np.sort(np.where(usable, x, np.inf), axis=-1)
+    count = np.count_nonzero(usable, axis=-1, keepdims=True)
+    middle = np.concatenate([np.maximum(count - 1, 0) // 2, count // 2], axis=-1)
+    return np.take_along_axis(ranked, middle, axis=-1).mean(axis=-1)

@@ -1,0 +1,251 @@
+"""Kesner's algorithm 1: two causal bands and the trigger, at the recording's rate."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from .._jit import any_layout_kernel, helper, maximum, minimum
+from .._signal import biquads
+from .._signal.filters import FLAT_SECONDS
+from .._signal.montage import Montage
+from ._base import masked_median
+
+LANES = 32  # channels that are filtered side by side in the vector units
+_TILE = 64
+_STORED_RATE = 500.0  # both bands end far below this, so no more is kept of them
+_CELL, _MEMORY, _FEWEST = 0.25, 128, 2  # seconds, cells and cells of the level
+
+# A channel's state: these numbers, and then two for each of the six sections.
+LIMIT, PREVIOUS, STILL, HIGH, LOW, ABOVE, SINCE, TOTAL, MISSING = range(9)
+CREST, FIRED, BROKEN, BAND, ENHANCED, SECTIONS = range(9, 15)
+N_STATE = SECTIONS + 12
+
+
+def sections_for(band: Any, sfreq: float) -> tuple[biquads.Section, ...]:
+    """Design the high-pass of order 2 and the low-pass of order 4, for increments.
+
+    Given each sample less the last, the high-pass needs one zero fewer. It then
+    starts in its steady state, and can pass over a gap without a step.
+    """
+    ((gain, _, _, a1, a2),) = biquads.butterworth(2, band[0], "high", sfreq)
+    return ((gain, -gain, 0.0, a1, a2), *biquads.butterworth(4, band[1], "low", sfreq))
+
+
+class KesnerFilters:
+    """The front end of `Kesner`, whose settings it takes."""
+
+    standard = False
+
+    def __init__(self, settings: Any, sfreq: float, montage: Montage, start: int):
+        self._settings, self._montage, self._received = settings, montage, start
+        self._step = max(int(sfreq // _STORED_RATE), 1)
+        self.sfreq = sfreq / self._step
+        delay = round(settings.delay * self.sfreq)
+        self.first = -(-start // self._step) - delay
+        self.look_ahead = delay / self.sfreq
+        self.look_back = (_MEMORY + 1) * _CELL * 1.01 + 8 / min(
+            settings.enhanced_band[0], 1
+        )
+        self._sections = sections_for(settings.spike_band, sfreq) + sections_for(
+            settings.enhanced_band, sfreq
+        )
+        constant = settings.constant_decay
+        self._rules = (
+            math.exp(-1 / (settings.decay * sfreq)) if constant is None else 1.0,
+            (constant or 0.0) / sfreq,
+            float(round(settings.min_distance * sfreq)),
+            float(round(FLAT_SECONDS * sfreq) + 2),
+        )
+        self._n = montage.n_out
+        self._state = np.zeros((-(-self._n // LANES), N_STATE, LANES))
+        self._state[:, PREVIOUS], self._state[:, SINCE] = np.nan, np.inf
+        self._state[:, MISSING] = start > 0  # a cell that began earlier is not whole
+        self._cell = round(_CELL * sfreq)
+        self._cells = np.full((self._n, _MEMORY), np.inf)
+        self._combiner = (
+            None if montage.is_plain else _Combiner(montage, self._rules[3])
+        )
+        self._set_level()
+
+    def push(self, block: np.ndarray) -> dict[str, np.ndarray]:
+        """Take the next block, and give its traces."""
+        rows = self._montage.rows
+        if self._combiner is not None:
+            block, rows = self._combiner.push(block), np.arange(self._n)
+        start, stop, step = self._received, self._received + block.shape[1], self._step
+        origin = -(-start // step)
+        values = np.empty((4, self._n, -(-stop // step) - origin), np.float32)
+        flags = np.empty((2, *values.shape[1:]), bool)
+        while self._received < stop:
+            at = self._received
+            self._received = min((at // self._cell + 1) * self._cell, stop)
+            stored = slice(-(-at // step) - origin, -(-self._received // step) - origin)
+            where = (-at % step, step, stored.start)
+            part = block[:, at - start : self._received - start]
+            run_lanes(
+                part,
+                rows,
+                self._sections,
+                self._rules,
+                self._state,
+                where,
+                values,
+                flags,
+            )
+            values[3, :, stored] = self._level[:, None]
+            if self._received % self._cell == 0:
+                self._close_cell()
+        names = ("data", "band", "spread", "background", "usable", "trigger")
+        return dict(zip(names, (*values, *flags), strict=True))
+
+    def _close_cell(self) -> None:
+        total, missing = (
+            self._state[:, row].ravel()[: self._n] for row in (TOTAL, MISSING)
+        )
+        mean = np.where(missing > 0, np.inf, total / self._cell)
+        self._cells[:, self._received // self._cell % _MEMORY] = mean
+        self._state[:, TOTAL] = self._state[:, MISSING] = 0
+        self._set_level()
+
+    def _set_level(self) -> None:
+        """Estimate the spike band's SD, from the median of the cells' mean size."""
+        known = np.isfinite(self._cells)
+        level = math.sqrt(math.pi / 2) * masked_median(self._cells, known)
+        self._level = np.where(known.sum(axis=1) >= _FEWEST, level, np.inf)
+        fixed = self._settings.fixed_threshold
+        limit = (
+            np.full(self._n, fixed)
+            if fixed
+            else (self._settings.threshold + 1e-9) * self._level
+        )
+        self._state[:, LIMIT] = np.resize(limit, (len(self._state), LANES))
+
+
+class _Combiner:
+    """Apply a montage before any filter, with no step where a channel drops out."""
+
+    def __init__(self, montage: Montage, flat_run: float):
+        self._montage, self._flat_run = montage, flat_run
+        self._previous = np.full((len(montage.rows), 1), np.nan)
+        self._still = np.zeros((len(montage.rows), 1))
+        self._sum: Any = np.zeros((montage.n_out, 1))
+
+    def push(self, block: np.ndarray) -> np.ndarray:
+        x = np.hstack([self._previous, block[self._montage.rows]])
+        with np.errstate(invalid="ignore"):
+            steps = np.diff(x)
+        known, columns = np.isfinite(steps), np.arange(1, x.shape[1])
+        moved = np.hstack([-self._still, np.where(steps != 0, columns, -np.inf)])
+        still = np.arange(x.shape[1]) - np.maximum.accumulate(moved, axis=1)
+        steps, usable = self._montage.apply(
+            np.where(known, steps, 0), known & (still[:, 1:] < self._flat_run)
+        )
+        total = np.cumsum(np.hstack([self._sum, steps * usable]), axis=1)
+        self._previous, self._still, self._sum = x[:, -1:], still[:, -1:], total[:, -1:]
+        return np.where(usable, total[:, 1:], np.nan)
+
+
+@any_layout_kernel
+def run_lanes(
+    samples: np.ndarray,
+    rows: np.ndarray,
+    sections: tuple,
+    rules: tuple[float, float, float, float],
+    state: np.ndarray,
+    where: tuple[int, int, int],
+    values: np.ndarray,
+    flags: np.ndarray,
+) -> None:
+    """Run all channels over a block, and store every step-th sample of the result.
+
+    ``where`` is the first sample to store, the step, and the first column to fill.
+    """
+    tile = np.zeros(_TILE * LANES)
+    for group in range(len(state)):
+        lanes, first = state[group].ravel(), group * LANES
+        n_lanes = min(LANES, len(rows) - first)
+        due, step, column = where
+        for start in range(0, samples.shape[1], _TILE):
+            length = min(_TILE, samples.shape[1] - start)
+            for lane in range(n_lanes):
+                row = np.uint64(rows[first + lane])
+                for t in range(length):
+                    tile[np.uint64(t * LANES + lane)] = samples[
+                        row, np.uint64(start + t)
+                    ]
+            for t in range(length):
+                _advance(tile, t * LANES, lanes, sections, rules)
+                if start + t == due:
+                    _store(lanes, n_lanes, first, column, values, flags)
+                    due, column = due + step, column + 1
+
+
+@helper
+def _section(s: np.ndarray, lane: int, sections: tuple, n: int, x: float) -> float:
+    one, two = (SECTIONS + 2 * n) * LANES + lane, (SECTIONS + 2 * n + 1) * LANES + lane
+    y, s[one], s[two] = biquads.step(sections[n], x, s[one], s[two])
+    return y
+
+
+@helper
+def _advance(
+    tile: np.ndarray,
+    at: int,
+    s: np.ndarray,
+    sections: tuple,
+    rules: tuple[float, float, float, float],
+) -> None:
+    """Take one sample on every lane. It has no branch, so that the loop vectorises."""
+    factor, drop, min_distance, flat_run = rules
+    for k in range(LANES):
+        value = tile[np.uint64(at + k)]
+        change = value - s[PREVIOUS * LANES + k]
+        known = abs(change) < 1e30
+        still = s[STILL * LANES + k] + 1 if change == 0 else 0.0
+        change = change if known else 0.0
+        band = enhanced = change
+        for n in range(3):
+            band = _section(s, k, sections, n, band)
+            enhanced = _section(s, k, sections, n + 3, enhanced)
+        high, low = (
+            maximum(s[HIGH * LANES + k], band),
+            minimum(s[LOW * LANES + k], band),
+        )
+        above = np.float64(high - low > s[LIMIT * LANES + k])
+        since = s[SINCE * LANES + k] + 1
+        fires = (above > s[ABOVE * LANES + k]) & (since >= min_distance)
+        broken = np.float64((not known) | (still >= flat_run))
+        s[PREVIOUS * LANES + k], s[STILL * LANES + k] = value, still
+        s[HIGH * LANES + k], s[LOW * LANES + k] = (
+            high * factor - drop,
+            low * factor + drop,
+        )
+        s[ABOVE * LANES + k], s[SINCE * LANES + k] = above, 0.0 if fires else since
+        s[BAND * LANES + k], s[ENHANCED * LANES + k] = band, enhanced
+        s[TOTAL * LANES + k] += abs(band)
+        s[CREST * LANES + k] = maximum(s[CREST * LANES + k], high - low)
+        s[FIRED * LANES + k] += np.float64(fires)
+        s[BROKEN * LANES + k] += broken
+        s[MISSING * LANES + k] += broken
+
+
+@helper
+def _store(
+    s: np.ndarray,
+    n_lanes: int,
+    first: int,
+    column: int,
+    values: np.ndarray,
+    flags: np.ndarray,
+) -> None:
+    at = np.uint64(column)
+    for k in range(n_lanes):
+        row = np.uint64(first + k)
+        values[0, row, at] = s[ENHANCED * LANES + k]
+        values[1, row, at] = s[BAND * LANES + k]
+        values[2, row, at] = s[CREST * LANES + k]
+        flags[0, row, at] = s[BROKEN * LANES + k] == 0
+        flags[1, row, at] = s[FIRED * LANES + k] > 0
+    for k in range(CREST * LANES, BAND * LANES):
+        s[k] = 0
