@@ -2,11 +2,13 @@
 
 import functools
 import logging
+import math
 import threading
 from collections.abc import Callable
 from typing import Any
 
 import numba
+import numpy as np
 from numba.core import event
 
 # Plain fastmath=True would also assume that there is no NaN, our "missing sample".
@@ -49,10 +51,9 @@ def any_layout_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def helper(function: Callable[..., Any]) -> Any:
-    """Compile a function that only kernels call, and that is cached inside them."""
-    return numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(
-        function
-    )
+    """Compile a function that only kernels call, and that is inlined into them."""
+    wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return numba.njit(forceinline=True, **wrappers, **_OPTIONS)(function)
 
 
 @helper
@@ -65,6 +66,12 @@ def maximum(a: Any, b: Any) -> Any:
 def minimum(a: Any, b: Any) -> Any:
     """Give the smaller in one instruction."""
     return a if a < b else b
+
+
+def aligned_zeros(shape: tuple[int, ...]) -> np.ndarray:
+    """Make an array that starts on a cache line, which vector loads need for speed."""
+    room = np.zeros(math.prod(shape) + 8)
+    return room[-room.ctypes.data % 64 // 8 :][: math.prod(shape)].reshape(shape)
 
 
 class _CompileNotice(event.Listener):

@@ -61,14 +61,15 @@ def check_each(extractor, window, found, naive):
 
 
 @pytest.mark.parametrize("sfreq", [100, 128, 200, 256, 999.41, 5000])
-def test_resampler(sfreq):
-    x = noise(6, 3, sfreq)
+@pytest.mark.parametrize("order", "CF")
+def test_resampler(sfreq, order):
+    x = np.array(noise(9, 3, sfreq), order=order)
     rows = np.array([5, 0, 2, 3, 1])
     resampler = resample.Resampler(sfreq, 200.0, rows, 0)
     y = np.hstack([resampler.push(block) for block in np.split(x, [1, 3, 170], axis=1)])
     half = resample.half_length(sfreq, 200.0) or 1
-    # Other than whole-number rates are rounded to a 400th of a sample.
-    phase_error = np.abs(np.diff(x)).max() / 400 if sfreq % 1 else 1e-16
+    # Other than whole-number rates are rounded to a 200th of a sample.
+    phase_error = np.abs(np.diff(x)).max() / 200 if sfreq % 1 else 1e-16
     for k in range(20, 560, 7):
         lag = np.arange(x.shape[1]) - k * sfreq / 200
         taper = np.i0(4.8 * np.sqrt(np.clip(1 - (lag / half) ** 2, 0, 1))) - 1
@@ -106,7 +107,7 @@ def test_high_pass_bridges_gaps():
     usable[0, 300:400], x[0, 400:] = False, x[0, 400:] + 5
     steps = np.diff(x, prepend=0) * (usable & np.roll(usable, 1, axis=1))
     steps[:, 0] = 0
-    y = filters.high_pass(x, 0, usable, 0.98, np.tile([0, np.nan], (2, 1)))
+    y = filters.high_pass(x, 0, usable, 0.98, np.tile([0, np.nan], (2, 1)), 0)
     assert_allclose(y, signal.lfilter([1], [1, -0.98], steps), atol=1e-10)
 
 

@@ -20,7 +20,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from mne_spikes import SpikeDetector, detect_spikes
 from mne_spikes._engine import run, stream
 from mne_spikes._engine.pipeline import Stopwatch
-from mne_spikes._recording import source
+from mne_spikes._recording import mne_internals
 from mne_spikes.evaluation import score_spikes
 from mne_spikes.simulation import simulate_raw
 
@@ -70,10 +70,25 @@ def test_memory_does_not_grow_with_length(tmp_path, monkeypatch):
 
 def test_fallback_without_the_private_array(recording, monkeypatch):
     raw, _ = recording
-    assert np.shares_memory(source._loaded_samples(raw), raw._data)
+    assert np.shares_memory(mne_internals.loaded_samples(raw), raw._data)
     expected = detect_spikes(raw)
-    monkeypatch.setattr(source, "_loaded_samples", lambda raw: None)
+    monkeypatch.setattr(mne_internals, "loaded_samples", lambda raw: None)
     assert_same_marks(detect_spikes(raw), expected)
+
+
+def test_reading_by_frames_equals_get_data(simulated, tmp_path, monkeypatch):
+    raw, _ = simulated("eeg")
+    raw.set_eeg_reference(projection=True).save(tmp_path / "x_raw.fif")
+    raw = mne.io.read_raw(tmp_path / "x_raw.fif").crop(3)
+    for each in (raw, raw.copy().apply_proj()):
+        for channels in (np.arange(19), np.array([1, 2, 7])):
+            block = mne_internals.read(each, channels, 700, 3000)
+            assert block.flags.f_contiguous
+            assert_allclose(block, each.get_data(channels, 700, 3000), rtol=1e-9)
+    monkeypatch.setattr(mne_internals, "_reads_into_buffer", lambda: False)
+    assert_array_equal(
+        mne_internals.read(raw, np.arange(19), 5, 9), raw.get_data(None, 5, 9)
+    )
 
 
 @pytest.mark.parametrize("seed", range(4))

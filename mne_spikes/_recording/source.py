@@ -6,24 +6,12 @@ import mne
 import numpy as np
 
 from .._annotations import BadSpan
+from . import mne_internals
 
-# Samples of all channels in one block: large enough to hide the cost of a call,
-# and small enough to stay in the processor's cache.
-BLOCK_SAMPLES = 2_000_000
+# Samples of all channels in one block: large enough to hide the cost of a call. What
+# is read from a file should also stay in the processor's cache.
+_READ_SAMPLES, _LOADED_SAMPLES = 1_000_000, 6_000_000
 _LONGEST_BLOCK = 60.0
-
-
-def _loaded_samples(raw: mne.io.BaseRaw) -> np.ndarray | None:
-    """Get a preloaded Raw's samples without the copy that ``get_data`` makes.
-
-    This is the only private name of MNE that we use.
-    """
-    samples = getattr(raw, "_data", None) if raw.preload else None
-    fits = isinstance(samples, np.ndarray) and samples.shape == (
-        len(raw.ch_names),
-        raw.n_times,
-    )
-    return samples if fits and samples.dtype == np.float64 else None  # type: ignore[union-attr]
 
 
 class RawSource:
@@ -48,21 +36,28 @@ class RawSource:
         self, raw: mne.io.BaseRaw, channels: np.ndarray, bad_spans: list[BadSpan]
     ):
         self.sfreq, self.n_times = float(raw.info["sfreq"]), int(raw.n_times)
-        self._raw, self._loaded = raw, _loaded_samples(raw)
+        self._raw, self._loaded = raw, mne_internals.loaded_samples(raw)
         self.channels = (
             channels if self._loaded is None else np.arange(len(raw.ch_names))
         )
+        if np.iscomplexobj(raw.get_data(channels[:1], 0, 1, verbose="error")):
+            raise ValueError(
+                "The samples are complex. Use the Raw from before apply_hilbert."
+            )
         self._names = np.array(raw.ch_names)[self.channels]
         self._bad_spans = bad_spans
         self._bad_edges = np.array([span[:2] for span in bad_spans]).reshape(-1, 2)
 
     def blocks(self, start: int, stop: int) -> Iterator[np.ndarray]:
         """Yield consecutive blocks that cover the samples from start to stop."""
-        step = min(
-            BLOCK_SAMPLES // len(self.channels), int(_LONGEST_BLOCK * self.sfreq)
-        )
-        for first in range(start, stop, max(step, 1)):
-            yield self.read(first, min(first + max(step, 1), stop))
+        size = _READ_SAMPLES if self._loaded is None else _LOADED_SAMPLES
+        if self._loaded is None and mne_internals.is_by_frame(self._raw):
+            size //= 2
+        # Files are mostly stored by the second, and a cut one would be read twice.
+        seconds = np.clip(size // (len(self.channels) * self.sfreq), 1, _LONGEST_BLOCK)
+        step = min(round(seconds * self.sfreq), _LOADED_SAMPLES // len(self.channels))
+        for first in range(start - start % step, stop, step):
+            yield self.read(max(first, start), min(first + step, stop))
 
     def read(self, start: int, stop: int) -> np.ndarray:
         """Read one block. Don't write to it: it may be the Raw's own memory."""
@@ -70,15 +65,11 @@ class RawSource:
             (self._bad_edges[:, 0] < stop) & (self._bad_edges[:, 1] > start)
         )
         if self._loaded is None:
-            block = self._raw.get_data(self.channels, start, stop)
-            if np.iscomplexobj(block):
-                raise ValueError(
-                    "The samples are complex. Use the Raw from before apply_hilbert."
-                )
+            block = mne_internals.read(self._raw, self.channels, start, stop)
             block = np.asarray(block, np.float64)
         else:
             block = self._loaded[:, start:stop]
-            block = block.copy() if len(bad) else block
+            block = block.copy("K") if len(bad) else block
         for first, last, names in (self._bad_spans[k] for k in bad):
             rows = np.isin(self._names, names) if names else slice(None)
             block[rows, max(first - start, 0) : last - start] = np.nan

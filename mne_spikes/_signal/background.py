@@ -95,36 +95,35 @@ def summarise_cells(
 def running_quantile(means: np.ndarray, warm: int) -> np.ndarray:
     """Give the quantile of the finite values among the MEMORY cells before each.
 
-    Cells before ``warm`` get the value of that cell.
+    Cells before ``warm`` get the value of that cell. A cell must be finite at
+    every width or at none.
     """
     n_cells = means.shape[2]
     level = np.full((len(means), len(WIDTHS), n_cells + 1), np.inf, np.float32)
-    ranked = np.empty(MEMORY + 1, np.float32)
-    rest = np.empty(MEMORY + 1, np.float32)
-    rest[0] = 0
+    ranked, rest = np.zeros((2, len(WIDTHS), MEMORY + 16), np.float32)
     for channel in range(len(means)):
+        values, out = means[channel], level[channel]
+        ranked[:] = np.inf
+        count = 0
+        for cell in range(n_cells):
+            was_known = cell >= MEMORY and values[0, cell - MEMORY] < np.inf
+            is_known = values[0, cell] < np.inf
+            count += int(is_known) - int(was_known)
+            # Remove and insert without branches, so that both loops vectorise.
+            for width in range(len(WIDTHS) * (was_known or is_known)):
+                old = values[width, cell - MEMORY] if was_known else np.float32(np.inf)
+                for i in range(MEMORY):
+                    here, above = ranked[width, i], ranked[width, i + 1]
+                    rest[width, i + 1] = here if here < old else above
+            for width in range(len(WIDTHS) * (was_known or is_known)):
+                new = values[width, cell]
+                for i in range(MEMORY):
+                    ranked[width, i] = maximum(
+                        rest[width, i], minimum(rest[width, i + 1], new)
+                    )
+            for width in range(len(WIDTHS) * (count >= _FEWEST)):
+                out[width, cell + 1] = ranked[width, int(QUANTILE * count)]
         for width in range(len(WIDTHS)):
-            values, out = means[channel, width], level[channel, width]
-            ranked[:] = np.inf
-            count = 0
-            for cell in range(n_cells):
-                new = values[cell]
-                old = values[cell - MEMORY] if cell >= MEMORY else np.float32(np.inf)
-                count += int(new < np.inf) - int(old < np.inf)
-                if new != old:
-                    _replace(ranked, old, new, rest)
-                if count >= _FEWEST:
-                    out[cell + 1] = ranked[int(QUANTILE * count)]
             for cell in range(min(warm, n_cells)):
-                out[cell] = out[min(warm, n_cells)]
+                out[width, cell] = out[width, min(warm, n_cells)]
     return level
-
-
-@helper
-def _replace(ranked: np.ndarray, old: float, new: float, rest: np.ndarray) -> None:
-    """Swap one value of a sorted list, without branches so that the loops vectorise."""
-    for i in range(MEMORY):
-        here, above = ranked[i], ranked[i + 1]
-        rest[i + 1] = here if here < old else above
-    for i in range(MEMORY):
-        ranked[i] = maximum(rest[i], minimum(rest[i + 1], new))

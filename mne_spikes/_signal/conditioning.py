@@ -32,8 +32,14 @@ class _Overlap:
     def __init__(self, initial: np.ndarray, keep: int):
         self._tail, self._keep = initial, keep
 
-    def join(self, block: np.ndarray) -> np.ndarray:
-        joined = np.hstack([self._tail, block])
+    @property
+    def room(self) -> int:
+        """The number of columns to leave unfilled before a new block."""
+        return self._tail.shape[1]
+
+    def fill(self, joined: np.ndarray) -> np.ndarray:
+        """Fill the room in front of a block."""
+        joined[:, : self.room] = self._tail
         self._tail = joined[:, -self._keep :].copy()
         return joined
 
@@ -79,27 +85,37 @@ class Conditioner:
         self._resampled = _Overlap(
             np.full((n_rows, self._margin), np.nan), 2 * self._margin
         )
+        self._pole = filters.high_pass_pole(rate)
         self._state = np.tile([0.0, np.nan], (n_rows, 1))
         shape = (n_rows, LOW_PASS_REACH)
         self._detrended = _Overlap(np.zeros(shape, np.float32), 2 * LOW_PASS_REACH)
         self._usable = _Overlap(np.zeros(shape, bool), 2 * LOW_PASS_REACH)
         self.first = self._resampler.first
-        self.look_ahead = smear + (self._margin + low_pass * LOW_PASS_REACH) / rate
+        self.look_ahead = (
+            self._resampler.look_ahead
+            + (self._margin + low_pass * LOW_PASS_REACH) / rate
+        )
 
     def push(self, block: np.ndarray) -> dict[str, np.ndarray]:
         """Take the next block, and give the traces that are now final."""
-        x = self._resampled.join(self._resampler.push(block))
+        x = self._resampled.fill(self._resampler.push(block, self._resampled.room))
         start, stop = self._margin, max(x.shape[1] - self._margin, self._margin)
         usable = filters.blank_flat(x, self._flat_run, self._spread, start, stop)
         x = filters.high_pass(
-            x, start, usable, filters.high_pass_pole(self.sfreq), self._state
+            x,
+            start,
+            usable,
+            self._pole,
+            self._state,
+            self._detrended.room * self.standard,
         )
         traces = {}
         if self.standard:
-            wide = self._detrended.join(x)
+            wide = self._detrended.fill(x)
             x = filters.slide(wide, filters.low_pass_taps())
             final = slice(LOW_PASS_REACH, LOW_PASS_REACH + x.shape[1])
-            usable = self._usable.join(usable)[:, final]
+            room = np.empty((len(x), self._usable.room), bool)
+            usable = self._usable.fill(np.hstack([room, usable]))[:, final]
             if self._keep_wide:
                 traces["wide"] = self._montage.apply(wide[:, final], usable)[0]
         traces["data"], traces["usable"] = self._montage.apply(x, usable)

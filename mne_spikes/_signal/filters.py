@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from .._jit import kernel, ordered_kernel
+from .._jit import helper, kernel, ordered_kernel
 
 SFREQ = 200.0
 HIGH_PASS = 0.5
@@ -49,27 +49,42 @@ def high_pass_pole(sfreq: float) -> float:
 
 @ordered_kernel
 def high_pass(
-    x: np.ndarray, start: int, usable: np.ndarray, pole: float, state: np.ndarray
+    x: np.ndarray,
+    start: int,
+    usable: np.ndarray,
+    pole: float,
+    state: np.ndarray,
+    room: int,
 ) -> np.ndarray:
     """Remove drift from the columns from ``start`` on, with a first-order filter.
 
     Steps into, inside and out of an unusable stretch count as zero, so a gap
     leaves no edge whatever the offsets on its two sides. ``state`` holds each
-    channel's last output and last input (NaN if unusable), and is updated.
+    channel's last output and last input (NaN if unusable), and is updated. The
+    result begins with ``room`` columns that are left unfilled.
     """
-    out = np.empty(usable.shape, np.float32)
-    for channel in range(len(x)):
-        row, ok, filtered = x[channel, start:], usable[channel], out[channel]
-        y, previous = state[channel, 0], state[channel, 1]
-        for i in range(len(ok)):
-            value = row[i] if ok[i] else np.nan
-            step = value - previous
-            # The tiny constant keeps a long gap from decaying into slow denormals.
-            y = pole * y + (step if step == step else 1e-32)
-            filtered[i] = y
-            previous = value
-        state[channel, 0], state[channel, 1] = y, previous
+    out = np.empty((len(x), room + usable.shape[1]), np.float32)
+    # Two channels at once, so that each works while the other waits for a result.
+    for a in range(0, len(x), 2):
+        b = min(a + 1, len(x) - 1)
+        xa, xb, out_a, out_b = x[a, start:], x[b, start:], out[a, room:], out[b, room:]
+        ya, last_a, yb, last_b = state[a, 0], state[a, 1], state[b, 0], state[b, 1]
+        for i in range(usable.shape[1]):
+            ya, last_a = _leak(ya, last_a, xa[i], usable[a, i], pole)
+            yb, last_b = _leak(yb, last_b, xb[i], usable[b, i], pole)
+            out_a[i], out_b[i] = ya, yb
+        state[a, 0], state[a, 1], state[b, 0], state[b, 1] = ya, last_a, yb, last_b
     return out
+
+
+@helper
+def _leak(
+    y: float, last: float, value: float, usable: bool, pole: float
+) -> tuple[float, float]:
+    value = value if usable else np.nan
+    step = value - last
+    # The tiny constant keeps a long gap from decaying into slow denormals.
+    return pole * y + (step if step == step else 1e-32), value
 
 
 @cache

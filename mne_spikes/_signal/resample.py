@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from .._jit import any_layout_kernel
+from .._jit import aligned_zeros, any_layout_kernel, ordered_kernel
 
 # With this many phases, every whole-number rate lands on 200 Hz exactly.
 _PHASES = 200
@@ -15,14 +15,14 @@ def half_length(sfreq: float, target: float) -> int:
     """Give the input samples on each side that one output sample depends on.
 
     The filter need only be short: it keeps 0 to 45 Hz clear of aliases, and the
-    low-pass after it removes the rest. Multiples of four suit the vector units.
+    low-pass after it removes the rest. A pair of outputs fills whole vectors of eight.
     """
     if sfreq <= target:
         return 0 if sfreq == target else 3
-    return 4 * math.ceil(2.5 * sfreq / target / 4)
+    step = math.ceil(sfreq / target)
+    return (8 * math.ceil((5 * sfreq / target + step) / 8) - step) // 2
 
 
-@lru_cache(maxsize=8)
 def phase_table(sfreq: float, target: float) -> np.ndarray:
     """Design a windowed sinc, with a row for each fraction of an input sample."""
     half = half_length(sfreq, target)
@@ -43,6 +43,20 @@ def gain(sfreq: float, target: float, freqs: np.ndarray) -> np.ndarray:
     )
 
 
+@lru_cache(maxsize=8)
+def pair_table(sfreq: float, target: float) -> np.ndarray:
+    """Give, for each phase, the taps of an output and of the next over the same input."""
+    single = phase_table(sfreq, target)
+    n_taps, step = single.shape[1], sfreq / target
+    length = n_taps + math.ceil(step)
+    table = aligned_zeros((_PHASES, 2, length + length % 2 * (step > 1)))
+    table[:, 0, :n_taps] = single
+    for phase in range(_PHASES):
+        shift, later = divmod(phase + round(step * _PHASES), _PHASES)
+        table[phase, 1, shift : shift + n_taps] = single[later]
+    return table
+
+
 @any_layout_kernel
 def apply_phases(
     samples: np.ndarray,
@@ -53,10 +67,9 @@ def apply_phases(
     out: np.ndarray,
     offset: int,
 ) -> None:
-    """Set ``out[i, offset + k]`` to a row of the table times the input at starts[k]."""
-    n_taps = np.uint64(table.shape[1])
-    last = len(rows) - 1
-    # Four channels share each load of the taps, and keep four memory streams busy.
+    """Fill ``out`` from a column on, with a pair of outputs for each start and phase."""
+    n_taps, last = np.uint64(table.shape[2]), len(rows) - 1
+    # Loads are the cost, so four channels share each tap and two outputs each sample.
     for i0 in range(0, len(rows), 4):
         i1, i2, i3 = min(i0 + 1, last), min(i0 + 2, last), min(i0 + 3, last)
         x0 = np.ascontiguousarray(samples[rows[i0]])
@@ -66,18 +79,51 @@ def apply_phases(
         for k in range(len(starts)):
             # Unsigned indices spare the wrap-around test that blocks vectorising.
             start, phase = np.uint64(starts[k]), np.uint64(phases[k])
-            y0 = y1 = y2 = y3 = 0.0
+            a0 = a1 = a2 = a3 = b0 = b1 = b2 = b3 = 0.0
             for j in range(n_taps):
-                tap = table[phase, j]
-                y0 += tap * x0[start + j]
-                y1 += tap * x1[start + j]
-                y2 += tap * x2[start + j]
-                y3 += tap * x3[start + j]
-            column = np.uint64(offset + k)
-            out[i3, column] = y3
-            out[i2, column] = y2
-            out[i1, column] = y1
-            out[i0, column] = y0
+                a, b, at = table[phase, 0, j], table[phase, 1, j], start + j
+                a0, b0 = a0 + a * x0[at], b0 + b * x0[at]
+                a1, b1 = a1 + a * x1[at], b1 + b * x1[at]
+                a2, b2 = a2 + a * x2[at], b2 + b * x2[at]
+                a3, b3 = a3 + a * x3[at], b3 + b * x3[at]
+            one, two = np.uint64(offset + 2 * k), np.uint64(offset + 2 * k + 1)
+            out[i3, one], out[i3, two] = a3, b3
+            out[i2, one], out[i2, two] = a2, b2
+            out[i1, one], out[i1, two] = a1, b1
+            out[i0, one], out[i0, two] = a0, b0
+
+
+@ordered_kernel
+def apply_phases_to_frames(
+    frames: np.ndarray,
+    rows: np.ndarray,
+    starts: np.ndarray,
+    phases: np.ndarray,
+    table: np.ndarray,
+    out: np.ndarray,
+    offset: int,
+) -> None:
+    """Do what `apply_phases` does, on the transpose and for taps in eights."""
+    first, second = np.empty(frames.shape[1]), np.empty(frames.shape[1])
+    for k in range(len(starts)):
+        first[:] = second[:] = 0
+        for eight in range(0, table.shape[2], 8):
+            x, a, b = (
+                frames[starts[k] + eight :],
+                table[phases[k], 0, eight:],
+                table[phases[k], 1, eight:],
+            )
+            taps_a = (a[0], a[1], a[2], a[3], a[4], a[5], a[6], a[7])
+            taps_b = (b[0], b[1], b[2], b[3], b[4], b[5], b[6], b[7])
+            for channel in range(len(first)):
+                one, two = first[channel], second[channel]
+                for j in range(8):
+                    one += taps_a[j] * x[j, channel]
+                    two += taps_b[j] * x[j, channel]
+                first[channel], second[channel] = one, two
+        for i in range(len(rows)):
+            out[i, offset + 2 * k] = first[rows[i]]
+            out[i, offset + 2 * k + 1] = second[rows[i]]
 
 
 class Resampler:
@@ -89,39 +135,48 @@ class Resampler:
     """
 
     def __init__(self, sfreq: float, target: float, rows: np.ndarray, start: int):
-        self._table = phase_table(sfreq, target)
+        self._table = pair_table(sfreq, target)
+        self._before = max(half_length(sfreq, target) - 1, 0)
         self._step = sfreq / target
         self._rows = rows
-        self._tail = np.full((len(rows), self._table.shape[1]), np.nan)
+        self._tail = np.full((len(rows), self._table.shape[2]), np.nan)
         self._received = start
-        self.first = self._next = math.ceil(start / self._step)
+        self.first = self._next = 2 * math.ceil(start / self._step / 2)
+        self.look_ahead = (self._table.shape[2] - self._before - 1) / sfreq
 
-    def push(self, block: np.ndarray) -> np.ndarray:
-        """Resample the chosen rows of a block as far as the input allows."""
-        n_taps, n_new = self._table.shape[1], block.shape[1]
+    def push(self, block: np.ndarray, room: int = 0) -> np.ndarray:
+        """Resample the chosen rows of a block, after some columns left unfilled."""
+        n_taps, n_new = self._table.shape[2], block.shape[1]
         starts, phases = self._positions(n_new)
-        out = np.empty((len(self._rows), len(starts)))
+        out = np.empty((len(self._rows), room + 2 * len(starts)))
         # Only the few outputs that straddle two blocks need a copy of the input.
         seam = np.hstack([self._tail, block[self._rows, :n_taps]])
-        n_seam = int(np.searchsorted(starts, 0))
-        parts = (
-            (seam, np.arange(len(seam)), starts[:n_seam] + n_taps, phases[:n_seam], 0),
-            (block, self._rows, starts[n_seam:], phases[n_seam:], n_seam),
+        n = int(np.searchsorted(starts, 0))
+        every = np.arange(len(seam))
+        apply_phases(
+            seam, every, starts[:n] + n_taps, phases[:n], self._table, out, room
         )
-        for samples, rows, at, phase, offset in parts:
-            apply_phases(samples, rows, at, phase, self._table, out, offset)
+        rest = (self._rows, starts[n:], phases[n:], self._table, out, room + 2 * n)
+        if (
+            block.flags.f_contiguous
+            and len(block) >= 8
+            and n_taps % 8 == 0
+            and n_new > 1
+        ):
+            apply_phases_to_frames(block.T, *rest)
+        else:
+            apply_phases(block, *rest)
         self._tail = (
             seam[:, -n_taps:] if n_new < n_taps else block[self._rows, -n_taps:]
         )
         self._received += n_new
-        self._next += len(starts)
+        self._next += 2 * len(starts)
         return out
 
     def _positions(self, n_new: int) -> tuple[np.ndarray, np.ndarray]:
-        """Find each output's first input sample, in the new block, and its phase."""
-        n_taps = self._table.shape[1]
-        outputs = np.arange(self._next, (self._received + n_new) / self._step + 1)
+        """Find each pair's first input sample, in the new block, and its phase."""
+        outputs = np.arange(self._next, (self._received + n_new) / self._step + 1, 2)
         ticks = np.rint(outputs * (self._step * _PHASES)).astype(np.int64)
-        starts = ticks // _PHASES - (n_taps - 1) // 2 - self._received
-        ready = int(np.searchsorted(starts, n_new - n_taps, side="right"))
+        starts = ticks // _PHASES - self._before - self._received
+        ready = int(np.searchsorted(starts, n_new - self._table.shape[2], side="right"))
         return starts[:ready], ticks[:ready] % _PHASES

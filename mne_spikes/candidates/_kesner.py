@@ -17,7 +17,7 @@ class Kesner(Finder):
     """Trigger where the spike band's recent maximum less its minimum rises too high.
 
     The filters are causal and run at the recording's rate. Extractors see the
-    enhanced band, at 500 to 1,000 Hz or the recording's rate if that is lower.
+    enhanced band, at 250 to 500 Hz or the recording's rate if that is lower.
 
     Parameters
     ----------

@@ -5,16 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from .._jit import any_layout_kernel, helper, maximum, minimum
+from .._jit import aligned_zeros, any_layout_kernel, helper, maximum, minimum
 from .._signal import biquads
 from .._signal.filters import FLAT_SECONDS
 from .._signal.montage import Montage
-from ._base import masked_median
 
 LANES = 32  # channels that are filtered side by side in the vector units
 _TILE = 64
-_STORED_RATE = 500.0  # both bands end far below this, so no more is kept of them
-_CELL, _MEMORY, _FEWEST = 0.25, 128, 2  # seconds, cells and cells of the level
+_STORED_RATE = 250.0  # both bands end far below this, so no more is kept of them
+_CELL, _MEMORY = 0.5, 64  # the level is a median over this many cells of these seconds
 
 # A channel's state: these numbers, and then two for each of the six sections.
 LIMIT, PREVIOUS, STILL, HIGH, LOW, ABOVE, SINCE, TOTAL, MISSING = range(9)
@@ -22,14 +21,18 @@ CREST, FIRED, BROKEN, BAND, ENHANCED, SECTIONS = range(9, 15)
 N_STATE = SECTIONS + 12
 
 
-def sections_for(band: Any, sfreq: float) -> tuple[biquads.Section, ...]:
-    """Design the high-pass of order 2 and the low-pass of order 4, for increments.
+def coefficients(band: Any, sfreq: float) -> tuple[float, ...]:
+    """Design the high-pass of order 2 and the low-pass of order 4.
 
-    Given each sample less the last, the high-pass needs one zero fewer. It then
-    starts in its steady state, and can pass over a gap without a step.
+    Butterworth zeros are all at 0 Hz or at the top, so the three sections come down
+    to one gain and a pair of feedback terms each.
     """
-    ((gain, _, _, a1, a2),) = biquads.butterworth(2, band[0], "high", sfreq)
-    return ((gain, -gain, 0.0, a1, a2), *biquads.butterworth(4, band[1], "low", sfreq))
+    sections = biquads.butterworth(2, band[0], "high", sfreq) + biquads.butterworth(
+        4, band[1], "low", sfreq
+    )
+    return math.prod(each[0] for each in sections), *(
+        a for each in sections for a in each[3:]
+    )
 
 
 class KesnerFilters:
@@ -47,8 +50,9 @@ class KesnerFilters:
         self.look_back = (_MEMORY + 1) * _CELL * 1.01 + 8 / min(
             settings.enhanced_band[0], 1
         )
-        self._sections = sections_for(settings.spike_band, sfreq) + sections_for(
-            settings.enhanced_band, sfreq
+        self._bands = tuple(
+            coefficients(band, sfreq)
+            for band in (settings.spike_band, settings.enhanced_band)
         )
         constant = settings.constant_decay
         self._rules = (
@@ -58,7 +62,8 @@ class KesnerFilters:
             float(round(FLAT_SECONDS * sfreq) + 2),
         )
         self._n = montage.n_out
-        self._state = np.zeros((-(-self._n // LANES), N_STATE, LANES))
+        self._state = aligned_zeros((-(-self._n // LANES), N_STATE, LANES))
+        self._tile = aligned_zeros((_TILE * LANES,))
         self._state[:, PREVIOUS], self._state[:, SINCE] = np.nan, np.inf
         self._state[:, MISSING] = start > 0  # a cell that began earlier is not whole
         self._cell = round(_CELL * sfreq)
@@ -86,9 +91,10 @@ class KesnerFilters:
             run_lanes(
                 part,
                 rows,
-                self._sections,
+                self._bands,
                 self._rules,
                 self._state,
+                self._tile,
                 where,
                 values,
                 flags,
@@ -110,9 +116,9 @@ class KesnerFilters:
 
     def _set_level(self) -> None:
         """Estimate the spike band's SD, from the median of the cells' mean size."""
-        known = np.isfinite(self._cells)
-        level = math.sqrt(math.pi / 2) * masked_median(self._cells, known)
-        self._level = np.where(known.sum(axis=1) >= _FEWEST, level, np.inf)
+        middle = np.count_nonzero(self._cells < np.inf, axis=1) // 2
+        median = np.sort(self._cells, axis=1)[np.arange(self._n), middle]
+        self._level = math.sqrt(math.pi / 2) * median
         fixed = self._settings.fixed_threshold
         limit = (
             np.full(self._n, fixed)
@@ -150,9 +156,10 @@ class _Combiner:
 def run_lanes(
     samples: np.ndarray,
     rows: np.ndarray,
-    sections: tuple,
+    bands: tuple,
     rules: tuple[float, float, float, float],
     state: np.ndarray,
+    tile: np.ndarray,
     where: tuple[int, int, int],
     values: np.ndarray,
     flags: np.ndarray,
@@ -161,30 +168,43 @@ def run_lanes(
 
     ``where`` is the first sample to store, the step, and the first column to fill.
     """
-    tile = np.zeros(_TILE * LANES)
     for group in range(len(state)):
-        lanes, first = state[group].ravel(), group * LANES
+        lanes, first = state[group].reshape(N_STATE * LANES), group * LANES
         n_lanes = min(LANES, len(rows) - first)
         due, step, column = where
         for start in range(0, samples.shape[1], _TILE):
             length = min(_TILE, samples.shape[1] - start)
-            for lane in range(n_lanes):
-                row = np.uint64(rows[first + lane])
-                for t in range(length):
-                    tile[np.uint64(t * LANES + lane)] = samples[
-                        row, np.uint64(start + t)
-                    ]
             for t in range(length):
-                _advance(tile, t * LANES, lanes, sections, rules)
+                at = np.uint64(start + t)
+                for lane in range(n_lanes):
+                    row = np.uint64(rows[np.uint64(first + lane)])
+                    tile[np.uint64(t * LANES + lane)] = samples[row, at]
+            for t in range(length):
+                _advance(tile, t * LANES, lanes, bands, rules)
                 if start + t == due:
                     _store(lanes, n_lanes, first, column, values, flags)
                     due, column = due + step, column + 1
 
 
 @helper
-def _section(s: np.ndarray, lane: int, sections: tuple, n: int, x: float) -> float:
-    one, two = (SECTIONS + 2 * n) * LANES + lane, (SECTIONS + 2 * n + 1) * LANES + lane
-    y, s[one], s[two] = biquads.step(sections[n], x, s[one], s[two])
+def _filter(s: np.ndarray, at: int, band: tuple, change: float) -> float:
+    """Filter one sample of one lane, whose six states begin at an index.
+
+    Given each sample less the last, the high-pass needs one zero fewer. It then
+    starts in its steady state, and can pass over a gap without a step.
+    """
+    x = band[0] * change
+    y = x + s[at]
+    s[at] = s[at + LANES] - x - band[1] * y
+    s[at + LANES] = 1e-60 - band[2] * y  # so that silence doesn't decay into denormals
+    y = _low_pass(s, at + 2 * LANES, band[3], band[4], y)
+    return _low_pass(s, at + 4 * LANES, band[5], band[6], y)
+
+
+@helper
+def _low_pass(s: np.ndarray, at: int, a1: float, a2: float, x: float) -> float:
+    y = x + s[at]
+    s[at], s[at + LANES] = s[at + LANES] + 2 * x - a1 * y, x - a2 * y
     return y
 
 
@@ -193,7 +213,7 @@ def _advance(
     tile: np.ndarray,
     at: int,
     s: np.ndarray,
-    sections: tuple,
+    bands: tuple,
     rules: tuple[float, float, float, float],
 ) -> None:
     """Take one sample on every lane. It has no branch, so that the loop vectorises."""
@@ -204,10 +224,8 @@ def _advance(
         known = abs(change) < 1e30
         still = s[STILL * LANES + k] + 1 if change == 0 else 0.0
         change = change if known else 0.0
-        band = enhanced = change
-        for n in range(3):
-            band = _section(s, k, sections, n, band)
-            enhanced = _section(s, k, sections, n + 3, enhanced)
+        band = _filter(s, SECTIONS * LANES + k, bands[0], change)
+        enhanced = _filter(s, (SECTIONS + 6) * LANES + k, bands[1], change)
         high, low = (
             maximum(s[HIGH * LANES + k], band),
             minimum(s[LOW * LANES + k], band),

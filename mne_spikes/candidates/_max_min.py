@@ -60,7 +60,9 @@ class DecayingMaxMin(Finder):
     @property
     def look_ahead(self) -> float:
         """Seconds read after a peak."""
-        return self.min_distance + (_APEX_BEFORE + _SNAP + WIDTHS[-1] + 1) / 200
+        return (
+            max(self.min_distance, 0.09) + (_APEX_BEFORE + _SNAP + WIDTHS[-1] + 1) / 200
+        )
 
     def find(self, window: Window) -> Peaks:
         """Propose the peaks of a window.
@@ -78,7 +80,7 @@ class DecayingMaxMin(Finder):
         levels = window._background
         distance = round(self.min_distance * window.sfreq)
         start = window.start - round(_FORGOTTEN * self.decay * window.sfreq) - distance
-        stop = window.stop + _APEX_BEFORE + _SNAP + distance + 1
+        stop = window.stop + _APEX_BEFORE + _SNAP + max(distance, 17) + 1
         channel, sample, strength = find_crests(
             window.data,
             levels.level,
@@ -127,16 +129,20 @@ def find_crests(
     channels, samples = np.empty(room, np.int64), np.empty(room, np.int64)
     strengths = np.empty(room, np.float32)
     sharp, broad = np.empty((2, stop - start), np.float32)
-    spread = np.empty(stop - start, np.float32)
+    spread, tops = np.empty(stop - start, np.float32), np.empty(stop - start, np.int64)
     n = 0
     for channel in range(len(data)):
         row = data[channel]
         _scaled_band(row, level[channel, SHARP], origin, start, WIDTHS[SHARP], sharp)
         _scaled_band(row, level[channel, second], origin, start, WIDTHS[second], broad)
         _track(sharp, broad, np.float32(decay), spread)
-        edge = max(distance, _APEX_BEFORE)
-        for i in range(edge, len(spread) - max(distance, _APEX_AFTER)):
-            if spread[np.uint64(i)] > threshold and is_crest(spread, i, distance):
+        for i in tops[: _local_tops(spread, np.float32(threshold), tops)]:
+            inside = (
+                max(distance, _APEX_BEFORE)
+                <= i
+                < len(spread) - max(distance, _APEX_AFTER)
+            )
+            if inside and is_crest(spread, i, distance):
                 channels[n], strengths[n] = channel, spread[i]
                 samples[n] = _apex(row, sharp, broad, i, start)
                 n += (
@@ -173,6 +179,22 @@ def _track(sharp: np.ndarray, broad: np.ndarray, decay: float, out: np.ndarray) 
         broad_high = maximum(broad_high * decay + rest, broad[i])
         broad_low = minimum(broad_low * decay - rest, broad[i])
         out[i] = maximum(high - low, broad_high - broad_low)
+
+
+@helper
+def _local_tops(x: np.ndarray, floor: float, out: np.ndarray) -> int:
+    """List the local maxima above a floor, and give their number."""
+    n = 0
+    for first in range(1, len(x) - 17, 16):
+        # Most stretches have nothing above the floor, which vector units see at once.
+        above = False
+        for i in range(16):
+            above |= x[np.uint64(first + i)] > floor
+        for i in range(first, first + 16 * above):
+            at, one = np.uint64(i), np.uint64(1)
+            out[n] = i
+            n += (x[at] > floor) & (x[at] > x[at - one]) & (x[at] >= x[at + one])
+    return n
 
 
 @helper

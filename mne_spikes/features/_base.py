@@ -39,13 +39,13 @@ class StandardExtractor(Parameters):
                 "first level replaces with its own. Use HalfWaves and "
                 "AreaStatistics, or another first level."
             )
-        return self._measure(window, peaks, safe_heights(window.data, peaks))
+        return self._measure(window, peaks, _safe_heights(window.data, peaks))
 
     def _measure(self, window: Window, peaks: Peaks, height: np.ndarray) -> np.ndarray:
         raise NotImplementedError
 
 
-def safe_heights(data: np.ndarray, peaks: Peaks) -> np.ndarray:
+def _safe_heights(data: np.ndarray, peaks: Peaks) -> np.ndarray:
     """Give the peaks' signed heights, none of them zero, to divide by."""
     height = waves.heights(data, peaks.channel, peaks.sample, SFREQ)
     return np.where(height == 0, np.float32(np.inf), height)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._jit import helper, kernel
+from .._jit import helper, kernel, maximum
 from .._signal.background import BROAD, CELL, WIDTHS, curvature, larger
 from ..slots import Peaks, Window
 from ._base import StandardExtractor, log_ratio
@@ -14,7 +14,7 @@ _N_WIDTHS = 3
 _WAVE, _NEAREST, _LAGS = 24, 10, 64
 _BANDS = 2
 
-ACTIVITY_NAMES = tuple(
+_ACTIVITY_NAMES = tuple(
     f"{statistic}_{10 * width}ms_waves_from_{5 * start}ms"
     for width in WIDTHS[:_N_WIDTHS]
     for start in _ZONES[:-1]
@@ -39,7 +39,7 @@ class Context(StandardExtractor):
         *(f"height_over_{10 * width}ms_background" for width in WIDTHS),
         "usable_before",
         "usable_after",
-        *ACTIVITY_NAMES,
+        *_ACTIVITY_NAMES,
     )
     look_back = 2.02
     look_ahead = 0.5
@@ -51,13 +51,9 @@ class Context(StandardExtractor):
         sizes = measure_sizes(window.data, window.usable, peaks.channel, peaks.sample)
         ratios = np.hstack([sizes[:, :4] / level, np.abs(height)[:, None] / level])
         ratios = log_ratio(np.nan_to_num(ratios, copy=False))
-        return np.hstack([ratios, sizes[:, 4:], activity(window.data, peaks, height)])
-
-
-def activity(data: np.ndarray, peaks: Peaks, height: np.ndarray) -> np.ndarray:
-    """Give the features named in ACTIVITY_NAMES for any 200 Hz array."""
-    zones = measure_zones(data, peaks.channel, peaks.sample, height, _ZONES)
-    return np.hstack([log_ratio(zones), find_echoes(data, peaks.channel, peaks.sample)])
+        where = (window.data, peaks.channel, peaks.sample)
+        zones = log_ratio(measure_zones(*where, height, _ZONES))
+        return np.hstack([ratios, sizes[:, 4:], zones, find_echoes(*where)])
 
 
 @kernel
@@ -131,7 +127,7 @@ def find_echoes(
             for half in range(2):
                 high = low = np.float32(0)
                 for gain in gains[half * _LAGS // 2 : (half + 1) * _LAGS // 2]:
-                    high, low = max(high, gain), max(low, -gain)
+                    high, low = maximum(gain, high), maximum(-gain, low)
                 # Before the peak the far lags come first.
                 column = 4 * side + 2 * (half if side else 1 - half)
                 out[k, column], out[k, column + 1] = high / energy, low / energy

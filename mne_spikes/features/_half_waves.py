@@ -58,7 +58,12 @@ class _BetweenTroughs(Parameters):
         """
         where = (window.data, peaks.channel, peaks.sample, window.sfreq)
         reach = round(self.reach * window.sfreq)
-        return measure_area(*where, waves.heights(*where), reach)[:, self._columns]
+        # The two extractors mostly run together, and one pass serves both.
+        measured, columns = window._shared.get(f"area {reach}", (None, None))
+        if measured is not peaks:
+            columns = measure_area(*where, waves.heights(*where), reach)
+            window._shared[f"area {reach}"] = (peaks, columns)
+        return columns[:, self._columns]
 
 
 class HalfWaves(_BetweenTroughs):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._jit import helper, kernel
+from .._jit import helper, kernel, maximum
 from .._signal import background
 from .._signal.background import BROAD, CELL, MEMORY, SHARP, WIDTHS, curvature
 from ..slots import Peaks, Window
@@ -12,6 +12,7 @@ _SHARES = (0.35, 0.5, 0.7, 1.0)
 _LEVELS = (8.0, 16.0, 32.0)
 _RIVALS = 3
 _BEFORE, _LENGTH = 16, 48  # the samples of two waves that are compared
+_SEARCHED = 64  # samples in which a rival is aligned
 _SKIP = 2  # cells just before the peak, which belong to its own context
 
 
@@ -52,7 +53,7 @@ def compare_with_past(
     """Give the features of `Recurrence`. Rivals are the largest peaks of the past."""
     n_limits = len(_SHARES) + len(_LEVELS)
     out = np.zeros((len(channel), n_limits + 1 + 2 * _RIVALS), np.float32)
-    past = np.empty(MEMORY, np.float32)
+    past, scratch = np.empty(MEMORY, np.float32), np.empty(_SEARCHED, np.float32)
     for k in range(len(channel)):
         row, size = data[channel[k]], np.float32(1e-30)
         for at in range(sample[k] - 2, sample[k] + 3):
@@ -61,7 +62,7 @@ def compare_with_past(
         recent = cell_peak[channel[k], first:]
         known = 0
         for i in range(MEMORY):
-            counts = recent[i] > 0 and i < MEMORY - _SKIP
+            counts = (recent[i] > 0) & (i < MEMORY - _SKIP)
             past[i] = recent[i] / size if counts else 0
             known += counts
         for j in range(n_limits):
@@ -75,9 +76,9 @@ def compare_with_past(
             out[k, j] = np.sqrt(count / max(known, 1))
         out[k, n_limits] = np.sqrt(known / MEMORY)
         for column in range(n_limits + 1, out.shape[1], 2):
-            cell = _largest(past)
+            cell = _largest(past, MEMORY)
             if past[cell] > 0:
-                rival = _align(row, origin + (first + cell) * CELL, height[k])
+                rival = _align(row, origin + (first + cell) * CELL, height[k], scratch)
                 out[k, column] = min(past[cell], 4)
                 out[k, column + 1] = _likeness(row, sample[k], rival, 1 / size)
             past[max(cell - 1, 0) : cell + 2] = 0
@@ -85,28 +86,26 @@ def compare_with_past(
 
 
 @helper
-def _largest(values: np.ndarray) -> int:
-    top = np.float32(0)
-    for i in range(MEMORY):
+def _largest(values: np.ndarray, count: int) -> int:
+    """Give argmax of the first non-negative values, in loops that vectorise."""
+    top, at = np.float32(0), np.int32(count)
+    for i in range(count):
         top = background.larger(top, values[i])
-    at = 0
-    while values[at] < top:
-        at += 1
-    return at
+    for i in range(count):
+        at = min(at, np.int32(i if values[i] == top else count))
+    return int(at)
 
 
 @helper
-def _align(row: np.ndarray, start: int, height: float) -> int:
+def _align(row: np.ndarray, start: int, height: float, sharpness: np.ndarray) -> int:
     """Find the sharpest point, of the same sign as a height, in or just by a cell."""
-    sign = np.float32(1 if height > 0 else -1)
-    best, top = start, np.float32(0)
-    for at in range(start - 8, start + CELL + 8):
-        value = sign * (
-            curvature(row, at, WIDTHS[SHARP]) + curvature(row, at, WIDTHS[BROAD])
+    sign, first = np.float32(1 if height > 0 else -1), start - (_SEARCHED - CELL) // 2
+    for i in range(_SEARCHED):
+        both = curvature(row, first + i, WIDTHS[SHARP]) + curvature(
+            row, first + i, WIDTHS[BROAD]
         )
-        if value > top:
-            best, top = at, value
-    return best
+        sharpness[i] = maximum(sign * both, np.float32(0))
+    return first + _largest(sharpness, _SEARCHED)
 
 
 @helper

@@ -22,33 +22,23 @@ class Waveform(StandardExtractor):
     look_ahead = 0.5
 
     def _measure(self, window: Window, peaks: Peaks, height: np.ndarray) -> np.ndarray:
-        return waveform(window.data, peaks, height)
-
-
-def waveform(data: np.ndarray, peaks: Peaks, height: np.ndarray) -> np.ndarray:
-    """Give the features of `Waveform` for any 200 Hz array."""
-    return bin_waves(data, peaks.channel, peaks.sample, height, _EDGES)
+        return bin_waves(window.data, peaks.channel, peaks.sample, height)
 
 
 @kernel
 def bin_waves(
-    data: np.ndarray,
-    channel: np.ndarray,
-    sample: np.ndarray,
-    height: np.ndarray,
-    edges: np.ndarray,
+    data: np.ndarray, channel: np.ndarray, sample: np.ndarray, height: np.ndarray
 ) -> np.ndarray:
     """Average each wave between the edges, with its peak at 1 and its flanks near 0."""
-    out = np.empty((len(channel), len(edges) - 1), np.float32)
-    running = np.zeros(edges[-1] - edges[0] + 1)
+    out = np.empty((len(channel), len(_EDGES) - 1), np.float32)
     for k in range(len(channel)):
-        x, peak = data[channel[k], sample[k] + edges[0] :], data[channel[k], sample[k]]
-        total = 0.0
-        for i in range(len(running) - 1):
-            total += x[i]
-            running[i + 1] = total
-        for j in range(len(edges) - 1):
-            first, last = edges[j] - edges[0], edges[j + 1] - edges[0]
-            mean = (running[last] - running[first]) / (last - first)
-            out[k, j] = 1 + (mean - peak) / height[k]
+        row, at = data[channel[k]], sample[k]
+        scale = np.float32(1) / height[k]
+        for j in range(len(_EDGES) - 1):
+            total = np.float32(0)
+            for i in range(_EDGES[j], _EDGES[j + 1]):
+                total += row[np.uint64(at + i)]
+            out[k, j] = (
+                1 + (total / np.float32(_EDGES[j + 1] - _EDGES[j]) - row[at]) * scale
+            )
     return out

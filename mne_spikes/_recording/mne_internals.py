@@ -1,0 +1,44 @@
+"""The two private names of MNE that speed needs, each with a public fallback."""
+
+import inspect
+from functools import cache
+from typing import Any
+
+import mne
+import numpy as np
+
+from .._jit import aligned_zeros
+
+
+def loaded_samples(raw: mne.io.BaseRaw) -> np.ndarray | None:
+    """Get a preloaded Raw's samples without the copy that ``get_data`` makes."""
+    samples: Any = getattr(raw, "_data", None) if raw.preload else None
+    fits = isinstance(samples, np.ndarray) and samples.dtype == np.float64
+    return (
+        samples if fits and samples.shape == (len(raw.ch_names), raw.n_times) else None
+    )
+
+
+@cache
+def _reads_into_buffer() -> bool:
+    method = getattr(mne.io.BaseRaw, "_read_segment", None)
+    wanted = {"start", "stop", "sel", "data_buffer"}
+    return method is not None and wanted <= set(inspect.signature(method).parameters)
+
+
+def is_by_frame(raw: mne.io.BaseRaw) -> bool:
+    """Tell whether a Raw's file stores all channels of one instant together."""
+    return type(raw).__name__ in ("Raw", "RawBrainVision")
+
+
+def read(
+    raw: mne.io.BaseRaw, channels: np.ndarray, start: int, stop: int
+) -> np.ndarray:
+    """Read what ``get_data`` does, in the file's own order where that is by frame.
+
+    Turning such a file round takes half the time of reading it.
+    """
+    if raw.preload or not is_by_frame(raw) or start >= stop or not _reads_into_buffer():
+        return raw.get_data(channels, start, stop)
+    buffer = aligned_zeros((stop - start, len(channels))).T
+    return raw._read_segment(start=start, stop=stop, sel=channels, data_buffer=buffer)
