@@ -104,3 +104,16 @@ def test_train_then_score(folder, capsys):
     assert (printed["sensitivity"], printed["precision"]) == ("1.000", "0.833")
     assert main("score a_raw.fif marks.tsv marks.tsv".split()) == 0
     assert "precision       1.000" in capsys.readouterr().out
+
+
+def test_compare(folder, capsys):
+    (folder / "marks.tsv").write_text("onset\n2\n4\n")
+    assert (
+        main(
+            "compare a_raw.fif --truth marks.tsv --methods auto janca -o x.png".split()
+        )
+        == 0
+    )
+    rows = [line.split() for line in capsys.readouterr().out.splitlines()]
+    assert [row[1:5:2] for row in rows if row[:1] == ["auto"]][0] == ["12", "1.0"]
+    assert plt.imread("x.png").std() > 0.05

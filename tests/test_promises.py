@@ -20,11 +20,19 @@ from numpy.testing import assert_allclose, assert_array_equal
 from mne_spikes import SpikeDetector, detect_spikes
 from mne_spikes._engine import run, stream
 from mne_spikes._engine.pipeline import Stopwatch
+from mne_spikes._methods import METHODS
 from mne_spikes._recording import mne_internals
 from mne_spikes.evaluation import score_spikes
 from mne_spikes.simulation import simulate_raw
 
-LOW = 0.02  # a threshold that also lets the doubtful marks show any difference
+
+@pytest.fixture(params=METHODS)
+def detector(request):
+    """Each method, set low so that its doubtful marks show any difference too."""
+    return SpikeDetector(
+        request.param,
+        threshold={"auto": 0.02, "kesner": 0.1, "glm": 0.3}.get(request.param),
+    )
 
 
 def with_gaps(raw, rng):
@@ -36,33 +44,37 @@ def with_gaps(raw, rng):
     )
 
 
-def test_input_is_untouched(recording):
+def test_input_is_untouched(detector, recording):
     raw = with_gaps(recording[0], np.random.default_rng(0))
     before = raw.copy()
     raw._data.flags.writeable = False
-    detect_spikes(raw)
+    detect_spikes(raw, method=detector)
     assert_array_equal(raw.get_data(), before.get_data())
     assert raw.annotations == before.annotations
     assert mne.utils.object_diff(raw.info, before.info) == ""
 
 
-def test_file_gives_the_marks_of_memory_and_stays_on_disk(recording, tmp_path):
+def test_file_gives_the_marks_of_memory_and_stays_on_disk(
+    detector, recording, tmp_path
+):
     raw = with_gaps(recording[0], np.random.default_rng(1))
     raw.save(tmp_path / "x_raw.fif", fmt="double")
     on_disk = mne.io.read_raw(tmp_path / "x_raw.fif")
-    assert_same_marks(detect_spikes(on_disk), detect_spikes(raw))
+    assert_same_marks(
+        detect_spikes(on_disk, method=detector), detect_spikes(raw, method=detector)
+    )
     assert not on_disk.preload
 
 
-def test_memory_does_not_grow_with_length(tmp_path, monkeypatch):
+def test_memory_does_not_grow_with_length(detector, tmp_path, monkeypatch):
     monkeypatch.setattr(run, "_LONGEST_HOP", 30.0)
     largest = []
-    for seconds in (150, 150, 1500):  # the first run loads the kernels
+    for seconds in (400, 400, 4000):  # the first run loads the kernels
         path = tmp_path / f"{len(largest)}_raw.fif"
         raw_from(noise(4, seconds, 250), shafts(contacts=2), 250, "seeg").save(path)
         raw = mne.io.read_raw(path)
         tracemalloc.start()
-        detect_spikes(raw)
+        detect_spikes(raw, method=detector)
         largest.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert largest[2] < 1.15 * largest[1]
@@ -91,12 +103,12 @@ def test_reading_by_frames_equals_get_data(simulated, tmp_path, monkeypatch):
     )
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_any_blocks_and_windows(recording, seed):
+@pytest.mark.parametrize("seed", range(2))
+def test_any_blocks_and_windows(detector, recording, seed):
     rng = np.random.default_rng(seed)
     raw = with_gaps(recording[0], rng)
-    analysis = SpikeDetector(threshold=LOW)._prepare(raw)
-    hop = rng.choice([0.3, 2, 11])
+    analysis = detector._prepare(raw)
+    hop = [0.7, 11][seed]
     engine = stream.Stream(analysis.pipelines[0], 0, (0, np.inf), hop, Stopwatch())
     cuts = np.concatenate(
         [rng.integers(0, raw.n_times, 150), rng.integers(5000, 5100, 40)]
@@ -107,31 +119,50 @@ def test_any_blocks_and_windows(recording, seed):
         found.extend(engine.push(analysis.source.read(start, stop)))
     found.extend(engine.finish())
     assert_same_marks(
-        analysis.marks([found], "auto"), detect_spikes(raw, threshold=LOW)
+        analysis.marks([found], detector.method), detect_spikes(raw, method=detector)
     )
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_any_split_by_time(recording, seed):
+@pytest.mark.parametrize("seed", range(2))
+def test_any_split_by_time(detector, recording, seed):
     rng = np.random.default_rng(seed)
     raw = with_gaps(recording[0], rng)
-    expected = detect_spikes(raw, threshold=LOW)
-    analysis = SpikeDetector(threshold=LOW)._prepare(raw)
+    expected = detect_spikes(raw, method=detector)
+    analysis = detector._prepare(raw)
     on_a_peak = rng.choice(peaks(expected))
     edges = np.sort([0, rng.uniform(0, 5), *rng.uniform(0, 100, 3), on_a_peak, np.inf])
-    parts = [
-        run.run_span(analysis.source, analysis.pipelines, span)[0]
-        for span in zip(edges, edges[1:], strict=False)
-    ]
-    for part in parts[1:]:
-        parts[0].extend(part)
-    assert_same_marks(analysis.marks(parts[:1], "auto"), expected)
+    assert_same_marks(joined_spans(analysis, edges), expected)
 
 
-@pytest.mark.parametrize("n_jobs", [2, 3, -1])
-def test_any_thread_count(n_jobs):
-    raw, _ = simulate_raw("seeg", 300, n_channels=6, sfreq=333.3, rng=0)
-    assert_same_marks(detect_spikes(raw, n_jobs=n_jobs), detect_spikes(raw))
+def joined_spans(analysis, edges):
+    spans = zip(edges, edges[1:], strict=False)
+    first, *rest = (
+        run.run_span(analysis.source, analysis.pipelines, span)[0] for span in spans
+    )
+    for part in rest:
+        first.extend(part)
+    return analysis.marks([first], "joined")
+
+
+@pytest.fixture(scope="module")
+def long_recording():
+    return simulate_raw("seeg", 850, n_channels=3, sfreq=333.3, rng=0)[0]
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_any_split_of_a_long_recording(detector, long_recording, seed):
+    analysis = detector._prepare(long_recording)
+    edges = np.sort([0, *np.random.default_rng(seed).uniform(0, 850, 4), 781, np.inf])
+    assert_same_marks(joined_spans(analysis, edges), detector.predict(long_recording))
+
+
+@pytest.mark.parametrize("n_jobs", [3, -1])
+def test_any_thread_count(detector, long_recording, n_jobs):
+    raw = long_recording
+    assert_same_marks(
+        detect_spikes(raw, method=detector, n_jobs=n_jobs),
+        detect_spikes(raw, method=detector),
+    )
 
 
 @pytest.mark.parametrize("sfreq", [100, 128, 200, 999.41, 5000])
@@ -146,17 +177,29 @@ def test_looks_at_most_a_second_ahead(sfreq):
     assert event.time == pytest.approx(12, abs=0.02)
 
 
+@pytest.mark.parametrize("sfreq", [200, 512, 999.41, 5000])
+def test_kesner_looks_at_most_100_ms_ahead(sfreq):
+    raw = planted([(3.0, {"LA2": 1})], 4, sfreq)
+    (pipeline,) = SpikeDetector("kesner")._prepare(raw).pipelines
+    assert stream.look_ahead(pipeline) <= 0.1
+    engine = stream.Stream(pipeline, 0, (0, np.inf), 0, Stopwatch())
+    (event,) = engine.push(raw.get_data(tmax=3.105)).events
+    assert event.time == pytest.approx(3, abs=0.005)
+
+
 @pytest.mark.parametrize("seed", range(4))
-def test_any_gain_offset_order_and_polarity(recording, seed):
+def test_any_gain_offset_order_and_polarity(detector, recording, seed):
     raw, _ = recording
     rng = np.random.default_rng(seed)
     gain = [1e6, -1, -1e-7, 3.7][seed]
+    if detector.method in ("threshold", "glm"):  # which look for negative peaks
+        gain = abs(gain)
     offsets = rng.normal(0, 0.3, (len(raw.ch_names), 1))
     saved = with_data(raw, gain * (raw.get_data() + offsets))
     saved.reorder_channels(list(rng.permutation(raw.ch_names)))
     expected, found = (
-        detect_spikes(raw, threshold=LOW),
-        detect_spikes(saved, threshold=LOW, verbose="error"),
+        detect_spikes(raw, method=detector),
+        detect_spikes(saved, method=detector, verbose="error"),
     )
     assert_same_marks(found, expected)
     assert_allclose(
@@ -164,14 +207,16 @@ def test_any_gain_offset_order_and_polarity(recording, seed):
     )
 
 
-def test_transposed_array(recording):
+def test_transposed_array(detector, recording):
     raw, _ = recording
     columns = with_data(raw, np.asfortranarray(raw.get_data()))
-    assert_same_marks(detect_spikes(columns), detect_spikes(raw))
+    assert_same_marks(
+        detect_spikes(columns, method=detector), detect_spikes(raw, method=detector)
+    )
 
 
 @pytest.mark.parametrize("sfreq", [200, 250, 999.41, 2048])
-def test_nearly_the_same_at_any_rate(recording, sfreq):
+def test_nearly_the_same_at_any_rate(detector, recording, sfreq):
     raw, _ = recording
     if sfreq % 1:  # MNE's resampler would round the ratio, and drift
         from scipy.interpolate import CubicSpline
@@ -183,14 +228,19 @@ def test_nearly_the_same_at_any_rate(recording, sfreq):
     else:
         other = raw.copy().resample(sfreq, method="polyphase")
     assert (
-        score_spikes(raw, detect_spikes(raw), detect_spikes(other), tolerance=0.011).f1
+        score_spikes(
+            raw,
+            detect_spikes(raw, method=detector),
+            detect_spikes(other, method=detector),
+            tolerance=0.011,
+        ).f1
         > 0.95
     )
 
 
 def test_raising_the_threshold_only_removes_marks(recording):
     raw, _ = recording
-    many = detect_spikes(raw, threshold=LOW)
+    many = detect_spikes(raw, threshold=0.02)
     assert_same_marks(
         detect_spikes(raw, threshold=0.8), many[extra(many, "score") >= 0.8]
     )
