@@ -45,7 +45,7 @@ def gain(sfreq: float, target: float, freqs: np.ndarray) -> np.ndarray:
 
 @lru_cache(maxsize=8)
 def pair_table(sfreq: float, target: float) -> np.ndarray:
-    """Give, for each phase, the taps of an output and of the next over the same input."""
+    """Give, for each phase, the taps of two outputs in a row over the same input."""
     single = phase_table(sfreq, target)
     n_taps, step = single.shape[1], sfreq / target
     length = n_taps + math.ceil(step)
@@ -67,7 +67,7 @@ def apply_phases(
     out: np.ndarray,
     offset: int,
 ) -> None:
-    """Fill ``out`` from a column on, with a pair of outputs for each start and phase."""
+    """Fill ``out`` from a column on, with two outputs for each start and phase."""
     n_taps, last = np.uint64(table.shape[2]), len(rows) - 1
     # Loads are the cost, so four channels share each tap and two outputs each sample.
     for i0 in range(0, len(rows), 4):

@@ -1,5 +1,7 @@
 """Zero-phase filters of finite length, designed from the response that is wanted."""
 
+from typing import Any
+
 import numpy as np
 
 from .filters import slide
@@ -26,6 +28,6 @@ def apply(x: np.ndarray, taps: np.ndarray, start: int, stop: int) -> np.ndarray:
     return slide(np.ascontiguousarray(x[:, start - half : stop + half]), taps)
 
 
-def butterworth(freqs: np.ndarray, low: float, high: float, order: int) -> np.ndarray:
+def butterworth(freqs: np.ndarray, low: Any, high: Any, order: int) -> np.ndarray:
     """Give the gain of a Butterworth band-pass that is run forwards and backwards."""
     return 1 / (1 + ((freqs**2 - low * high) / (freqs * (high - low))) ** (2 * order))

@@ -134,7 +134,7 @@ class _Combiner:
     def __init__(self, montage: Montage, flat_run: float):
         self._montage, self._flat_run = montage, flat_run
         self._previous = np.full((len(montage.rows), 1), np.nan)
-        self._still = np.zeros((len(montage.rows), 1))
+        self._still: Any = np.zeros((len(montage.rows), 1))
         self._sum: Any = np.zeros((montage.n_out, 1))
 
     def push(self, block: np.ndarray) -> np.ndarray:

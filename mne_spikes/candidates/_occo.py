@@ -136,7 +136,7 @@ def _confirmed(
     near = np.zeros((len(at), len(is_peak)), bool)
     for lag in range(-reach, reach + 1):
         near |= is_peak.T[np.clip(at + lag, 0, is_peak.shape[1] - 1)]
-    return (near & neighbours[channel]).any(axis=1) | ~neighbours.any(axis=1)[channel]
+    return (near & neighbours[channel]).any(axis=1) | ~neighbours[channel].any(axis=1)
 
 
 @kernel
