@@ -44,6 +44,9 @@ class Sensors:
         Zero where unknown.
     line_freq : float | None
         The mains frequency in Hz, if the recording says.
+    electrodes : tuple of str
+        For intracranial channels, the shaft, strip or grid of each, whose rows are
+        in the order of its contacts. Empty for scalp channels.
     """
 
     kind: str
@@ -51,6 +54,7 @@ class Sensors:
     neighbours: np.ndarray
     directions: np.ndarray
     line_freq: float | None = None
+    electrodes: tuple[str, ...] = ()
 
 
 class Peaks(NamedTuple):

@@ -172,7 +172,7 @@ def algorithm_1(x, sfreq, threshold, decay, min_distance):
 
 @pytest.mark.parametrize("sfreq", [256, 2000])
 @pytest.mark.parametrize("constant", [None, 400e-6])
-@pytest.mark.parametrize("fixed", [None, 40e-6])
+@pytest.mark.parametrize("fixed", [None, 25e-6])
 def test_kesner_equals_algorithm_1(sfreq, constant, fixed):
     x = noise(35, 6, sfreq) + 0.2
     settings = candidates.Kesner(3.5, fixed, constant_decay=constant)

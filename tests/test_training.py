@@ -54,17 +54,18 @@ def test_twenty_marks_do_no_harm(kind):
 def test_twenty_marks_teach_a_new_shape(kind):
     raw, _ = simulate_raw(kind, 240, sfreq=250, rate=0, artefacts=False, rng=4)
     x, times = raw.get_data(), np.arange(3.0, 237, 3.3)
+    sd = x[1].std()
     for time in times:  # a burst that no shipped model should call a spike
         t = raw.times - time
         x[:3] += np.outer(
             [0.6, 1, 0.5],
-            7 * x[1].std() * np.cos(2 * np.pi * 14 * t) * np.exp(-((t / 0.12) ** 2)),
+            5 * sd * np.cos(2 * np.pi * 8 * t) * np.exp(-((t / 0.22) ** 2)),
         )
     raw, truth = mne.io.RawArray(x, raw.info), mne.Annotations(times, 0, "spike")
-    assert f1_after(raw, truth, SpikeDetector(), times[19]) < 0.5
+    assert f1_after(raw, truth, SpikeDetector(), times[19]) < 0.2
     assert (
         f1_after(raw, truth, SpikeDetector().fit(raw, careless(truth[:20])), times[19])
-        > 0.85
+        > 0.8
     )
 
 

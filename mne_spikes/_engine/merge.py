@@ -7,6 +7,7 @@ removes events. A method that must answer at once lets the earliest candidate ab
 the threshold count as the better one.
 """
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -36,6 +37,10 @@ class Merger:
     ):
         self._sfreq, self._threshold = sfreq, threshold
         self._near = sensors.neighbours | np.eye(len(sensors.names), dtype=bool)
+        # Contacts that are missing or bad must not split a discharge in two.
+        for row, (one, next_one) in enumerate(pairwise(sensors.electrodes)):
+            if one == next_one:
+                self._near[row, row + 1] = self._near[row + 1, row] = True
         # One source shows all over the scalp, at its far pole too.
         self._linked = self._near | (sensors.kind == "scalp")
         self._simultaneous = int(rules.simultaneous * sfreq + 1e-6)

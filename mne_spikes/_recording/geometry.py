@@ -51,7 +51,8 @@ def intracranial_sensors(
     distance = np.linalg.norm(positions[:, None] - positions, axis=2)
     neighbours |= (distance < _CONTACT_DISTANCE) & known & known[:, None]
     np.fill_diagonal(neighbours, False)
-    return Sensors("intracranial", tuple(names), neighbours, np.zeros((len(names), 3)))
+    nowhere, electrodes = np.zeros((len(names), 3)), tuple(stems.tolist())
+    return Sensors("intracranial", tuple(names), neighbours, nowhere, None, electrodes)
 
 
 def _close_by_number(numbers: np.ndarray) -> np.ndarray:

@@ -12,7 +12,7 @@ from .._signal.conditioning import Conditioner, FrontEnd
 from .._signal.filters import SFREQ, high_pass_pole
 from .._signal.montage import Montage
 from ..slots import Peaks, Window
-from ._base import Finder, Signals, check_band_fits, join_peaks
+from ._base import Finder, Signals, check_band, check_band_fits, join_peaks
 
 _SETTLING = 6.0  # seconds in which a filter from 1 Hz forgets its start
 _APEX, _TROUGH, _CHAIN = 0.002, 0.05, 0.05  # seconds
@@ -69,6 +69,8 @@ class Barkmeier(Finder):
         check_range("half_duration", self.half_duration, 0.0, _TROUGH, "s")
         check_range("scale", self.scale, 1.0)
         check_range("block", self.block, 5.0, 300.0, "s")
+        for name in ("narrow_band", "broad_band"):
+            check_band(name, getattr(self, name), np.inf, "")
 
     @property
     def look_ahead(self) -> float:
