@@ -47,7 +47,7 @@ class Network:
         activity : array, shape (n_peaks, n_units)
             What the last layer weighs.
         """
-        x = np.arcsinh(np.ascontiguousarray(X, np.float32))
+        x = _arcsinh(np.ascontiguousarray(X, np.float32))
         if x.ndim != 2 or x.shape[1] != len(self.weights[0]):
             raise ValueError(
                 f"The network takes {len(self.weights[0])} features, got shape "
@@ -89,6 +89,15 @@ class Network:
             The second column is for spikes.
         """
         return both_classes(self.decision_function(X))
+
+
+def _arcsinh(x: np.ndarray) -> np.ndarray:
+    """Give ``np.arcsinh``, which itself is vectorised only on a few processors."""
+    size = np.minimum(np.abs(x), 1e18)  # whose square is still finite
+    root = np.square(size)
+    root += 1
+    size += np.sqrt(root, out=root)
+    return np.copysign(np.log(size, out=size), x, out=size)
 
 
 def both_classes(log_odds: np.ndarray) -> np.ndarray:
