@@ -1,4 +1,5 @@
 import os
+from pathlib import Path
 
 import mne
 import pytest
@@ -38,6 +39,14 @@ def public_file():
             pytest.skip(f"Not in the data cache: {error}")
 
     return find
+
+
+@pytest.fixture(scope="session")
+def samples():
+    """Give the folder of other systems' files, with formats/ and marks/, or skip."""
+    if not os.environ.get("MNE_SPIKES_SAMPLES"):
+        pytest.skip("MNE_SPIKES_SAMPLES does not name a folder of sample files.")
+    return Path(os.environ["MNE_SPIKES_SAMPLES"])
 
 
 @pytest.fixture(scope="session")

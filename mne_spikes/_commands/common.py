@@ -26,14 +26,21 @@ def add_detector_options(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--threshold", type=float, help="the lowest score that is marked"
     )
-    parser.add_argument("--montage", default="auto", help="auto, recorded or average")
+    add_channel_options(parser)
+    parser.add_argument("--n-jobs", type=int, help="threads; -1 is one for each core")
+
+
+def add_channel_options(parser: ArgumentParser) -> None:
+    """Add ``--montage`` and ``--picks``."""
+    parser.add_argument(
+        "--montage", default="auto", help="auto, recorded, average or bipolar"
+    )
     parser.add_argument(
         "--picks",
         nargs="+",
         metavar="CHANNEL",
         help="names or types (default: the brain's)",
     )
-    parser.add_argument("--n-jobs", type=int, help="threads; -1 is one for each core")
 
 
 def make_detector(arguments: Namespace) -> "SpikeDetector":
@@ -58,18 +65,9 @@ def check_picture(path: Path, overwrite: bool) -> Path:
 
 def open_recording(path: Path) -> "mne.io.BaseRaw":
     """Open a recording without loading it."""
-    import mne
+    from .._recording import opening
 
-    if not path.exists():
-        raise FileNotFoundError(f"There is no file {path}.")
-    try:
-        return mne.io.read_raw(path, verbose="warning")
-    except Exception as error:  # MNE's readers fail in many ways on a foreign file
-        raise ValueError(
-            f"Could not read {path} as a recording "
-            f"({str(error) or type(error).__name__}). Give a whole file in a format "
-            "that mne.io.read_raw opens, such as EDF."
-        ) from error
+    return opening.open_recording(path)
 
 
 def open_marks(path: Path, raw: "mne.io.BaseRaw") -> "mne.Annotations":

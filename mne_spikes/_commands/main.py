@@ -7,10 +7,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from .. import __version__
-from . import compare, demo, detect, score, train
+from . import compare, demo, detect, info, score, train
 
 _COMMANDS = {
     "detect": detect,
+    "info": info,
     "demo": demo,
     "score": score,
     "train": train,
