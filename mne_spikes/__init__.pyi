@@ -10,6 +10,8 @@ from . import (
 )
 from ._annotations import add_annotations
 from ._detector import SpikeDetector, detect_spikes, read_detector
+from ._io.read import read_spikes
+from ._io.write import write_spikes
 from ._recording.channel_types import infer_channel_types
 
 __version__: str
@@ -25,7 +27,9 @@ __all__ = [
     "features",
     "infer_channel_types",
     "read_detector",
+    "read_spikes",
     "simulation",
     "slots",
     "viz",
+    "write_spikes",
 ]

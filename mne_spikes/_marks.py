@@ -12,14 +12,20 @@ import numpy as np
 from ._annotations import bad_spans, check_marks, onsets, peak_times
 
 _SPIKE_LABEL = re.compile(
-    r"spike|spk|sharp|\bieds?\b|epileptiform|discharge|spsw", re.I
+    r"spike|spk|sharp|(?<![a-z])ieds?(?![a-z])|epileptiform|discharge|spsw", re.I
+)
+_DENIED = re.compile(
+    r"(?<![a-z])(no[nt]?|without)[\s_-]*(an? |clear |definite )?"
+    f"({_SPIKE_LABEL.pattern})",
+    re.I,
 )
 _NEVER = re.compile(r"bad|edge|boundary", re.I)
 
 
 def is_spike_label(label: str) -> bool:
     """Tell whether a description names an epileptiform discharge."""
-    return bool(_SPIKE_LABEL.search(label)) and not _NEVER.match(label)
+    is_denied = _NEVER.match(label) or _DENIED.search(label)
+    return bool(_SPIKE_LABEL.search(label)) and not is_denied
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,12 +3,14 @@ import subprocess
 import sys
 
 import matplotlib.pyplot as plt
+import mne
 import mne_bids
 import pandas as pd
 import pytest
 from helpers import planted
 from numpy.testing import assert_allclose
 
+from mne_spikes import read_spikes
 from mne_spikes._commands.main import main
 
 SPIKES = [(3.0 + 2 * n, {"LA2": 1, "LA3": -0.7}) for n in range(12)]
@@ -57,6 +59,11 @@ def test_no_spikes_gives_only_the_header(folder):
         ("detect missing.edf", "no file missing.edf"),
         ("detect old.tsv", "Could not read old.tsv"),
         ("score a_raw.fif old.tsv", "old.tsv"),
+        ("detect missing.edf -o x.lay", "can't be written as x.lay"),
+        ("detect missing.edf -o x.tsv --to brainstorm", "End the name in .csv"),
+        ("detect a_raw.fif -o a_raw.fif --overwrite", "is a recording"),
+        ("convert old.tsv x.csv", "Could not read old.tsv.*Add a header"),
+        ("convert old.tsv", "one file to write"),
         ("train a_raw.fif", "each recording and then its marks"),
     ],
 )
@@ -79,12 +86,50 @@ def test_overwrite(folder):
 def test_detect_leaves_slow_imports_alone():
     code = (
         "import sys; from mne_spikes._commands.main import main; main(['detect', "
-        "'a_raw.fif']);"
-        "print({'sklearn', 'pandas', 'matplotlib', 'scipy.signal'} & set(sys.modules))"
+        "'a_raw.fif', '-o', 'x.tsv']); print(set(sys.modules) & "
+        "{'sklearn', 'pandas', 'matplotlib', 'scipy.signal', 'openpyxl'})"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).endswith(
         "set()\n"
     )
+
+
+@pytest.mark.filterwarnings("ignore:.*can't hold:RuntimeWarning")
+@pytest.mark.parametrize(
+    "output",
+    [
+        "x.csv",
+        "x-annot.fif",
+        "x.txt",
+        "x.mrk",
+        "x.edf",
+        "x.csv --to mne-csv",
+        "x.csv --to brainstorm",
+    ],
+)
+def test_detect_writes_any_format_and_score_reads_it(output, capsys):
+    assert main(f"detect a_raw.fif -o {output}".split()) == 0
+    name = output.split()[0]
+    marks = read_spikes(name, mne.io.read_raw("a_raw.fif"))
+    assert_allclose(marks.onset + 0.05, [time for time, _ in SPIKES], atol=0.008)
+    assert main(["score", "a_raw.fif", name]) == 0
+    assert "F1              1.000" in capsys.readouterr().out
+
+
+def test_convert_and_score_a_typed_table(folder, capsys):
+    typed = "Zeit;Typ;Kanal\n2000;SW;la2-3\n4000;spike;\n5000;blink;\n"
+    (folder / "typed.csv").write_text(typed, encoding="utf-16")
+    convert = "convert typed.csv x.mrk --recording a_raw.fif".split()
+    assert main(convert) == 1
+    assert "--unit ms" in capsys.readouterr().err
+    options = "--unit ms --labels SW spike".split()
+    assert main(convert + options) == 0
+    assert (folder / "x.mrk").read_text().splitlines()[1:] == [
+        "SW\t-1\t2.000000\t0.000000\tLA2,LA3",
+        "spike\t-1\t4.000000\t0.000000",
+    ]
+    assert main(["score", "a_raw.fif", "typed.csv", *options]) == 0
+    assert "matched         2" in capsys.readouterr().out
 
 
 def test_demo(capsys):

@@ -18,6 +18,38 @@ def add_output(parser: ArgumentParser, what: str, default: str | None = None) ->
     )
 
 
+def add_marks_output(parser: ArgumentParser, what: str) -> None:
+    """Add ``-o``, ``--overwrite`` and ``--to``."""
+    add_output(parser, what)
+    parser.add_argument(
+        "--to",
+        default="auto",
+        metavar="FORMAT",
+        help="bids, csv, fif, mne-txt, mne-csv, anywave, brainstorm or edf (default: "
+        "by the ending: .tsv, .csv, .fif, .txt, .mrk or .edf)",
+    )
+
+
+def add_reading_options(parser: ArgumentParser, what: str) -> None:
+    """Add the options that `read_marks` reads."""
+    group = parser.add_argument_group(f"reading {what}")
+    group.add_argument(
+        "--labels",
+        nargs="+",
+        default=["spikes"],
+        metavar="LABEL",
+        help="the labels to take, or 'all' (default: those that name a spike)",
+    )
+    group.add_argument("--fmt", default="auto", help="the format (default: auto)")
+    group.add_argument(
+        "--unit", help="of a table's times: s, ms, samples, clock, elapsed"
+    )
+    group.add_argument("--decimal", metavar="MARK", help="a point or a comma")
+    group.add_argument("--encoding", help="a code page, such as cp1251")
+    group.add_argument("--sheet", help="the sheet of a workbook")
+    group.add_argument("--sfreq", type=float, help="in Hz, for times in samples")
+
+
 def add_detector_options(parser: ArgumentParser) -> None:
     """Add the options that `make_detector` reads."""
     which = parser.add_mutually_exclusive_group()
@@ -70,10 +102,23 @@ def open_recording(path: Path) -> "mne.io.BaseRaw":
     return opening.open_recording(path)
 
 
-def open_marks(path: Path, raw: "mne.io.BaseRaw") -> "mne.Annotations":
-    """Read the marks of a recording."""
-    from .._io.bids import read_events
+def read_marks(
+    path: Path, raw: "mne.io.BaseRaw | None", arguments: Namespace | None
+) -> "mne.Annotations":
+    """Read marks as the options of `add_reading_options` say, if they are given."""
+    from .._io.read import read_spikes
 
-    if not path.exists():
-        raise FileNotFoundError(f"There is no file {path}.")
-    return read_events(path, raw)
+    if arguments is None:
+        return read_spikes(path, raw)
+    names = ("fmt", "unit", "decimal", "encoding", "sheet", "sfreq")
+    hints = {name: getattr(arguments, name) for name in names}
+    labels = arguments.labels[0] if len(arguments.labels) == 1 else arguments.labels
+    return read_spikes(path, raw, labels=labels, **hints)
+
+
+def open_marks(
+    path: Path, raw: "mne.io.BaseRaw", arguments: Namespace | None = None
+) -> "mne.Annotations":
+    """Read a recording's spikes, all labelled so, lest they be chosen among again."""
+    marks = read_marks(path, raw, arguments)
+    return marks.rename(dict.fromkeys(marks.description.tolist(), "spike"))

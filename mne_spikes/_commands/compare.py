@@ -19,6 +19,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="names, or files from 'train' (default: all)",
     )
     common.add_output(parser, "a figure to write, such as methods.png")
+    common.add_reading_options(parser, "the true marks")
 
 
 def run(arguments: Namespace) -> None:
@@ -33,7 +34,7 @@ def run(arguments: Namespace) -> None:
         arguments.output, arguments.overwrite
     )
     raw = common.open_recording(arguments.file)
-    truth = arguments.truth and common.open_marks(arguments.truth, raw)
+    truth = arguments.truth and common.open_marks(arguments.truth, raw, arguments)
     methods = arguments.methods and {
         name: read_detector(name) if name not in METHODS and Path(name).suffix else name
         for name in arguments.methods

@@ -1,4 +1,4 @@
-"""Find the spikes of a recording, and write them as BIDS events."""
+"""Find the spikes of a recording, and write them as marks."""
 
 from argparse import ArgumentParser, Namespace
 from collections import Counter
@@ -13,21 +13,25 @@ _SUMMARY_ROWS = 10
 def add_arguments(parser: ArgumentParser) -> None:
     """Declare the command's arguments."""
     parser.add_argument("file", type=Path, help="a recording that MNE can open")
-    common.add_output(parser, "the table to write, such as spikes.tsv (default: none)")
+    common.add_marks_output(
+        parser, "the file to write, such as spikes.tsv (default: none)"
+    )
     common.add_detector_options(parser)
 
 
 def run(arguments: Namespace) -> None:
     """Run the command."""
-    from .._io import bids
+    from .._io.dispatch import choose_writer
+    from .._io.write import write_spikes
 
-    output = arguments.output and bids.check_output(
-        arguments.output, arguments.overwrite
-    )
+    if output := arguments.output:
+        choose_writer(output, arguments.to, arguments.overwrite)
     raw = common.open_recording(arguments.file)
     spikes = common.make_detector(arguments).predict(raw)
     if output:
-        bids.write_events(output, spikes, raw)
+        write_spikes(
+            output, spikes, raw, fmt=arguments.to, overwrite=arguments.overwrite
+        )
     if len(spikes):
         print(summary(spikes, raw.duration / 60))
     print(f"Wrote {output}." if output else "Add -o spikes.tsv to save the marks.")

@@ -18,6 +18,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--by", choices=("event", "channel"), default="event")
     common.add_detector_options(parser)
+    common.add_reading_options(parser, "the true marks")
 
 
 def run(arguments: Namespace) -> None:
@@ -25,7 +26,7 @@ def run(arguments: Namespace) -> None:
     from ..evaluation import score_spikes
 
     raw = common.open_recording(arguments.file)
-    truth = common.open_marks(arguments.truth, raw)
+    truth = common.open_marks(arguments.truth, raw, arguments)
     if arguments.found:
         found = common.open_marks(arguments.found, raw)
     else:

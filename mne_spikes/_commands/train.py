@@ -28,6 +28,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "repeated (default: from the first mark to the last)",
     )
     common.add_detector_options(parser)
+    common.add_reading_options(parser, "the marks")
 
 
 def run(arguments: Namespace) -> None:
@@ -40,7 +41,10 @@ def run(arguments: Namespace) -> None:
         )
     output = check_writable(arguments.output, arguments.overwrite)
     raws = [common.open_recording(path) for path in arguments.files[::2]]
-    marks = list(map(common.open_marks, arguments.files[1::2], raws))
+    marks = [
+        common.open_marks(path, raw, arguments)
+        for path, raw in zip(arguments.files[1::2], raws, strict=True)
+    ]
     detector = common.make_detector(arguments)
     detector.fit(raws, marks, [arguments.reviewed] * len(raws))
     detector.save(output, overwrite=True)

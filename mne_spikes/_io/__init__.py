@@ -1,1 +1,1 @@
-"""Files of marks."""
+"""Files of marks and of detectors."""

@@ -1,0 +1,1 @@
+"""The formats of marks, one program's a file."""
