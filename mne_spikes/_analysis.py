@@ -10,12 +10,15 @@ from typing import Any
 import mne
 import numpy as np
 
-from ._annotations import bad_spans, make_marks
+from ._annotations import BadSpan, bad_spans, make_marks
+from ._diagnosis import report
 from ._engine.pipeline import Candidates, Pipeline, Stopwatch
 from ._engine.run import run
 from ._engine.stream import Findings
-from ._recording.checks import SHORTEST, check_length, check_rate, check_raw
-from ._recording.layout import Group, Layout, abridge, make_layout
+from ._recording.checks import check_length, check_rate, check_raw
+from ._recording.choice import is_meg
+from ._recording.files import find_gaps
+from ._recording.layout import Group, Layout, make_layout
 from ._recording.source import RawSource
 
 logger = logging.getLogger("mne")
@@ -36,7 +39,7 @@ class Analysis:
         """Analyse the whole recording, and say what could not be used."""
         logger.info(self.layout.describe())
         findings = run(self.source, self.pipelines, _count_threads(n_jobs), watch)
-        self._check_usable(findings)
+        report(self.layout.groups, [found.tally for found in findings])
         return findings
 
     def marks(self, findings: list[Findings], method: str) -> mne.Annotations:
@@ -44,9 +47,7 @@ class Analysis:
         times, ch_names, extras = [], [], []
         for group, found in zip(self.layout.groups, findings, strict=True):
             for time, rows, _, score, amplitude in found.events:
-                names = tuple(
-                    dict.fromkeys(n for row in rows for n in group.contacts[row])
-                )
+                names = _channels_involved([group.contacts[row] for row in rows])
                 times.append(time)
                 ch_names.append(names)
                 extras.append(
@@ -92,25 +93,6 @@ class Analysis:
         table.attrs["units"] = units
         return table
 
-    def _check_usable(self, findings: list[Findings]) -> None:
-        seconds = {
-            name: usable
-            for group, found in zip(self.layout.groups, findings, strict=True)
-            for name, usable in zip(group.sensors.names, found.usable, strict=True)
-        }
-        unusable = [name for name in seconds if seconds[name] < SHORTEST / 2]
-        if len(unusable) == len(seconds):
-            raise ValueError(
-                "No channel has a second of usable signal: all is flat, not finite or "
-                "annotated BAD. Check the data with raw.plot(), or pass "
-                "reject_by_annotation=False to analyse the BAD spans."
-            )
-        if unusable:
-            mne.utils.warn(
-                "Not analysed, as flat, not finite or BAD throughout: "
-                f"{abridge(unusable)}."
-            )
-
 
 def prepare(
     raw: mne.io.BaseRaw,
@@ -127,7 +109,12 @@ def prepare(
     channels = np.unique(
         np.concatenate([group.montage.rows for group in layout.groups])
     )
-    source = RawSource(raw, channels, bad_spans(raw, reject_by_annotation))
+    if any(is_meg(group.family) for group in layout.groups):
+        mne.utils.warn(
+            "These detectors were not made for MEG, and have never been measured on "
+            "it. It is treated as scalp EEG, so check every mark."
+        )
+    source = RawSource(raw, channels, bad_spans(raw, reject_by_annotation) + _gaps(raw))
     pipelines = []
     for group in layout.groups:
         rows = np.searchsorted(source.channels, group.montage.rows)
@@ -135,6 +122,24 @@ def prepare(
         pipelines.append(make_pipeline(in_blocks, source.sfreq))
         pipelines[-1].front_end(0)  # which refuses a band that the rate is too low for
     return Analysis(raw, layout, source, pipelines)
+
+
+def _gaps(raw: mne.io.BaseRaw) -> list[BadSpan]:
+    gaps = find_gaps(raw)
+    if gaps:
+        mne.utils.warn(
+            f"The EDF+D file has {len(gaps)} gaps of {sum(s for _, s in gaps):g} s in "
+            f"all, the first at {gaps[0][0] / raw.info['sfreq']:g} s. MNE closes them, "
+            "so later marks are on the right samples but not at the clock's time, and "
+            "the file's own annotations there are misplaced."
+        )
+    return [BadSpan(sample, sample + 1, ()) for sample, _ in gaps]
+
+
+def _channels_involved(contacts: list[tuple[str, ...]]) -> tuple[str, ...]:
+    """List each channel once. The one that the two strongest pairs share leads."""
+    shared = [n for other in contacts[1:2] for n in contacts[0] if n in other]
+    return tuple(dict.fromkeys(shared + [n for names in contacts for n in names]))
 
 
 def _count_threads(n_jobs: Any) -> int:

@@ -97,7 +97,7 @@ def bad_spans(raw: mne.io.BaseRaw, reject_by_annotation: bool) -> list[BadSpan]:
     ):
         text = description.lower()
         is_break = (
-            text.startswith(("edge", "bad_acq_skip", "bad boundary"))
+            text.startswith(("edge", "bad_acq_skip", "bad boundary", "new segment"))
             or text == "boundary"
         )
         if is_break or (reject_by_annotation and text.startswith("bad")):

@@ -45,8 +45,9 @@ class SpikeDetector(Parameters):
         The lowest score that makes a mark: from 0 to 1 with a classifier, and without
         one in the unit of the first level's own threshold, which it replaces. None is
         the method's default.
-    montage : "auto" | "recorded" | "average"
+    montage : "auto" | "recorded" | "average" | "bipolar"
         ``"auto"`` is the average for referential scalp data, and otherwise as recorded.
+        ``"bipolar"`` is the double banana, and neighbouring intracranial contacts.
     reject_by_annotation : bool
         Whether to skip spans annotated ``BAD...``, on the channels that they name
         or else on all.
@@ -258,6 +259,7 @@ class SpikeDetector(Parameters):
             threshold,
             keep_features,
             merging,
+            screened=self.method == "auto" and is_auto(self.features),
         )
 
     def _prepare(self, raw: mne.io.BaseRaw, keep_features: bool = False) -> Analysis:
@@ -338,8 +340,9 @@ def detect_spikes(
     threshold : float | None
         The lowest score that makes a mark: from 0 to 1 for ``"auto"``. None is the
         method's own default.
-    montage : "auto" | "recorded" | "average"
+    montage : "auto" | "recorded" | "average" | "bipolar"
         ``"auto"`` is the average for referential scalp data, and otherwise as recorded.
+        ``"bipolar"`` is the double banana, and neighbouring intracranial contacts.
     reject_by_annotation : bool
         Whether to skip spans annotated ``BAD...``, on the channels that they name
         or else on all.

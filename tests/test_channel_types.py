@@ -42,6 +42,18 @@ def named(names, types="eeg"):
         {"ecog": GRID + shafts(["BTM"]), "ecg": ["EKGL"]},
         {"seeg": shafts(["L'", "F'", "X'"], 12), "misc": ["DC01", "TRIG"]},
         {"seeg": shafts("ACFT", 4)},
+        {"seeg": shafts(["LA", "F", "C", "ORB"], 6), "eeg": ["Fz", "Cz"]},
+        {"seeg": shafts(["LAH", "C"]), "misc": [f"C{n}" for n in range(90, 129)]},
+        {
+            "seeg": [f"{name}-G2" for name in shafts()],
+            "ecg": ["ECG+"],
+            "misc": ["el12"],
+        },
+        {"seeg": [f"{name}_mono" for name in shafts()], "ecg": ["EKG1_mono"]},
+        {"eeg": [f"{name} - Ref" for name in TEN_TWENTY], "ecg": ["EKG - Ref"]},
+        {"eeg": [f"{name}-(A1+A2)/2" for name in TEN_TWENTY], "misc": ["Trigger"]},
+        {"eeg": [f"Ch{n} {name}" for n, name in enumerate(TEN_TWENTY)], "misc": ["X1"]},
+        {"eeg": ["EEGFp1", "EEG-F7", "EEG_T3", "fz", "C3 (ref)"], "misc": ["X1"]},
         {"seeg": ["RA1-RA3", "HL2-3", "HL3-4"]},
         {
             "seeg": shafts(["POL LA", "RAH"]),

@@ -9,7 +9,7 @@ from scipy import signal
 from mne_spikes import candidates, features
 from mne_spikes._engine import merge
 from mne_spikes._engine.pipeline import Candidates, Merging
-from mne_spikes._signal import background, filters, resample, waves
+from mne_spikes._signal import background, faults, filters, resample, waves
 from mne_spikes.classifiers import Network
 from mne_spikes.slots import Peaks, Sensors, Window
 
@@ -344,3 +344,26 @@ def test_merging(kind):
     events = merge.Merger(chain(8, kind), 200.0, 0.3, Merging()).push([table], np.inf)
     assert len(expected) > 30
     assert [(event.time, event.channels, event.score) for event in events] == expected
+
+
+def test_fault_activity(window):
+    found = faults.activity(window.data, window.usable)
+    n_cells = found.shape[2]
+
+    def cells(x):
+        return x[:, 8 : 8 + 24 * n_cells].reshape(len(x), -1, 24)
+
+    for measured, width in zip(found, (2, 8), strict=True):
+        sums = cells(np.abs(curved(window.data, width))).sum(axis=2)
+        expected = np.where(cells(window.usable).any(axis=2), sums, np.nan)
+        assert_allclose(measured, expected, rtol=1e-5)
+
+
+def test_the_level_forgets_a_quiet_start():
+    x = noise(1, 40, 200).astype(np.float32)
+    usable = np.ones(x.shape, bool)
+    expected = background.measure(x, usable, 0).level[0, :, -1]
+    x[:, :4000] /= 30
+    level = background.measure(x, usable, 0).level[0]
+    assert_allclose(level[:, 82], expected / 30, rtol=0.2)
+    assert_allclose(level[:, 89:] / expected[:, None], 1, rtol=0.3)

@@ -35,7 +35,8 @@ def test_depth_focus(public_file):
 
 
 def test_three_spikes_in_sleep(public_file):
-    spikes = detect_spikes(mne.io.read_raw(public_file("sampleInput.edf")))
+    with pytest.warns(RuntimeWarning, match="unit is probably wrong"):
+        spikes = detect_spikes(mne.io.read_raw(public_file("sampleInput.edf")))
     best = spikes[np.sort(np.argsort(-extra(spikes, "score"))[:3])]
     np.testing.assert_allclose(peaks(best), [2.78, 508.39, 533.76], atol=0.1)
     assert set(extra(best, "peak_channel")) <= {"F8", "T4"}

@@ -1,6 +1,8 @@
 """Show which channels of a recording would be analysed, and which left out."""
 
+import textwrap
 from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
 from pathlib import Path
 
 from . import common
@@ -13,8 +15,33 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    """Run the command."""
+    """Run the command. It reads no samples, so faults show only in ``detect``."""
+    from .._annotations import bad_spans
+    from .._marks import Spans
+    from .._recording import checks
+    from .._recording.files import find_gaps
     from .._recording.layout import make_layout
 
     raw = common.open_recording(arguments.file)
-    print(make_layout(raw.info, arguments.picks, arguments.montage).describe())
+    sfreq = raw.info["sfreq"]
+    print(f"{len(raw.ch_names)} channels, {sfreq:g} Hz, {raw.duration:g} s")
+    layout = make_layout(raw.info, arguments.picks, arguments.montage)
+    for group in layout.groups:
+        _show(f"Analysed as {group.family}, {group.reference}", group.sensors.names)
+    for reason, names in layout.left_out.items():
+        _show(f"Left out, {reason}", names)
+    if spans := bad_spans(raw, True):
+        seconds = Spans([span[:2] for span in spans]).seconds / sfreq
+        print(f"\nSkipped: {len(spans)} BAD spans or joins, {seconds:.1f} s")
+    if gaps := find_gaps(raw):
+        print(f"\nEDF+D gaps: {len(gaps)}, {sum(s for _, s in gaps):.1f} s")
+    checks.check_rate(sfreq)
+    checks.check_length(raw)
+
+
+def _show(title: str, names: Sequence[str]) -> None:
+    # No-break spaces keep each name on one line.
+    whole = ", ".join(name.replace(" ", "\xa0") for name in names)
+    lines = textwrap.wrap(whole, 86, break_on_hyphens=False)
+    print(f"\n{title} ({len(names)}):")
+    print(textwrap.indent("\n".join(lines).replace("\xa0", " "), "  "))

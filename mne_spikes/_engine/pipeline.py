@@ -14,6 +14,7 @@ from .._signal.conditioning import FrontEnd
 from .._signal.montage import Montage
 from ..candidates._base import Finder
 from ..slots import CandidateFinder, FeatureExtractor, Peaks, Sensors, Window
+from . import screening
 
 # A peak this close to an unusable sample, in seconds, may be the edge's own doing.
 _GUARD = 0.04
@@ -86,6 +87,7 @@ class Pipeline:
     threshold: float
     keep_features: bool = False
     merging: Merging = Merging()
+    screened: bool = False  # whether peaks that a fault explains score zero
 
     @property
     def needs(self) -> Finder:
@@ -108,7 +110,8 @@ class Pipeline:
     def slots_look_ahead(self) -> float:
         """Seconds of filtered signal needed after a peak."""
         slots: list[Any] = [self.finder, *self.extractors]
-        own = (self.needs._level_ahead, waves.LOOK_AHEAD, _GUARD)
+        own: tuple[float, ...] = (self.needs._level_ahead, waves.LOOK_AHEAD, _GUARD)
+        own += (screening.LOOK_AHEAD,) * self.screened
         return max(*own, *(each.look_ahead for each in slots))
 
     @property
@@ -142,9 +145,16 @@ class Pipeline:
             score = peaks.strength
             if self.classifier is not None and len(score):
                 score = classify(self.classifier, self.scale_free(features, level))
+                if self.screened and window._standard:
+                    self._screen(window, peaks, score)
         sample = peaks.sample + window.first
         found = Candidates(peaks.channel, sample, score, amplitude, level, kept)
         return found.take(np.lexsort((peaks.channel, sample)))
+
+    def _screen(self, window: Window, peaks: Peaks, score: np.ndarray) -> None:
+        rows = np.flatnonzero(score >= screening.LOWEST_SCORE)
+        where = (peaks.channel[rows], peaks.sample[rows])
+        score[rows[screening.are_faults(window, self.montage, *where)]] = 0
 
     def _find(self, window: Window) -> Peaks:
         channel, sample, strength = map(np.asarray, self.finder.find(window))

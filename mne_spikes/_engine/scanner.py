@@ -6,6 +6,10 @@ import numpy as np
 
 from ..slots import Window
 from .pipeline import Candidates, Pipeline, Stopwatch
+from .tally import Tally
+
+_BATCHES = 12  # the filters run at most this many times a hop
+_EDGE = 0.05  # seconds at the recording's ends that filters lose, through no fault
 
 
 class Scanner:
@@ -19,6 +23,8 @@ class Scanner:
         The index in the recording of the first sample that will be pushed.
     span : tuple of float
         The seconds to search. The samples pushed should cover its margins too.
+    tallied : tuple of float
+        The seconds within those whose faults are counted.
     hop : float
         The slots run once this many new seconds are ready. It changes no result:
         long hops waste less on margins, short ones answer sooner.
@@ -29,8 +35,8 @@ class Scanner:
     ----------
     done : int
         Every candidate before this sample of the pipeline's grid has been given.
-    usable : array of int
-        For each channel, how many of the searched samples were usable.
+    tally : Tally
+        What could and could not be used of the span.
     """
 
     def __init__(
@@ -38,6 +44,7 @@ class Scanner:
         pipeline: Pipeline,
         start: int,
         span: tuple[float, float],
+        tallied: tuple[float, float],
         hop: float,
         watch: Stopwatch,
     ):
@@ -54,12 +61,14 @@ class Scanner:
         self._stop = span[1] * sfreq
         self._chunks: list[dict[str, np.ndarray]] = []
         self._first = self._end = self._front.first
-        self.usable = np.zeros(len(pipeline.sensors.names), np.int64)
+        self._tallied = (max(tallied[0], _EDGE) * sfreq, tallied[1] * sfreq)
+        self.tally = Tally.empty(pipeline.montage)
 
     def push(self, block: np.ndarray) -> list[Candidates]:
         """Take the next block, and give the candidates that are now known."""
-        self._filter(block)
         self._received += block.shape[1]
+        arrived = self._received * self.sfreq / self._pipeline.sfreq
+        self._filter(block, later=arrived - self._end < self._hop / _BATCHES)
         ready = (self._end - self._ahead) // self._grid * self._grid
         if self._end < self._warm or ready - self.done < self._hop:
             return []
@@ -78,10 +87,12 @@ class Scanner:
         self._end += n_blank
         return self._scan(ready)
 
-    def _filter(self, block: np.ndarray) -> None:
+    def _filter(self, block: np.ndarray, later: bool = False) -> None:
         with self._watch.stage("filters"):
-            self._chunks.append(self._front.push(block))
-        self._end += self._chunks[-1]["data"].shape[1]
+            traces = self._front.push(block, later)
+        if traces:
+            self._chunks.append(traces)
+            self._end += traces["data"].shape[1]
 
     def _blank(self, n_samples: int) -> dict[str, np.ndarray]:
         traces = self._chunks[-1].items()
@@ -93,8 +104,12 @@ class Scanner:
             return []
         with self._watch.stage("filters"):
             window = self._window(stop)
-            for row, usable in enumerate(window.usable[:, window.start : window.stop]):
-                self.usable[row] += np.count_nonzero(usable)
+            end = (self._length or np.inf) - _EDGE * self.sfreq
+            edges = np.clip(
+                [self._tallied[0], min(self._tallied[1], end)], self.done, stop
+            )
+            columns = slice(*(np.ceil(edges).astype(int) - window.first))
+            self.tally += Tally.of(window, self._pipeline.montage, columns)
         self.done = stop
         return [self._pipeline.scan(window, self._watch)]
 

@@ -9,6 +9,7 @@ import numpy as np
 from .merge import Event, Merger
 from .pipeline import Candidates, Pipeline, Stopwatch
 from .scanner import Scanner
+from .tally import Tally
 
 
 def look_ahead(pipeline: Pipeline) -> float:
@@ -49,14 +50,14 @@ class Findings:
 
     events: list[Event]
     candidates: list[Candidates]  # only if the pipeline keeps features
-    usable: np.ndarray  # seconds for each channel
+    tally: Tally
     grid: float  # the rate that the candidates' samples count at
 
     def extend(self, later: "Findings") -> None:
         """Add what was found in the next span."""
         self.events += later.events
         self.candidates += later.candidates
-        self.usable = self.usable + later.usable
+        self.tally += later.tally
 
 
 class Stream:
@@ -76,7 +77,8 @@ class Stream:
             span[0] - pipeline.merging.look_back,
             span[1] + pipeline.merging.look_back,
         )
-        self._scanner = Scanner(pipeline, start, searched, hop, watch)
+        self._scanner = Scanner(pipeline, start, searched, span, hop, watch)
+        self._nothing = Tally.empty(pipeline.montage)
         self._merger = Merger(
             pipeline.sensors, self._scanner.sfreq, pipeline.threshold, pipeline.merging
         )
@@ -101,6 +103,5 @@ class Stream:
             part.take((part.sample / grid >= start) & (part.sample / grid < stop))
             for part in (parts if self._keep else [])
         ]
-        usable = self._scanner.usable / grid
-        self._scanner.usable[:] = 0
-        return Findings(events, kept, usable, grid)
+        tally, self._scanner.tally = self._scanner.tally, self._nothing
+        return Findings(events, kept, tally, grid)

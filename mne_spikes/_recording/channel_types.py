@@ -1,12 +1,14 @@
 """Judge from a recording's names which channels are scalp, intracranial or neither."""
 
 import re
-from collections import defaultdict
+from collections.abc import Iterable
 
 import mne
+import numpy as np
 
 from .checks import check_raw
-from .labels import Label, parse_labels
+from .geometry import LONGEST_SHAFT
+from .labels import Contact, Label, parse_labels
 from .scalp_sites import scalp_directions
 
 _NOT_BRAIN = {
@@ -25,7 +27,8 @@ _NOT_BRAIN = {
 _ANONYMOUS = {"", "EEG", "CH", "CHAN", "CHANNEL", "EL", "ELEC", "IN", "INPUT"}
 # Stems of spare inputs, when they stand beside a scalp montage.
 _SPARE = {"X", "NR", "BN", "PG", "EXG"}
-_LONGEST_SHAFT = 20
+# Stems of sensors that, counted up as far as this, are rather electrodes in the brain.
+_ALSO_SHAFTS, _SHORTEST_SHAFT = {"ORB", "BP", "STI", "LDEL", "RDEL", "ABD"}, 5
 
 
 def infer_channel_types(raw: mne.io.BaseRaw) -> dict[str, str]:
@@ -53,16 +56,43 @@ def infer_types(info: mne.Info) -> dict[str, str]:
     """Do what `infer_channel_types` does, from the measurement info alone."""
     types = dict(zip(info["ch_names"], info.get_channel_types(), strict=True))
     labels = dict(zip(types, parse_labels(list(types)), strict=True))
-    open_labels = {}
+    numbers, open_labels = _numbers(labels.values()), {}
     for name, label in labels.items():
         if types[name] == "eeg":
-            types[name] = label.prefix_type or _not_brain(label) or "eeg"
+            types[name] = label.prefix_type or _not_brain(label, numbers) or "eeg"
             if types[name] == "eeg":
                 open_labels[name] = label
     return types | _judge_together(open_labels)
 
 
-def _not_brain(label: Label) -> str | None:
+def _numbers(labels: Iterable[Label]) -> dict[str, set[int]]:
+    numbers: dict[str, set[int]] = {}
+    for label in labels:
+        for contact in label.contacts:
+            if contact.number is not None:
+                numbers.setdefault(contact.stem, set()).add(contact.number)
+    return numbers
+
+
+def _counts_up(numbers: set[int]) -> bool:
+    return numbers >= set(range(1, _SHORTEST_SHAFT + 1))
+
+
+def _is_unused_input(contact: Contact, numbers: dict[str, set[int]]) -> bool:
+    """Know Natus's C65 and so on, which unlike a grid's don't count up from C1."""
+    if contact.stem != "C" or (contact.number or 0) <= LONGEST_SHAFT:
+        return False
+    below = [n for n in numbers["C"] if n <= (contact.number or 0)]
+    return np.diff([0, *sorted(below)]).max() > LONGEST_SHAFT // 2
+
+
+def _not_brain(label: Label, numbers: dict[str, set[int]]) -> str | None:
+    if label.first.stem in _ALSO_SHAFTS and _counts_up(
+        numbers.get(label.first.stem, set())
+    ):
+        return None
+    if _is_unused_input(label.first, numbers) and len(numbers) > 1:
+        return "misc"
     text = label.first.name.rstrip("+-")
     for kind, pattern in _NOT_BRAIN.items():
         if re.fullmatch(pattern, text):
@@ -71,16 +101,19 @@ def _not_brain(label: Label) -> str | None:
 
 
 def _judge_together(labels: dict[str, Label]) -> dict[str, str]:
-    numbers: dict[str, set[int]] = defaultdict(set)
-    for label in labels.values():
-        for contact in label.contacts:
-            if contact.number is not None:
-                numbers[contact.stem].add(contact.number)
+    numbers = _numbers(labels.values())
     if _is_research_cap(numbers):
         return dict.fromkeys(labels, "eeg")
     sites = {label.first.name for label in labels.values()} & set(scalp_directions())
     midline = any(name.endswith("Z") for name in sites)
     implants = {stem for stem in numbers if _is_implant(stem, numbers[stem], midline)}
+    lateral = {label.first.stem for label in labels.values() if label.on_scalp} & set(
+        numbers
+    )
+    if implants - _SPARE and all(_counts_up(numbers[stem]) for stem in lateral):
+        implants |= (
+            lateral  # F1 to F8 among shafts, with at most Fz and Cz on the scalp
+        )
     on_scalp = {
         name
         for name, label in labels.items()
@@ -93,7 +126,7 @@ def _judge_together(labels: dict[str, Label]) -> dict[str, str]:
         implants = {s for s in implants - _SPARE if _is_shaft_beside_scalp(numbers[s])}
     else:
         implants |= set(numbers) - _ANONYMOUS if implants else set()
-    grids = any(len(numbers[stem]) > _LONGEST_SHAFT for stem in implants)
+    grids = any(len(numbers[stem]) > LONGEST_SHAFT for stem in implants)
     types = {}
     for name, label in labels.items():
         stem = label.first.stem
@@ -125,11 +158,11 @@ def _is_implant(stem: str, numbers: set[int], midline: bool) -> bool:
     if midline:  # Natus names its spare inputs C65 and up, beside the scalp's C3
         return len(off_scalp) >= 2 and min(off_scalp) < 12
     runs_from_one = set(range(1, 7)) <= numbers and stem != "T"
-    return bool(off_scalp) and min(off_scalp) <= _LONGEST_SHAFT or runs_from_one
+    return bool(off_scalp) and min(off_scalp) <= LONGEST_SHAFT or runs_from_one
 
 
 def _is_shaft_beside_scalp(numbers: set[int]) -> bool:
-    return len(numbers) >= 3 and min(numbers) <= _LONGEST_SHAFT
+    return len(numbers) >= 3 and min(numbers) <= LONGEST_SHAFT
 
 
 def _are_stray_contacts(labels: list[Label]) -> bool:

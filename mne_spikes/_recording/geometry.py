@@ -12,8 +12,8 @@ from .scalp_sites import scalp_directions, unit
 _SCALP_ANGLE = np.radians(52)
 _SHAFT_STEPS = 2
 _CONTACT_DISTANCE = 0.015  # metres
-_LONGEST_SHAFT = 20
-_GRID_COLUMNS = 8
+LONGEST_SHAFT = 20
+GRID_COLUMNS = 8
 
 
 def scalp_sensors(
@@ -57,8 +57,8 @@ def intracranial_sensors(
 
 def _close_by_number(numbers: np.ndarray) -> np.ndarray:
     close = np.abs(numbers[:, None] - numbers) <= _SHAFT_STEPS
-    if len(numbers) > _LONGEST_SHAFT:  # a grid; most are eight contacts wide
-        row, column = np.divmod(numbers - 1, _GRID_COLUMNS)
+    if len(numbers) > LONGEST_SHAFT:  # a grid; most are eight contacts wide
+        row, column = np.divmod(numbers - 1, GRID_COLUMNS)
         steps = np.hypot(row[:, None] - row, column[:, None] - column)
         return steps <= _SHAFT_STEPS
     return close

@@ -1,9 +1,12 @@
 """Take a channel's name apart, however the vendor wrote it."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
+
+from .scalp_sites import scalp_directions
 
 # A leading word that says what the channel is; None where it says nothing.
 _PREFIXES = {
@@ -26,7 +29,10 @@ _PREFIXES = {
     "EVENT": "misc",
     "DIG": "misc",
 }
-_REFERENCE = re.compile(r"[-_ :](REF\d*|LE|AR|AV|AVG|AV\d+|CAR|ORG|GND|CREF|VREF)$")
+_REFERENCE = re.compile(
+    r"[-_ :(]+(REF\w*|LE|AR|AV|AVG|AV\d+|CAR|ORG|GND|CREF|VREF)\)?$"
+)
+_NEW_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
 _CONTACT = re.compile(r"(?P<stem>.*?)[ _.-]*(?P<number>\d+)[+]?")
 
 
@@ -36,6 +42,11 @@ class Contact(NamedTuple):
     name: str
     stem: str
     number: int | None
+
+    @property
+    def site(self) -> str:
+        """The name as a scalp site, in which the old temporal names are the new."""
+        return _NEW_NAMES.get(self.name, self.name)
 
 
 class Label(NamedTuple):
@@ -50,6 +61,11 @@ class Label(NamedTuple):
         return self.contacts[0]
 
     @property
+    def on_scalp(self) -> bool:
+        """Whether the name could be that of a scalp site."""
+        return self.first.name in scalp_directions()
+
+    @property
     def text(self) -> str:
         """The name without what the vendor added."""
         return "-".join(contact.name for contact in self.contacts)
@@ -57,7 +73,9 @@ class Label(NamedTuple):
 
 def parse_labels(names: Sequence[str]) -> list[Label]:
     """Parse a recording's names, judging their endings as a set."""
-    labels = [parse_label(name) for name in _without_running_numbers(names)]
+    labels = [
+        parse_label(name) for name in _without_suffix(_without_running_numbers(names))
+    ]
     seconds = [label.contacts[1].name for label in labels if len(label.contacts) == 2]
     # What many channels are measured against is their reference, not half of a pair.
     references = {name for name in seconds if seconds.count(name) > 3}
@@ -77,18 +95,34 @@ def parse_label(name: str) -> Label:
     """Parse one name."""
     text = name.upper().replace("’", "'").replace("′", "'").strip()
     prefix_type = None
-    word, rest = [*re.split(r"[ _:]+", text, maxsplit=1), ""][:2]
+    word, rest = [*re.split(r"[ _:-]+", text, maxsplit=1), ""][:2]
     if word in _PREFIXES and rest:
         text, prefix_type = rest, _PREFIXES[word]
     text = _REFERENCE.sub("", text.rstrip(". ")).rstrip(". ")
-    halves = [half.strip(". ") for half in re.split(r" ?- ?(?:EEG |POL )?", text)]
-    if len(halves) == 2 and all(halves):
-        first, second = map(_contact, halves)
-        if first.number is not None and not second.stem:  # HL2-3
-            return Label((first, _contact(f"{first.stem}{second.number}")), prefix_type)
-        if all(c.number is not None or c.name.endswith("Z") for c in (first, second)):
-            return Label((first, second), prefix_type)
-    return Label((_contact(text),), prefix_type)
+    return Label(_pair(text) or (_contact(_site_within(text)),), prefix_type)
+
+
+def _pair(text: str) -> tuple[Contact, Contact] | None:
+    halves = [half.strip(". ") for half in re.split(r" ?[-–] ?(?:EEG |POL )?", text)]
+    if len(halves) != 2 or not all(halves):
+        halves = re.split(r"[_:]", text)
+        if len(halves) != 2 or not set(halves) <= set(scalp_directions()):
+            return None
+    first, second = map(_contact, halves)
+    if first.number is not None and first.stem and not second.stem:  # HL2-3
+        return first, _contact(f"{first.stem}{second.number}")
+    named = (
+        c.stem and (c.number is not None or c.name[-1] == "Z") for c in (first, second)
+    )
+    return (first, second) if all(named) else None
+
+
+def _site_within(text: str) -> str:
+    """Find a scalp site behind an input's number, or before any kind of reference."""
+    rest = re.sub(r"^(EEG|(EEG|CH)?[ _]?\d+[ _:-]+)", "", text)
+    first, *others = re.split(r"[ _:/(,-]+", rest)
+    numbered = any(word.isdigit() for word in others[:1])
+    return first if first in scalp_directions() and not numbered else text
 
 
 def _contact(text: str) -> Contact:
@@ -97,6 +131,16 @@ def _contact(text: str) -> Contact:
         return Contact(text, text, None)
     stem, number = match["stem"], int(match["number"])
     return Contact(f"{stem}{number}", stem, number)
+
+
+def _without_suffix(names: list[str]) -> list[str]:
+    """Drop a last word that most numbered names end in, such as a reference's."""
+    splits = [re.fullmatch(r"(.*\d)[ _:-]+([A-Za-z]+)", name) for name in names]
+    counts = Counter(split[2] for split in splits if split)
+    return [
+        split[1] if split and 2 * counts[split[2]] > max(len(names), 6) else name
+        for split, name in zip(splits, names, strict=True)
+    ]
 
 
 def _without_running_numbers(names: Sequence[str]) -> list[str]:

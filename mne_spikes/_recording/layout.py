@@ -1,7 +1,7 @@
-"""Choose the channels to analyse, group them by kind, and give each group a montage."""
+"""Group the chosen channels by family, and give each group a montage."""
 
-from collections import defaultdict
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import mne
@@ -9,32 +9,31 @@ import numpy as np
 
 from .._signal.montage import Montage
 from ..slots import Sensors
-from .channel_types import infer_types
+from .bipolar import intracranial_pairs, scalp_pairs
+from .choice import choose, is_meg
 from .geometry import intracranial_sensors, scalp_sensors
 from .labels import Label, parse_labels
 
-_KINDS = {
-    "eeg": "scalp",
-    "seeg": "intracranial",
-    "ecog": "intracranial",
-    "dbs": "intracranial",
-}
-_MONTAGES = ("auto", "recorded", "average")
+_MONTAGES = ("auto", "recorded", "average", "bipolar")
 # With fewer channels, the average would copy a spike onto all of them.
 _FEWEST_TO_AVERAGE = 8
 
 
 @dataclass(frozen=True, eq=False)
 class Group:
-    """Channels that are analysed together.
+    """Channels that are analysed together."""
 
-    ``contacts`` gives, for each analysed row, its channels' names in the recording.
-    """
-
+    family: str
     sensors: Sensors
     montage: Montage
-    contacts: tuple[tuple[str, ...], ...]
+    recorded: tuple[str, ...]  # the name in the recording of each of the montage's rows
     reference: str
+
+    @cached_property
+    def contacts(self) -> list[tuple[str, ...]]:
+        """For each analysed row, its one or two channels' names in the recording."""
+        sources = self.montage.sources(np.arange(self.montage.n_out))
+        return [tuple(self.recorded[row] for row in rows) for rows in sources.T]
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +46,7 @@ class Layout:
     def describe(self) -> str:
         """Say in one line which channels are used as what, and which are not."""
         used = [
-            f"{len(g.contacts)} {g.sensors.kind} channels, {g.reference} "
+            f"{g.montage.n_out} {g.family} channels, {g.reference} "
             f"({abridge(g.sensors.names)})"
             for g in self.groups
         ]
@@ -66,20 +65,24 @@ def make_layout(info: mne.Info, picks: Any, montage: str) -> Layout:
     """Work out what to analyse. The montages' rows index the recording's channels."""
     if montage not in _MONTAGES:
         raise ValueError(f"montage must be one of {_MONTAGES}, got {montage!r}.")
-    kinds, left_out = _choose(info, picks)
-    if not kinds:
+    names, labels = info["ch_names"], parse_labels(info["ch_names"])
+    families, left_out = choose(info, picks, labels)
+    if not families:
         raise ValueError(
             f"There are no brain channels to analyse. Left out: {_reasons(left_out)}. "
             "If some of these are EEG, name them in picks, or give them the type "
             "'eeg', 'seeg' or 'ecog' with raw.set_channel_types."
         )
-    labels = parse_labels(info["ch_names"])
     groups = []
-    for kind in sorted(set(kinds.values()), reverse=True):
+    for family in sorted(set(families.values()), reverse=True):
         # A fixed order makes every sum round alike, whatever the file's order.
-        rows = [row for row in kinds if kinds[row] == kind]
-        rows.sort(key=lambda row: (*_natural_order(labels[row]), info["ch_names"][row]))
-        groups.append(_group(info, kind, rows, [labels[row] for row in rows], montage))
+        rows = [row for row in families if families[row] == family]
+        rows.sort(key=lambda row: (*_natural_order(labels[row]), names[row]))
+        groups.append(_group(info, family, rows, labels, montage))
+        if unpaired := [
+            names[row] for row in rows if row not in groups[-1].montage.rows
+        ]:
+            left_out.setdefault("in no bipolar pair", []).extend(unpaired)
     return Layout(tuple(groups), left_out)
 
 
@@ -88,66 +91,46 @@ def _natural_order(label: Label) -> tuple[str, int]:
 
 
 def _reasons(left_out: dict[str, list[str]]) -> str:
-    return (
-        "; ".join(f"{abridge(names)} ({why})" for why, names in left_out.items())
-        or "none"
-    )
-
-
-def _choose(info: mne.Info, picks: Any) -> tuple[dict[int, str], dict[str, list[str]]]:
-    """Give the kind of each chosen channel by index, and the others by reason."""
-    types = infer_types(info)
-    picked, insisted = _resolve_picks(info, picks, types)
-    brain = [_KINDS[kind] for kind in types.values() if kind in _KINDS]
-    usual = max(sorted(set(brain)), key=brain.count, default="scalp")
-    kinds, left_out = {}, defaultdict(list)
-    for row, (name, kind) in enumerate(types.items()):
-        if row not in picked:
-            left_out["not picked"].append(name)
-        elif insisted:
-            kinds[row] = _KINDS.get(kind, usual)
-        elif kind not in _KINDS:
-            left_out["not brain" if kind == "misc" else kind].append(name)
-        elif name in info["bads"]:
-            left_out["marked bad"].append(name)
-        else:
-            kinds[row] = _KINDS[kind]
-    return kinds, dict(left_out)
-
-
-def _resolve_picks(
-    info: mne.Info, picks: Any, types: dict[str, str]
-) -> tuple[set[int], bool]:
-    """Give the picked indices, and whether they were given by name or index."""
-    if picks is None:
-        return set(range(len(types))), False
-    words = [picks] if isinstance(picks, str) else picks
-    by_type = isinstance(words, list | tuple) and all(
-        isinstance(word, str) and word not in types for word in words
-    )
-    inferred = {
-        row for row, kind in enumerate(types.values()) if by_type and kind in words
-    }
-    if inferred:
-        return inferred, False
-    rows = mne.channel_indices_by_type(info, picks).values()
-    return {int(row) for of_type in rows for row in of_type}, not by_type
+    reasons = [f"{abridge(names)} ({why})" for why, names in left_out.items()]
+    return "; ".join(reasons) or "none"
 
 
 def _group(
-    info: mne.Info, kind: str, rows: list[int], labels: list[Label], montage: str
+    info: mne.Info, family: str, rows: list[int], labels: list[Label], wanted: str
 ) -> Group:
-    names = [info["ch_names"][row] for row in rows]
-    positions = np.array([info["chs"][row]["loc"][:3] for row in rows])
-    lay_out = scalp_sensors if kind == "scalp" else intracranial_sensors
-    paired = 2 * sum(len(label.contacts) == 2 for label in labels) > len(labels)
-    wanted = montage == "average" or (montage == "auto" and kind == "scalp")
-    average = wanted and not paired and len(rows) >= _FEWEST_TO_AVERAGE
-    reference = "average reference" if average else "as recorded"
-    if wanted and not average:
-        reference += " because they are " + (
-            "bipolar" if paired else "too few to average"
-        )
-    contacts = tuple((name,) for name in names)
-    sensors = replace(lay_out(names, labels, positions), line_freq=info["line_freq"])
-    return Group(sensors, Montage(np.array(rows), average), contacts, reference)
+    montage, reference = _montage(family, rows, [labels[row] for row in rows], wanted)
+    sources = montage.rows[montage.sources(np.arange(montage.n_out))].T
+    names = ["-".join(info["ch_names"][row] for row in each) for each in sources]
+    joined = [
+        Label(sum((labels[row].contacts for row in each), ())) for each in sources
+    ]
+    places = np.array([channel["loc"][:3] for channel in info["chs"]])
+    lay_out = intracranial_sensors if family == "intracranial" else scalp_sensors
+    sensors = lay_out(names, joined, places[sources].mean(axis=1))
+    sensors = replace(sensors, line_freq=info["line_freq"])
+    recorded = tuple(info["ch_names"][row] for row in montage.rows)
+    return Group(family, sensors, montage, recorded, reference)
+
+
+def _montage(
+    family: str, rows: list[int], labels: list[Label], wanted: str
+) -> tuple[Montage, str]:
+    """Give the nearest montage to the one wanted that makes sense, and its name."""
+    plain = Montage(np.array(rows), even=family == "scalp")
+    if wanted == "auto":
+        wanted = "average" if family == "scalp" else "recorded"
+    if wanted == "recorded" or is_meg(family):
+        return plain, "as recorded"
+    if 2 * sum(len(label.contacts) == 2 for label in labels) > len(labels):
+        return plain, "as recorded because they are bipolar"
+    if wanted == "average":
+        if len(rows) < _FEWEST_TO_AVERAGE:
+            return plain, "as recorded because they are too few to average"
+        return replace(plain, average=True), "average reference"
+    pairs = (scalp_pairs if family == "scalp" else intracranial_pairs)(labels)
+    if not pairs:
+        return plain, "as recorded because their names give no bipolar pairs"
+    used, indices = np.unique(np.ravel(pairs), return_inverse=True)
+    return replace(
+        plain, rows=plain.rows[used], pairs=indices.reshape(-1, 2).T
+    ), "bipolar"

@@ -1,13 +1,33 @@
-"""The two private names of MNE that speed needs, each with a public fallback."""
+"""The private names of MNE that reading needs, each with a public fallback."""
 
 import inspect
 from functools import cache
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import mne
 import numpy as np
 
 from .._jit import aligned_zeros
+
+
+class Part(NamedTuple):
+    """The samples of a Raw, from start to stop, that come from one file."""
+
+    path: Path | None
+    start: int
+    stop: int
+    skipped: int  # samples of the file before them, if it counts from zero
+
+
+def parts(raw: mne.io.BaseRaw) -> list[Part]:
+    """Tell which file each stretch of a cropped or joined Raw is from."""
+    firsts, lasts = getattr(raw, "_first_samps", ()), getattr(raw, "_last_samps", ())
+    if not len(firsts) == len(lasts) == len(raw.filenames):
+        path = raw.filenames[0] if len(raw.filenames) == 1 else None
+        return [Part(path, 0, int(raw.n_times), int(raw.first_samp))]
+    edges = [0, *np.cumsum(np.subtract(lasts, firsts) + 1).tolist()]
+    return list(map(Part, raw.filenames, edges, edges[1:], map(int, firsts)))
 
 
 def loaded_samples(raw: mne.io.BaseRaw) -> np.ndarray | None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._annotations import BadSpan
 from . import mne_internals
+from .files import WholeRecords
 
 # Samples of all channels in one block: large enough to hide the cost of a call. What
 # is read from a file should also stay in the processor's cache.
@@ -44,13 +45,15 @@ class RawSource:
             raise ValueError(
                 "The samples are complex. Use the Raw from before apply_hilbert."
             )
+        self._records = WholeRecords(raw, channels)
         self._names = np.array(raw.ch_names)[self.channels]
         self._bad_spans = bad_spans
         self._bad_edges = np.array([span[:2] for span in bad_spans]).reshape(-1, 2)
 
     def blocks(self, start: int, stop: int) -> Iterator[np.ndarray]:
         """Yield consecutive blocks that cover the samples from start to stop."""
-        size = _READ_SAMPLES if self._loaded is None else _LOADED_SAMPLES
+        plain_file = self._loaded is None and not self._records.needed
+        size = _READ_SAMPLES if plain_file else _LOADED_SAMPLES
         if self._loaded is None and mne_internals.is_by_frame(self._raw):
             size //= 2
         # Files are mostly stored by the second, and a cut one would be read twice.
@@ -64,7 +67,9 @@ class RawSource:
         bad = np.flatnonzero(
             (self._bad_edges[:, 0] < stop) & (self._bad_edges[:, 1] > start)
         )
-        if self._loaded is None:
+        if self._records.needed:
+            block = self._records.read(start, stop)
+        elif self._loaded is None:
             block = mne_internals.read(self._raw, self.channels, start, stop)
             block = np.asarray(block, np.float64)
         else:

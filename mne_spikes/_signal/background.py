@@ -3,7 +3,8 @@
 Activity is measured as *curvature*: a sample less the mean of the two that lie a
 given width before and after it. That is the height of a wave of that half-width,
 and it ignores slopes. The level is a low quantile over short cells, so spikes don't
-raise it until they fill most of the cells.
+raise it until they fill most of the cells. When a far quieter stretch ends, such as
+an amplifier's start, its cells are left out.
 """
 
 from typing import Any, NamedTuple
@@ -20,6 +21,10 @@ MEMORY = 128  # cells
 WARM_UP = 32  # cells; the first ones all get the level of these
 QUANTILE = 0.3
 _FEWEST = 3  # usable cells that make a level
+# A level is stale once the last few cells are all this many times higher.
+STALE, _RECENT = 4.0, 4
+# Activity at 40 ms over that at 10 ms is 1.2 for white noise, and about 2 for a brain.
+WHITE = 1.5
 
 # A sample's level comes from the cells before its own.
 LOOK_AHEAD = WIDTHS[-1] / 200
@@ -123,7 +128,33 @@ def running_quantile(means: np.ndarray, warm: int) -> np.ndarray:
                     )
             for width in range(len(WIDTHS) * (count >= _FEWEST)):
                 out[width, cell + 1] = ranked[width, int(QUANTILE * count)]
+            if cell >= _RECENT and values[-1, cell] > STALE * out[-1, cell + 1]:
+                _refresh(values, cell, ranked, count, out)
         for width in range(len(WIDTHS)):
             for cell in range(min(warm, n_cells)):
                 out[width, cell] = out[width, min(warm, n_cells)]
     return level
+
+
+@helper
+def _refresh(
+    values: np.ndarray, cell: int, ranked: np.ndarray, count: int, level: np.ndarray
+) -> None:
+    """If the level after a cell is stale, leave out the quiet cells.
+
+    Runs of spike-and-wave raise only the broad widths, so those count alone only
+    if the level is that of white noise, which no brain makes.
+    """
+    white = level[BROAD, cell + 1] < WHITE * level[0, cell + 1]
+    for width in range(len(WIDTHS) - 1 if white else 0, len(WIDTHS)):
+        for recent in range(cell + 1 - _RECENT, cell + 1):
+            if not STALE * level[width, cell + 1] < values[width, recent] < np.inf:
+                return
+    for width in range(len(WIDTHS)):
+        lowest, n_quiet = values[width, cell], 0
+        for recent in range(cell + 1 - _RECENT, cell):
+            lowest = minimum(lowest, values[width, recent])
+        while STALE / 2 * ranked[width, n_quiet] < lowest:
+            n_quiet += 1
+        at = n_quiet + int(QUANTILE * (count - n_quiet))
+        level[width, cell + 1] = ranked[width, at]

@@ -5,7 +5,8 @@ from typing import Protocol
 
 import numpy as np
 
-from . import filters, resample
+from . import faults, filters, resample
+from .faults import Fault, FaultMonitor
 from .filters import LOW_PASS_REACH, SFREQ
 from .montage import Montage
 
@@ -22,8 +23,11 @@ class FrontEnd(Protocol):
     look_ahead: float
     standard: bool  # whether "data" is the 200 Hz signal of the default method
 
-    def push(self, block: np.ndarray) -> dict[str, np.ndarray]:
-        """Give what is now final of "data", "usable" and any other traces."""
+    def push(self, block: np.ndarray, later: bool = False) -> dict[str, np.ndarray]:
+        """Give what is now final of "data", "usable" and any other traces.
+
+        If they are only wanted ``later``, it may give none, and more the next time.
+        """
 
 
 class _Overlap:
@@ -45,7 +49,9 @@ class _Overlap:
 
 
 class Conditioner:
-    """Resample, blank what is flat, keep 0.5 to 43 Hz, and apply the montage.
+    """Resample, blank what is faulty, keep 0.5 to 43 Hz, and apply the montage.
+
+    The trace "fault" has a row for each recorded channel, not each analysed one.
 
     Parameters
     ----------
@@ -58,12 +64,12 @@ class Conditioner:
     rate : float
         The rate to resample to.
     low_pass : bool
-        Whether to apply the low-pass, which is made for 200 Hz.
+        Whether to apply the low-pass and the fault monitor, which need 200 Hz.
     keep_wide : bool
         Whether to give the signal before the low-pass too, as the trace "wide".
     """
 
-    look_back = _SETTLING
+    look_back = _SETTLING + faults.LOOK_BACK
 
     def __init__(
         self,
@@ -89,34 +95,50 @@ class Conditioner:
         self._state = np.tile([0.0, np.nan], (n_rows, 1))
         shape = (n_rows, LOW_PASS_REACH)
         self._detrended = _Overlap(np.zeros(shape, np.float32), 2 * LOW_PASS_REACH)
-        self._usable = _Overlap(np.zeros(shape, bool), 2 * LOW_PASS_REACH)
+        missing = np.full(shape, Fault.MISSING, np.int8)
+        self._fault = _Overlap(missing, 2 * LOW_PASS_REACH)
         self.first = self._resampler.first
+        self._monitor = FaultMonitor(n_rows, self.first, montage.even)
+        self._waiting: list[np.ndarray] = []
         self.look_ahead = (
             self._resampler.look_ahead
             + (self._margin + low_pass * LOW_PASS_REACH) / rate
         )
 
-    def push(self, block: np.ndarray) -> dict[str, np.ndarray]:
+    def push(self, block: np.ndarray, later: bool = False) -> dict[str, np.ndarray]:
         """Take the next block, and give the traces that are now final."""
-        x = self._resampled.fill(self._resampler.push(block, self._resampled.room))
-        start, stop = self._margin, max(x.shape[1] - self._margin, self._margin)
-        usable = filters.blank_flat(x, self._flat_run, self._spread, start, stop)
+        room = 0 if self._waiting else self._resampled.room
+        self._waiting.append(self._resampler.push(block, room))
+        if later:  # short blocks would spend their time on the calls below
+            return {}
+        parts, self._waiting = self._waiting, []
+        x = self._resampled.fill(np.hstack(parts) if len(parts) > 1 else parts[0])
+        fault = self._flat_or_missing(x)
+        room = self._detrended.room * self.standard
         x = filters.high_pass(
-            x,
-            start,
-            usable,
-            self._pole,
-            self._state,
-            self._detrended.room * self.standard,
+            x, self._margin, fault == 0, self._pole, self._state, room
         )
-        traces = {}
+        wide = None
         if self.standard:
             wide = self._detrended.fill(x)
             x = filters.slide(wide, filters.low_pass_taps())
             final = slice(LOW_PASS_REACH, LOW_PASS_REACH + x.shape[1])
-            room = np.empty((len(x), self._usable.room), bool)
-            usable = self._usable.fill(np.hstack([room, usable]))[:, final]
-            if self._keep_wide:
-                traces["wide"] = self._montage.apply(wide[:, final], usable)[0]
-        traces["data"], traces["usable"] = self._montage.apply(x, usable)
+            blank = np.empty((len(x), self._fault.room), np.int8)
+            fault = self._fault.fill(np.hstack([blank, fault]))[:, final]
+            wide, fault = wide[:, final], self._monitor.push(x, fault)
+        data, usable = self._montage.apply(x, fault == 0)
+        traces = {"data": data, "usable": usable, "fault": fault}
+        if self._keep_wide and wide is not None:
+            traces["wide"] = self._montage.apply(wide, fault == 0)[0]
         return traces
+
+    def _flat_or_missing(self, x: np.ndarray) -> np.ndarray:
+        """Give the faults of the columns between the margins."""
+        start, stop = self._margin, max(x.shape[1] - self._margin, self._margin)
+        usable = filters.blank_flat(x, self._flat_run, self._spread, start, stop)
+        fault = np.zeros(usable.shape, np.int8)
+        if not usable.all():
+            where = np.divmod(np.flatnonzero(~usable), stop - start)
+            finite = np.abs(x[:, start:stop][where]) < filters.LARGEST
+            fault[where] = np.where(finite, Fault.FLAT, Fault.MISSING)
+        return fault

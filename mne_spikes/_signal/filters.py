@@ -11,6 +11,7 @@ HIGH_PASS = 0.5
 LOW_PASS_REACH = 22
 # Equal samples for this long are not a brain, at any gain.
 FLAT_SECONDS = 0.03
+LARGEST = 1e30  # anything more is as good as infinite in float32
 
 
 @kernel
@@ -26,7 +27,7 @@ def blank_flat(
         row, ok = x[channel], usable[channel]
         core, following = row[start:stop], row[1:]
         for i in range(len(core)):
-            ok[i] = abs(core[i]) < 1e30
+            ok[i] = abs(core[i]) < LARGEST
         n_equal = 0
         for i in range(len(following)):
             n_equal += abs(following[i] - row[i]) <= 1e-13 * abs(row[i])

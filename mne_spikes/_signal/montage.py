@@ -15,23 +15,36 @@ class Montage:
         Rows of the blocks that are read.
     average : bool
         Whether to subtract the mean of the rows that are usable at each instant.
+    pairs : array of int, shape (2, n_pairs) | None
+        Indices into ``rows``, to analyse each first one less its second.
+    even : bool
+        Whether sound rows are all of about one size, as on the scalp.
     """
 
     rows: np.ndarray
     average: bool = False
+    pairs: np.ndarray | None = None
+    even: bool = False
 
     @property
     def is_plain(self) -> bool:
         """Whether the rows are analysed as they are."""
-        return not self.average
+        return not self.average and self.pairs is None
 
     @property
     def n_out(self) -> int:
         """The number of analysed channels."""
-        return len(self.rows)
+        return len(self.rows) if self.pairs is None else self.pairs.shape[1]
+
+    def sources(self, channel: np.ndarray) -> np.ndarray:
+        """Give the one or two indices into ``rows`` of analysed channels, as rows."""
+        return channel[None] if self.pairs is None else self.pairs[:, channel]
 
     def apply(self, x: np.ndarray, usable: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Re-reference filtered rows, and say where the result is usable."""
+        if self.pairs is not None:
+            first, second = self.pairs
+            return x[first] - x[second], usable[first] & usable[second]
         if self.is_plain:
             return x, usable
         total = np.zeros(x.shape[1], x.dtype)

@@ -7,9 +7,10 @@ from .._params import check_range
 from .._signal import zero_phase
 from .._signal.conditioning import Conditioner, FrontEnd
 from .._signal.filters import SFREQ
+from .._signal.medians import masked_median
 from .._signal.montage import Montage
 from ..slots import Peaks, Window
-from ._base import Finder, Signals, masked_median
+from ._base import Finder, Signals
 
 _QUALITY = 30.0  # of the notch
 _MEMORY = 15  # epochs that a standard deviation is taken over

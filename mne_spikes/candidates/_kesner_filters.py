@@ -73,7 +73,7 @@ class KesnerFilters:
         )
         self._set_level()
 
-    def push(self, block: np.ndarray) -> dict[str, np.ndarray]:
+    def push(self, block: np.ndarray, later: bool = False) -> dict[str, np.ndarray]:
         """Take the next block, and give its traces."""
         rows = self._montage.rows
         if self._combiner is not None:

@@ -5,8 +5,9 @@ import numpy as np
 from .._jit import helper, kernel, minimum
 from .._params import check_range
 from .._signal.filters import SFREQ
+from .._signal.medians import masked_median
 from ..slots import Peaks, Window
-from ._base import Finder, Signals, masked_median
+from ._base import Finder, Signals
 from ._max_min import is_crest
 
 _ELEMENT_WIDTHS = (0.5, 1.5)  # in arcs

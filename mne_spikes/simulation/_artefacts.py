@@ -51,25 +51,30 @@ class Scene:
         )
 
 
-def _eye_fields(head: Head) -> list[np.ndarray]:
-    return [head.skin(unit(np.array([side * 0.38, 1, -0.35])), 0.6) for side in (-1, 1)]
+def _eye_fields(head: Head, spread: float) -> list[np.ndarray]:
+    return [head.skin(unit(np.array([s * 0.38, 1, -0.35])), spread) for s in (-1, 1)]
 
 
 def blinks(scene: Scene) -> None:
     """Add blinks, which are positive over the eyes, and at times a flutter of them."""
     if scene.head is None:
         return
-    rng, (left, right) = scene.rng, _eye_fields(scene.head)
+    rng = scene.rng
+    left, right = _eye_fields(scene.head, rng.uniform(0.5, 0.9))
+    # People differ: some blink quickly, and some amplifiers swing far back.
+    quickest, rebound = rng.uniform(0.03, 0.06), rng.choice([0.3, 0.3, 1.0])
     gain = (left + rng.uniform(0.8, 1.2) * right) * log_uniform(rng, 6, 35)
-    for time in scene.times(3, 30):
+    for time in scene.times(3, 45):
         count = 1 if rng.random() < 0.85 else rng.integers(2, 7)
-        rise = log_uniform(rng, 0.05, 0.14) if count == 1 else rng.uniform(0.04, 0.08)
-        fall = rise * rng.uniform(1.2, 2.4)
+        rise = log_uniform(rng, quickest, 0.14 if count == 1 else 0.08)
+        fall = rise * log_uniform(rng, 1.2, 2.4 if count > 1 else 4.0)
         wave = through(
-            [(-rise, 0), (0, 1), (fall, -rng.uniform(0, 0.3)), (fall + 0.4, 0)], 0.3
+            [(-rise, 0), (0, 1), (fall, -rng.uniform(0, rebound)), (fall + 0.4, 0)], 0.3
         )
         for k in range(count):
-            scene.add(wave, time + k * (rise + fall), gain * np.exp(rng.normal(0, 0.3)))
+            scene.add(
+                wave, time + k * (rise + fall), gain * np.exp(rng.normal(0, 0.45))
+            )
 
 
 def saccades(scene: Scene) -> None:
@@ -170,7 +175,8 @@ def pops(scene: Scene) -> None:
     rng = scene.rng
     for _ in range(rng.integers(1, 4)):
         gain = scene.one_channel() if rng.random() < 0.85 else scene.all_channels()
-        for time in scene.times(1, 15):
+        loose = gain.min() == 0 and rng.random() < 0.15
+        for time in scene.times(30, 180) if loose else scene.times(1, 15):
             scene.add(
                 _pop(rng), time, gain * either_sign(rng) * log_uniform(rng, 4, 60)
             )

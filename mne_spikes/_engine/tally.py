@@ -1,0 +1,63 @@
+"""Count the time that was analysed, and the time that each fault took."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._signal.faults import Fault
+from .._signal.montage import Montage
+from ..slots import Window
+
+_STRIDE = 397  # a few samples give the size well enough to tell a wrong unit
+
+
+@dataclass(frozen=True, eq=False)
+class Tally:
+    """Seconds, which add up over the spans of a recording.
+
+    Attributes
+    ----------
+    usable : array, shape (n_analysed_channels,)
+        What was searched for spikes.
+    faults : array, shape (n_recorded_channels, n_faults)
+        What was not, by `Fault`. Kesner's filters don't tell why, so count none.
+    log_size : float
+        The sum over ``usable`` of the log of the median absolute sample.
+    """
+
+    usable: np.ndarray
+    faults: np.ndarray
+    log_size: float = 0.0
+
+    @property
+    def typical_size(self) -> float:
+        """The signal's usual distance from zero, in its unit; NaN if none is usable."""
+        return float(np.exp(self.log_size / (self.usable.sum() or np.nan)))
+
+    @classmethod
+    def empty(cls, montage: Montage) -> "Tally":
+        """Count nothing."""
+        return cls(np.zeros(montage.n_out), np.zeros((len(montage.rows), len(Fault))))
+
+    @classmethod
+    def of(cls, window: Window, montage: Montage, columns: slice) -> "Tally":
+        """Count some columns of a window."""
+        usable = [np.count_nonzero(row) for row in window.usable[:, columns]]
+        faults = np.zeros((len(montage.rows), len(Fault)))
+        if "fault" in window._traces:
+            for row, codes in enumerate(window._traces["fault"][:, columns]):
+                if np.count_nonzero(codes):
+                    faults[row] = np.bincount(codes[codes > 0], minlength=len(Fault))
+        sparse = window.data[:, columns][:, ::_STRIDE][
+            window.usable[:, columns][:, ::_STRIDE]
+        ]
+        size = float(np.median(np.abs(sparse))) if len(sparse) else 1.0
+        seconds = np.array(usable) / window.sfreq
+        return cls(seconds, faults / window.sfreq, np.log(size + 1e-40) * seconds.sum())
+
+    def __add__(self, other: "Tally") -> "Tally":
+        return Tally(
+            self.usable + other.usable,
+            self.faults + other.faults,
+            self.log_size + other.log_size,
+        )

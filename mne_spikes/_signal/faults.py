@@ -1,0 +1,142 @@
+"""Notice, as the samples pass, the stretches of a channel that are not EEG.
+
+Every test is a ratio, so that none depends on gain or unit, and reads only the past.
+"""
+
+from enum import IntEnum
+
+import numpy as np
+
+from .._jit import kernel
+from .background import WHITE, curvature
+from .medians import masked_median
+
+
+class Fault(IntEnum):
+    """Why a sample is not used."""
+
+    NONE = 0
+    MISSING = 1
+    FLAT = 2
+    SILENT = 3
+    NOISY = 4
+    CALIBRATION = 5
+
+
+_CELL = 24  # samples at 200 Hz; short, so that a run of spikes leaves some cells calm
+_FINE, _COARSE = 2, 8  # half-widths of the curvatures, in samples
+_LASTING = 4  # cells in a row that must agree
+_HOLD = 17  # cells for which a verdict stands, which bridges two calibration pulses
+LOOK_BACK = ((_LASTING + _HOLD + 1) * _CELL + 2 * _COARSE) / 200
+
+# Against the median channel. Sound contacts inside the skull differ far more.
+_LOUD_IF_EVEN, _LOUD, _QUIET = 6.0, 20.0, 1 / 15
+_ALIKE = 4.0  # a pulse on all channels, over what tells them apart
+_FEWEST_TO_COMPARE, _MOST_TO_SUBTRACT = 4, 9
+
+
+class FaultMonitor:
+    """Find noisy and silent channels, and calibration, in consecutive 200 Hz blocks.
+
+    Parameters
+    ----------
+    n_rows : int
+        The number of channels, as recorded.
+    first : int
+        The index of the first sample that will be pushed.
+    even : bool
+        Whether sound channels are of about one size, as on the scalp. If not, a
+        loud channel is a fault only when its spectrum is white.
+    """
+
+    def __init__(self, n_rows: int, first: int, even: bool):
+        self._even = even
+        shape = (n_rows, 2 * _COARSE + first % _CELL)
+        self._x, self._sound = np.zeros(shape, np.float32), np.zeros(shape, bool)
+        spread = np.linspace(0, n_rows - 1, min(n_rows, _MOST_TO_SUBTRACT))
+        self._spread = spread.astype(int)
+        n_measured = n_rows + len(self._spread) - 1
+        self._past = np.full((2, n_measured, _LASTING + _HOLD - 2), np.nan, np.float32)
+        self._verdict = np.zeros((n_rows, 1), np.int8)
+
+    def push(self, x: np.ndarray, fault: np.ndarray) -> np.ndarray:
+        """Give a block's faults, with those that the cells before each sample show."""
+        if len(x) < _FEWEST_TO_COMPARE:
+            return fault
+        offset = self._x.shape[1] - 2 * _COARSE
+        x, sound = np.hstack([self._x, x]), np.hstack([self._sound, fault == 0])
+        n_cells = (x.shape[1] - 2 * _COARSE) // _CELL
+        self._x, self._sound = (a[:, n_cells * _CELL :].copy() for a in (x, sound))
+        verdicts = self._verdict
+        if n_cells:
+            verdicts = np.hstack([verdicts, self._judge(self._measure(x, sound))])
+        self._verdict = verdicts[:, -1:]
+        if not verdicts.any():
+            return fault
+        found = np.repeat(verdicts, _CELL, axis=1)[:, offset:][:, : fault.shape[1]]
+        return np.where(fault == 0, found, fault)
+
+    def _measure(self, x: np.ndarray, sound: np.ndarray) -> np.ndarray:
+        """Give the old and new cells' activity: of channels, then of differences."""
+        a, b = self._spread[:-1], self._spread[1:]
+        new = [activity(x, sound), activity(x[a] - x[b], sound[a] & sound[b])]
+        cells = np.concatenate([self._past, np.concatenate(new, axis=1)], axis=2)
+        self._past = cells[:, :, -self._past.shape[2] :]
+        return cells
+
+    def _judge(self, cells: np.ndarray) -> np.ndarray:
+        n_rows = len(self._verdict)
+        (fine, coarse), apart = cells[:, :n_rows], cells[:, n_rows:]
+        white = _trailing(np.add, coarse) < WHITE * _trailing(np.add, fine)
+        # Not the coarse activity, which the slow waves of a run of spikes fill too.
+        share = fine / (_across_channels(fine) + np.float32(1e-37))
+        least = _trailing(np.minimum, share)
+        loud = least > _LOUD_IF_EVEN if self._even else (least > _LOUD) & white
+        quiet = _trailing(np.maximum, share) < _QUIET
+        fine_apart, coarse_apart = map(_across_channels, apart)
+        pulse = _across_channels(coarse) > _ALIKE * coarse_apart
+        no_brain = coarse_apart <= WHITE * fine_apart
+        calibration = np.logical_and(
+            _trailing(np.logical_or, pulse), _trailing(np.logical_or, no_brain)
+        )
+        verdicts = np.zeros(white.shape, np.int8)
+        verdicts[quiet & white] = Fault.SILENT
+        verdicts[loud] = Fault.NOISY
+        verdicts[:, calibration] = Fault.CALIBRATION
+        return _trailing(np.maximum, verdicts, _HOLD)
+
+
+def _trailing(combine: np.ufunc, x: np.ndarray, count: int = _LASTING) -> np.ndarray:
+    """Combine each run of ``count`` cells, along the last axis."""
+    length = x.shape[-1] - count + 1
+    out = x[..., :length].copy()
+    for shift in range(1, count):
+        combine(out, x[..., shift : shift + length], out=out)
+    return out
+
+
+def _across_channels(x: np.ndarray) -> np.ndarray:
+    """Give each cell's median, or NaN if too few channels have one to compare."""
+    known = np.isfinite(x)
+    enough = known.sum(axis=0) >= _FEWEST_TO_COMPARE - 1
+    return np.where(enough, masked_median(x.T, known.T), np.float32(np.nan))
+
+
+@kernel
+def activity(x: np.ndarray, sound: np.ndarray) -> np.ndarray:
+    """Give each whole cell's summed fine and coarse curvature; NaN if none is sound."""
+    n_cells = (x.shape[1] - 2 * _COARSE) // _CELL
+    out = np.empty((2, len(x), n_cells), np.float32)
+    for channel in range(len(x)):
+        row, ok = x[channel], sound[channel]
+        for cell in range(n_cells):
+            start = _COARSE + cell * _CELL
+            fine = coarse = np.float32(0)
+            known = False
+            for i in range(_CELL):
+                fine += abs(curvature(row, start + i, _FINE))
+                coarse += abs(curvature(row, start + i, _COARSE))
+                known |= ok[np.uint64(start + i)]
+            out[0, channel, cell] = fine if known else np.nan
+            out[1, channel, cell] = coarse if known else np.nan
+    return out
