@@ -2,6 +2,7 @@
 
 import logging
 import re
+import unicodedata
 from collections import Counter
 from dataclasses import dataclass
 from typing import Any
@@ -24,6 +25,7 @@ _NEVER = re.compile(r"bad|edge|boundary", re.I)
 
 def is_spike_label(label: str) -> bool:
     """Tell whether a description names an epileptiform discharge."""
+    label = unicodedata.normalize("NFKC", label)
     is_denied = _NEVER.match(label) or _DENIED.search(label)
     return bool(_SPIKE_LABEL.search(label)) and not is_denied
 

@@ -83,6 +83,9 @@ def assert_is_the_clean_table(marks):
         "time,dur,type,ch\n11:59:51.5 PM,0.1,spike,F7\n12:00:02.25 am,0,sharp é,T3",
         "time,dur,type,ch\n01/02/2024 23:59:51.5,0.1,spike,F7\n"
         "2024-02-02T00:00:02.25,0,sharp é,T3",
+        "time,dur,type,ch\n1-Feb-2024 23:59:51.5,0.1,spike,F7\n"
+        "2 February 2024 00:00:02.25,0,sharp é,T3",
+        "time,dur,type,ch\n[ms],s,-,-\n1500,0.1,spike,F7\n１２２５０,0,sharp é,T3",
         "Nr,time,dur,Impression,ch\n1,1.5,0.1,spike,F7\n2,12.25,0,sharp é,T3",
     ],
 )
@@ -91,7 +94,7 @@ def test_a_typed_table_reads_like_a_clean_one(read, content):
 
 
 def test_a_code_page_is_never_assumed_in_silence(read):
-    with pytest.warns(RuntimeWarning, match="Line 3 .*cp1252.*encoding="):
+    with pytest.warns(RuntimeWarning, match="cp1252.*encoding="):
         assert_is_the_clean_table(read(CLEAN.encode("cp1252"), blank()))
     marks = read(
         "time,label\n1,спайк".encode("cp1251"), encoding="cp1251", labels="all"
@@ -119,6 +122,17 @@ def test_doubt_names_the_argument_that_settles_it(
     with pytest.raises(ValueError, match=f"marks.csv.*{next(iter(settled))}="):
         read(content, raw)
     assert_allclose(read(content, raw, **settled).onset, onsets)
+
+
+def test_one_damaged_letter_spoils_no_other(read):
+    with pytest.warns(RuntimeWarning, match="1 damaged"):
+        marks = read("onset,sample,label\n1,200,é spike".encode("utf-8-sig") + b"\xff")
+    assert rows(marks) == [(1, 0, "é spike\ufffd")]
+
+
+def test_a_spreadsheets_day_number_is_not_taken_for_seconds(read):
+    with pytest.raises(ValueError, match="number for a date"):
+        read("time\n45324.0001", blank())
 
 
 def test_the_recording_tells_elapsed_time_from_time_of_day(read):
@@ -182,6 +196,7 @@ def test_which_labels_name_a_spike():
         (SCALP, "FP1-F7", [0, 1]),
         (SCALP, "t7 - p7; EEG O1-LE and cz", [2, 3, 4, 5]),
         (SCALP, "['F8', 'Fp2']", [7, 6]),
+        (SCALP, "F7-T7-Cz+O1", [1, 2, 5, 4]),
         (SCALP, "F7-Av12/T3", [1, 2]),
         (["FP1-F7", "F7-T7", "T7-P7"], "T3-F7 EEG Fp1-F7", [1, 0]),
         (["FP1-F7", "F7-T7", "T7-P7"], "T3", [1, 2]),
@@ -250,8 +265,16 @@ def test_other_programs_layouts(read, name, content, expected):
     ]
 
 
-def test_brainstorm_csv(read):
-    marks = read("spike, 1.5, 0\nspike 2, 1.2e+01, 0.25\nspike, 20")
+@pytest.mark.parametrize(
+    "content",
+    [
+        "spike, 1.5, 0\nspike 2, 1.2e+01, 0.25\nspike, 20",
+        'spike,1.5,0,\n,,,\n"spike 2","12","0.25",\nspike,20,,',
+        "spike;1,5;0\nspike 2;12;0,25\nspike;20;",
+    ],
+)
+def test_brainstorm_csv(read, content):
+    marks = read(content)
     assert rows(marks) == [(1.5, 0, "spike"), (12, 0.25, "spike 2"), (20, 0, "spike")]
 
 

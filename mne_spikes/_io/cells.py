@@ -40,9 +40,8 @@ def read_value(cell: str) -> Any:
 
 
 def _looks_like_more_than_text(text: str) -> bool:
-    return bool(_FORMULA.match(text)) or read_value(text.lstrip("'")) != text.lstrip(
-        "'"
-    )
+    bare = text.lstrip("'")
+    return bool(_FORMULA.match(text)) or bare[:1] == "−" or read_value(bare) != bare
 
 
 def seconds(value: float) -> str:

@@ -25,6 +25,7 @@ Contacts = tuple[str, ...]
 
 def split_names(cell: str) -> tuple[str, ...]:
     """Split a list of channels whose delimiter is not stated."""
+    cell = re.sub(r"(?<=\w)\+(?=\w)", " ", cell)  # but not in ECG+
     names = (name.strip('[]()"') for name in _NAME.findall(cell))
     # Python prints a list's names in apostrophes; one alone is a prime.
     names = (re.sub(r"^'(.+)'$", r"\1", name) for name in names)
@@ -33,6 +34,16 @@ def split_names(cell: str) -> tuple[str, ...]:
 
 def _contacts(label: Label) -> Contacts:
     return tuple(contact.name for contact in label.contacts)
+
+
+def _contacts_in(name: str) -> Contacts:
+    """Give the contacts of a name, a pair, or a chain such as ``F7-T3-T5``."""
+    links = [parse_label(link).first for link in name.split("-") if link.strip()]
+    if len(links) > 2 and all(
+        c.stem and (c.number or c.name[-1] == "Z") for c in links
+    ):
+        return tuple(contact.name for contact in links)
+    return _contacts(parse_label(name))
 
 
 class ChannelMatcher:
@@ -86,7 +97,7 @@ class ChannelMatcher:
         """Give the channels for one name or pair, and whether none is missing."""
         if name in self._exact:
             return [name], True
-        contacts = tuple(map(self._as_recorded, _contacts(parse_label(name))))
+        contacts = tuple(map(self._as_recorded, _contacts_in(name)))
         for key in (contacts, contacts[::-1]):
             if key in self._by_contacts:
                 return [self._by_contacts[key]], True

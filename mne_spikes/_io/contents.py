@@ -1,6 +1,7 @@
 """Get a file's bytes or text, within the limit on size."""
 
 import codecs
+import csv
 import gzip
 import math
 import re
@@ -53,31 +54,35 @@ def read_bytes(path: Path) -> bytes:
 def read_text(path: Path, encoding: str | None) -> str:
     """Read text in the given encoding, or else in the one that its bytes show."""
     data = read_bytes(path)
-    legacy_line = None
-    try:
-        text = data.decode(encoding or _unicode_encoding(data))
-    except UnicodeError as error:
-        if encoding:
-            raise ValueError(f"It is not {encoding}. Give another encoding.") from None
-        text = data.decode("cp1252", errors="replace")
-        legacy_line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+    text, doubt = decode(data, encoding, _unicode_encoding(data))
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if _BINARY.search(text):
         raise ValueError(
             "It is not text, so not the file of marks that its name suggests. Export "
             "the marks again, as CSV for example."
         )
-    if legacy_line:
-        warn_of_code_page(f"Line {legacy_line} of {path.name}")
+    if doubt:
+        mne.utils.warn(f"{path.name} {doubt}")
     return text
 
 
-def warn_of_code_page(where: str) -> None:
-    """Say that the code page was assumed. It can change labels, but never a time."""
-    mne.utils.warn(
-        f"{where} is not UTF-8, and was read as Western European (cp1252). If letters "
-        f"look wrong, name the code page, such as {setting('encoding', 'cp1251')}."
-    )
+def decode(data: bytes, encoding: str | None, expected: str) -> tuple[str, str]:
+    """Give the text, and the end of a warning if its encoding had to be assumed."""
+    try:
+        return data.decode(encoding or expected), ""
+    except UnicodeError:
+        if encoding:
+            raise ValueError(f"It is not {encoding}. Give another encoding.") from None
+    text = data.decode(expected, errors="replace")
+    damaged = text.count("\ufffd")
+    sound = len(text) - len(text.encode("ascii", errors="ignore")) - damaged
+    if data.startswith(tuple(_BYTE_ORDER_MARKS)) or sound > damaged:
+        doubt = f"has {damaged} damaged letters, which are read as U+FFFD."
+    else:
+        text = data.decode("cp1252", errors="replace")
+        doubt = "is not UTF-8, and was read as Western European (cp1252)."
+    cure = f"name the code page, such as {setting('encoding', 'cp1251')}"
+    return text, f"{doubt} If letters look wrong, {cure}."
 
 
 def _unicode_encoding(data: bytes) -> str:
@@ -123,7 +128,7 @@ def parse_lines(
             mark = parse(line)
             if not math.isfinite(mark.onset + mark.duration) or mark.duration < 0:
                 raise ValueError
-        except (ValueError, LookupError):
+        except (ValueError, LookupError, csv.Error):
             raise ValueError(
                 f"Line {number}, {line[:60]!r}, is not {layout}. Correct it, or if "
                 f"the file is of another kind, say which, as in "

@@ -73,7 +73,7 @@ def read_listing(path: Path, fmt: str, hints: Hints) -> Listing:
         _check_unit_applies(known, hints)
         return _BINARY_READERS[known](path, hints)
     text = read_text(path, hints.encoding)
-    if not text.strip() and known not in ("brainstorm", "tuh-rec"):
+    if not text.strip() and known != "brainstorm":
         raise ValueError("It is empty. Export the marks again.")
     known = known or _format_by_text(path, text)
     _check_unit_applies(known, hints)

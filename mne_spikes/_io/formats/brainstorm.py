@@ -1,40 +1,52 @@
 """Marks in Brainstorm's CSV: label, onset and duration, with no header."""
 
+import csv
 import re
+from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 
 from ..cells import CONTROLS, CellWriter, read_label, seconds, warn_of_losses
-from ..contents import filled_lines, parse_lines
+from ..contents import Line, filled_lines, parse_lines
 from ..files import write_text
 from ..listing import Export, Hints, Listing, Mark
-
-_NUMBER = r"[-+]?[\d.]+(?:e[-+]?\d+)?"
-_ROW = re.compile(rf"(.*?),\s*({_NUMBER})\s*(?:,\s*({_NUMBER})?)?\s*", re.IGNORECASE)
 
 
 def is_brainstorm(text: str) -> bool:
     """Recognise the rows. Three bare numbers count only with Brainstorm's spacing."""
-    lines = [line for _, line in islice(filled_lines(text[:20_000]), 20)]
-    rows = [_ROW.fullmatch(line) for line in lines]
-    return bool(rows) and all(
-        row and (re.search(r"[^\d\s.,:;+-]", row[1]) or row[0].count(", ") == 2)
-        for row in rows
+    lines = [line for _, line in islice(_rows(text[:20_000]), 20)]
+    try:
+        labels = [_parse(line).label for line in lines]
+    except (ValueError, csv.Error):
+        return False
+    return bool(lines) and all(
+        re.search(r"[^\d\s.,:;+-]", label) or line.count(", ") == 2
+        for label, line in zip(labels, lines, strict=True)
     )
 
 
 def read(path: Path, text: str, hints: Hints) -> Listing:
     """Read the events."""
     layout = "a Brainstorm event (label, onset, duration)"
-    return Listing(parse_lines(filled_lines(text), _parse, layout))
+    return Listing(parse_lines(_rows(text), _parse, layout))
+
+
+def _rows(text: str) -> Iterator[Line]:
+    return (line for line in filled_lines(text) if line[1].strip(",;\t "))
 
 
 def _parse(line: str) -> Mark:
-    row = _ROW.fullmatch(line)
-    if row is None:
+    """Read a row, also as a spreadsheet saves it again."""
+    line = line.rstrip(",;\t ")
+    delimiter = next((each for each in "\t;" if each in line), ",")
+    cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    # Brainstorm does not protect the commas in a label.
+    n_times = 2 if len(cells) > 2 and not re.search(r"[a-df-z]", cells[-2], re.I) else 1
+    if len(cells) < 2 or len(cells) > 3 and not re.search(r"[a-z]", cells[-3], re.I):
         raise ValueError
-    label = re.sub(r'^"(.*)"$', r"\1", row[1].strip())
-    return Mark(float(row[2]), float(row[3] or 0), read_label(label), (), {})
+    onset, duration, *_ = [*(float(c.replace(",", ".")) for c in cells[-n_times:]), 0.0]
+    label = f"{delimiter} ".join(cells[:-n_times]).strip()
+    return Mark(onset, duration, read_label(label), (), {})
 
 
 def write(path: Path, export: Export) -> None:

@@ -11,16 +11,18 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import NamedTuple
 
+import mne
+
 from ..cells import CONTROLS, CellWriter, seconds, warn_of_losses
-from ..contents import check_size, warn_of_code_page
+from ..contents import check_size, decode
 from ..files import replacing
 from ..listing import Export, Hints, Listing, Mark
 from ..origins import is_read_from, own_offset, start_date
+from ..tables.clock import MONTHS
 
 MAGIC = (b"0       ", b"\xffBIOSEMI")
 _PROGRAM = "mne-spikes"
 _YEARS = range(1985, 2085)
-_MONTHS = "JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC".split()
 _ENTRY = re.compile(r"([+-]\d+\.?\d*)(?:\x15(\d*\.?\d*))?\x14([^\0]*)")
 # Nihon Kohden leaves out the zero byte that ends a record's time-keeping entry.
 _UNENDED = re.compile(r"^([+-][\d.]+\x14\x14)(?=[+-][\d.]+(\x15[\d.]*)?\x14[^\0])")
@@ -100,7 +102,7 @@ def read(path: Path, hints: Hints) -> Listing:
         keeps_time = entries and entries[0][2].startswith("\x14")
         starts.append(float(entries[0][0]) if keeps_time else None)
         marks += [mark for entry in entries for mark in _marks(*entry)]
-    first = starts[0] or 0.0 if starts else 0.0
+    first = starts[0] or 0.0
     listing = Listing(_from_first_sample(marks, starts, first, header))
     listing.row_per_channel = not header.is_ours
     if header.has_signals and is_read_from(hints.raw, path):
@@ -140,13 +142,12 @@ def _read_records(path: Path, header: Header) -> list[bytes]:
 
 
 def _decode(records: list[bytes], encoding: str | None, name: str) -> list[str]:
-    try:
-        return [record.decode(encoding or "utf-8") for record in records]
-    except UnicodeError:
-        if encoding:
-            raise ValueError(f"It is not {encoding}. Give another encoding.") from None
-    warn_of_code_page(f"The text of {name}")
-    return [record.decode("cp1252", errors="replace") for record in records]
+    """Decode all records alike, parted meanwhile by two zero bytes."""
+    packed = (re.sub(b"\0+", b"\0", record).strip(b"\0") for record in records)
+    text, doubt = decode(b"\0\0".join(packed), encoding, "utf-8")
+    if doubt:
+        mne.utils.warn(f"{name} {doubt}")
+    return text.split("\0\0")
 
 
 def _marks(onset: str, duration: str, texts: str) -> list[Mark]:
@@ -203,7 +204,7 @@ def _entry(mark: Mark, fraction: float, cells: CellWriter) -> str:
 
 
 def _header_bytes(start: datetime | None, n_samples: int) -> bytes:
-    day = f"{start:%d}-{_MONTHS[start.month - 1]}-{start.year}" if start else "X"
+    day = f"{start:%d}-{MONTHS[start.month - 1]}-{start.year}" if start else "X"
     fields = [
         ("0", 8),
         ("X X X X", 80),  # the patient

@@ -14,6 +14,7 @@ from ..files import write_text
 from ..listing import Export, Hints, Listing, Mark
 from ..tables.clock import EPOCH, is_dated
 from ..tables.grid import Grid, grid_from_rows
+from ..tables.header import columns_for
 from ..tables.table import read_table, split_channels
 from .plain_csv import FIXED_ROLES, UNQUOTABLE, csv_text, rows_of
 
@@ -39,7 +40,7 @@ def is_mne_csv(grid: Grid) -> bool:
 
 def read_grid(grid: Grid, hints: Hints) -> Listing:
     """Read the cells of either layout."""
-    has_channels = tuple(grid.header[:4]) == _COLUMNS
+    has_channels = 3 in columns_for("channel", grid.header)
     roles = {r: i for r, i in FIXED_ROLES.items() if has_channels or r != "channel"}
     listing = split_channels(read_table(grid, hints, roles), ":")
     listing.marks = [_with_names(mark, _COLON, ":") for mark in listing.marks]

@@ -11,18 +11,23 @@ from ..origins import start_date
 
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 DAY = 86400.0
+_SPREADSHEET_EPOCH = datetime(1899, 12, 30, tzinfo=UTC)
 _CLOCK = re.compile(
     r"(?:(?P<h>\d+):(?=[0-5]?\d:))?(?P<m>\d+):(?P<s>[0-5]?\d)"
     r"(?:(?:[.,]|:(?=\d{3}$))(?P<fraction>\d+))?\s*(?:(?P<half>[ap])\.?m\.?)?",
     re.IGNORECASE,
 )
 _DATED = re.compile(r"(\d{1,4})[-/.](\d\d?)[-/.](\d{1,4}),?[ T]+(\d.*)")
+MONTHS = "JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC".split()
+_NAMED_MONTH = re.compile(
+    rf"^(\d\d?)\.?[ -]({'|'.join(MONTHS)})[a-z]*\.?[ -](\d{{4}})", re.IGNORECASE
+)
 _ISO = re.compile(r"\d{4}-\d\d-\d\d")
 
 
 def is_dated(cell: str) -> bool:
     """Tell whether a cell holds a date as well as a time."""
-    return bool(_ISO.match(cell) or _DATED.fullmatch(cell))
+    return bool(_ISO.match(cell) or _DATED.fullmatch(cell) or _NAMED_MONTH.match(cell))
 
 
 def clock_seconds(cell: str) -> float:
@@ -39,6 +44,9 @@ def clock_seconds(cell: str) -> float:
 
 def parse_date(cell: str, near: datetime | None) -> datetime:
     """Read a date and time. Of 1 February and 2 January, take the nearer to `near`."""
+    cell = _NAMED_MONTH.sub(
+        lambda date: f"{date[3]}-{MONTHS.index(date[2].upper()) + 1}-{date[1]}", cell
+    )
     try:
         date = datetime.fromisoformat(cell)
         return date.astimezone(UTC) if date.tzinfo else date.replace(tzinfo=UTC)
@@ -63,6 +71,15 @@ def _possible_days(a: int, b: int, c: int) -> set[datetime]:
         except ValueError:
             continue
     return days
+
+
+def are_day_numbers(numbers: np.ndarray, raw: mne.io.BaseRaw) -> bool:
+    """Tell whether numbers are dates in a recording, as a spreadsheet counts days."""
+    start = start_date(raw)
+    if start is None or numbers.max() <= raw.duration:
+        return False
+    seconds = numbers * DAY - (start - _SPREADSHEET_EPOCH).total_seconds()
+    return bool(np.all((seconds > -1) & (seconds < raw.duration + 1)))
 
 
 def since_start(seconds: np.ndarray, start: datetime) -> np.ndarray:

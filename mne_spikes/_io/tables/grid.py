@@ -4,10 +4,10 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice
+from itertools import chain, islice, zip_longest
 from typing import NamedTuple
 
-from .header import header_score
+from .header import header_score, is_unit
 
 _DELIMITERS = "\t;,| "
 _TITLE_ROWS = 50
@@ -104,14 +104,25 @@ def grid_from_rows(rows: Iterable[Row], delimiter: str | None = None) -> Grid:
 
 def _find_header(rows: list[list[str]]) -> tuple[list[str], int]:
     """Give the header, and the place of the row after it."""
-    scores = [header_score(cells) for cells in rows]
-    if any(scores):
+    if any(map(header_score, rows)):
         # Of equals the last, as a title such as "Spike times" may stand above it.
-        header = max(reversed(rows), key=header_score)
-        return header, rows.index(header) + 1
+        named = (cells for cells in reversed(rows) if not all(map(is_unit, cells)))
+        header = max([*named, *rows], key=header_score)
+        return _with_units(header, rows, rows.index(header) + 1)
     if rows and all(_BARE_TIME.fullmatch(" ".join(cells)) for cells in rows):
         return ["time"], 0
     raise NoHeaderError
+
+
+def _with_units(
+    header: list[str], rows: list[list[str]], after: int
+) -> tuple[list[str], int]:
+    """Add a row of units, if one follows, to the headings above it."""
+    units = rows[after] if after < len(rows) else []
+    if not any(map(is_unit, units)) or any(cell[:1].isdigit() for cell in units):
+        return header, after
+    pairs = zip_longest(header, units, fillvalue="")
+    return [f"{name} ({u})" if is_unit(u) else name for name, u in pairs], after + 1
 
 
 def _widen(grid: Grid, line: int, cells: list[str]) -> None:

@@ -86,6 +86,11 @@ def parse_heading(text: str) -> Heading:
     return Heading(role, rank, unit)
 
 
+def is_unit(text: str) -> bool:
+    """Tell whether a cell holds just a unit of time."""
+    return text.strip("()[] ").lower() in _UNITS
+
+
 def header_score(cells: Sequence[str]) -> int:
     """Count the roles that a row names; 0 unless it can be a header with a time."""
     if any(re.fullmatch(r"[-+]?\d[\d.,:/ -]*", cell) for cell in cells):

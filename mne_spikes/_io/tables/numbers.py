@@ -1,6 +1,7 @@
 """Read numbers with either decimal mark, and with or without thousands."""
 
 import re
+import unicodedata
 
 from ..listing import setting
 
@@ -18,7 +19,7 @@ _WITH_UNIT = re.compile(r"(.*\d)\s*([^\W\d]+)\.?")
 
 def split_unit(cell: str) -> tuple[str, str]:
     """Give the number and the unit of a cell such as ``1 250 ms``."""
-    cell = _SPACES.sub("", cell.replace("−", "-"))
+    cell = _SPACES.sub("", unicodedata.normalize("NFKC", cell).replace("−", "-"))
     match = _WITH_UNIT.fullmatch(cell)
     return (match[1], match[2]) if match else (cell, "")
 

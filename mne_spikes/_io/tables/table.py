@@ -15,7 +15,7 @@ from .times import TimeReader
 
 _RESERVED = ("onset", "duration", "description", "ch_names", "hed_string")  # by MNE
 _TEXT_EXTRAS = ("peak_channel",)
-_DECIMAL_COMMA = re.compile(r"-?\d+,\d+([eE][+-]\d+)?")
+_TYPED_NUMBER = re.compile(r"[-−]?\d+([.,]\d+)?([eE][+-]\d+)?")
 _NO_CHANNEL = frozenset({"", "n/a", "nan", "-", "all", "none"})
 _LONGEST_SPIKE = 10.0  # seconds
 
@@ -133,8 +133,8 @@ def _extras(grid: Grid, roles: dict[str, int], decimal: str) -> list[dict[str, A
             key += "_"
         keys.append(key)
         for row, cell in zip(extras, column, strict=True):
-            if commas and _DECIMAL_COMMA.fullmatch(cell):
-                cell = cell.replace(",", ".")
+            if (commas or cell[:1] == "−") and _TYPED_NUMBER.fullmatch(cell):
+                cell = cell.replace(",", ".").replace("−", "-")
             if (value := read_value(cell)) is not None:
                 row[key] = str(value) if key in _TEXT_EXTRAS else value
     return extras

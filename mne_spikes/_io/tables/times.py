@@ -111,9 +111,10 @@ class TimeReader:
     def _seconds_in(self, unit: str | None) -> float:
         if unit != "samples":
             return _SECONDS_IN.get(unit or "s", 1.0)
-        raw = self._hints.raw
-        if self._hints.sfreq or raw is not None:
-            return 1 / (self._hints.sfreq or raw.info["sfreq"])  # type: ignore[union-attr]
+        if self._hints.sfreq:
+            return 1 / self._hints.sfreq
+        if self._hints.raw is not None:
+            return 1 / self._hints.raw.info["sfreq"]
         raise ValueError(
             "Its times are in samples. Pass raw (--recording), or the sampling rate, "
             f"such as {setting('sfreq', 256)}."
@@ -126,6 +127,11 @@ class TimeReader:
         by_convention = self._grid.header[self._roles["onset"]] == "onset"
         if raw is None or by_convention and any("." in cell for cell in cells):
             return
+        if clock.are_day_numbers(times, raw):
+            raise ValueError(
+                f"{cells[0]} is a spreadsheet's number for a date. Format the column "
+                "as a date and time with decimals of a second, and save it again."
+            )
         if np.mean(times > raw.duration) > 0.5 and times.max() <= 1000 * raw.duration:
             raise ValueError(
                 f"Its times have no unit, and as seconds most lie past the recording's "
@@ -154,9 +160,10 @@ class TimeReader:
             logging.getLogger("mne").info(f"Reading {cells[0]} as a time {meaning}.")
         if self._unit == "elapsed":
             return seconds
-        if has_days or "date" in self._roles and raw and raw.duration > clock.DAY:
+        is_long = raw is not None and raw.duration > clock.DAY
+        if has_days or "date" in self._roles and is_long:
             # A spreadsheet's date comes with a midnight of its own.
-            days = [cell.partition(" ")[0] for cell in self._cells("date")]
+            days = [cell.removesuffix(" 00:00:00") for cell in self._cells("date")]
             return self._dates([f"{d} {c}" for d, c in zip(days, cells, strict=True)])
         return clock.place_times_of_day(seconds, raw)
 
