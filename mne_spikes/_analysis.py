@@ -102,26 +102,33 @@ def prepare(
     make_pipeline: Callable[[Group, float], Pipeline],
 ) -> Analysis:
     """Check a recording, choose its channels, and bind a pipeline to each group."""
-    check_raw(raw)
-    check_rate(raw.info["sfreq"])
-    check_length(raw)
-    layout = make_layout(raw.info, picks, montage)
-    channels = np.unique(
-        np.concatenate([group.montage.rows for group in layout.groups])
-    )
+    layout, source, groups = open_source(raw, picks, montage, reject_by_annotation)
     if any(is_meg(group.family) for group in layout.groups):
         mne.utils.warn(
             "These detectors were not made for MEG, and have never been measured on "
             "it. It is treated as scalp EEG, so check every mark."
         )
+    pipelines = [make_pipeline(group, source.sfreq) for group in groups]
+    for pipeline in pipelines:
+        pipeline.front_end(0)  # which refuses a band that the rate is too low for
+    return Analysis(raw, layout, source, pipelines)
+
+
+def open_source(
+    raw: mne.io.BaseRaw, picks: Any, montage: str, reject_by_annotation: bool
+) -> tuple[Layout, RawSource, list[Group]]:
+    """Give a recording's layout, its reader, and groups whose rows are the blocks'."""
+    check_raw(raw)
+    check_rate(raw.info["sfreq"])
+    check_length(raw)
+    layout = make_layout(raw.info, picks, montage)
+    channels = np.unique(np.concatenate([g.montage.rows for g in layout.groups]))
     source = RawSource(raw, channels, bad_spans(raw, reject_by_annotation) + _gaps(raw))
-    pipelines = []
+    groups = []
     for group in layout.groups:
         rows = np.searchsorted(source.channels, group.montage.rows)
-        in_blocks = replace(group, montage=replace(group.montage, rows=rows))
-        pipelines.append(make_pipeline(in_blocks, source.sfreq))
-        pipelines[-1].front_end(0)  # which refuses a band that the rate is too low for
-    return Analysis(raw, layout, source, pipelines)
+        groups.append(replace(group, montage=replace(group.montage, rows=rows)))
+    return layout, source, groups
 
 
 def _gaps(raw: mne.io.BaseRaw) -> list[BadSpan]:

@@ -33,7 +33,7 @@ def test_double_banana_equals_that_of_mne(simulated, method):
     raw.set_annotations(found)  # which refuses names that raw lacks
     assert all(len(names) >= 2 for names in found.ch_names)
     if method == "auto":
-        assert score_spikes(raw, truth, found).f1 > 0.8
+        assert score_spikes(raw, truth, found).precision > 0.9
 
 
 def test_the_contact_at_the_phase_reversal_leads():

@@ -28,7 +28,7 @@ INPUT_NOISE = {"scalp": 0.2, "intracranial": 0.35}
 # shown. These features get no weight here; fitting to a user's marks can use them.
 HIDDEN = ("wave_", "area_mean", "area_max", "area_min")
 # Added to the log-odds, so that the default threshold is a score of 0.5.
-SHIFT = {"scalp": -1.0, "intracranial": -0.05}
+SHIFT = {"scalp": -1.0, "intracranial": -0.12}
 
 
 def one_recording(kind, seed, method="auto"):

@@ -1,0 +1,5 @@
+"""Rapid review, after SpikeGUI: mark one spike, and confirm the rest."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

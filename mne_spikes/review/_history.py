@@ -1,0 +1,118 @@
+"""What a reviewer has decided, as steps that can be undone and redone."""
+
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import mne
+import numpy as np
+
+from .._annotations import make_marks
+
+Span = tuple[float, float]
+
+
+class Verdict(NamedTuple):
+    """A wave that is a spike, or is not. Its peak is on the first channel."""
+
+    time: float
+    channels: tuple[str, ...]
+    is_spike: bool
+    amplitude: float
+    template: bool = False  # whether the reviewer chose it as one
+
+    @property
+    def key(self) -> tuple[float, str]:
+        """What a later verdict on the same wave has too."""
+        return self.time, self.channels[0]
+
+
+def verdict_step(verdicts: list[Verdict]) -> dict[str, Any]:
+    """Give the record's step for verdicts."""
+    return {"do": "judge", "waves": [verdict._asdict() for verdict in verdicts]}
+
+
+class History:
+    """The state that a record's steps lead to.
+
+    Attributes
+    ----------
+    verdicts : dict
+        The last verdict on each wave by its key, in the order of the first.
+    baselines : list of tuple
+        The spans, in seconds, that are said to hold no spike.
+    """
+
+    def __init__(self, steps: list[dict[str, Any]], path: Path):
+        self.verdicts: dict[tuple[float, str], Verdict] = {}
+        self.baselines: list[Span] = []
+        self._done: list[tuple[dict[str, Any], Any]] = []  # with what it replaced
+        self._undone: list[dict[str, Any]] = []
+        for number, step in enumerate(steps):
+            try:
+                self.take(step)
+            except (LookupError, TypeError, ValueError):
+                raise ValueError(
+                    f"{path} is damaged at line {number + 2}. Mend or remove that line."
+                ) from None
+
+    def can(self, move: str) -> bool:
+        """Tell whether there is something to "undo", or to "redo"."""
+        return bool(self._done if move == "undo" else self._undone)
+
+    def take(self, step: dict[str, Any]) -> None:
+        """Take one step."""
+        if step["do"] == "undo":
+            self._undo()
+        elif step["do"] == "redo":
+            self._do(self._undone.pop())
+        else:
+            self._do(step)
+            self._undone.clear()
+
+    def _do(self, step: dict[str, Any]) -> None:
+        before: Any = list(self.baselines)
+        if step["do"] == "judge":
+            before = {}
+            for wave in step["waves"]:
+                time, channels = float(wave["time"]), tuple(wave["channels"])
+                verdict = Verdict(**wave | {"time": time, "channels": channels})
+                before.setdefault(verdict.key, self.verdicts.get(verdict.key))
+                self.verdicts[verdict.key] = verdict
+        else:
+            change = {"add baseline": list.append, "drop baseline": list.remove}
+            change[step["do"]](
+                self.baselines, (float(step["start"]), float(step["stop"]))
+            )
+        self._done.append((step, before))
+
+    def _undo(self) -> None:
+        step, before = self._done.pop()
+        self._undone.append(step)
+        if step["do"] != "judge":
+            self.baselines = before
+            return
+        for key, verdict in before.items():
+            if verdict is None:
+                del self.verdicts[key]
+            else:
+                self.verdicts[key] = verdict
+
+
+def spikes_of(
+    raw: mne.io.BaseRaw, verdicts: list[Verdict], reviewer: str
+) -> mne.Annotations:
+    """Turn the verdicts that say spike into marks."""
+    spikes = [verdict for verdict in verdicts if verdict.is_spike]
+    extras = [
+        {
+            "score": 1.0,
+            "peak_channel": spike.channels[0],
+            "amplitude": spike.amplitude,
+            "method": "review",
+            "reviewer": reviewer,
+            "template": spike.template,
+        }
+        for spike in spikes
+    ]
+    times = np.array([spike.time for spike in spikes])
+    return make_marks(raw, times, [spike.channels for spike in spikes], extras)
