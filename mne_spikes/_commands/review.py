@@ -1,0 +1,67 @@
+"""Mark and confirm the spikes of a recording in a window."""
+
+import getpass
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from . import common
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    """Declare the command's arguments."""
+    parser.add_argument("file", type=Path, help="a recording that MNE can open")
+    parser.add_argument(
+        "--reviewer", metavar="NAME", help="whose record it is (default: your login)"
+    )
+    parser.add_argument(
+        "--folder",
+        type=Path,
+        metavar="DIR",
+        help="where this recording's records are kept (default: FILE.review)",
+    )
+    parser.add_argument(
+        "--marks", type=Path, metavar="FILE", help="spikes to start from"
+    )
+    parser.add_argument(
+        "--picks",
+        nargs="+",
+        metavar="CHANNEL",
+        help="names or types (default: the brain's)",
+    )
+    common.add_marks_output(parser, "the file to write on closing (default: none)")
+    common.add_reading_options(parser, "--marks")
+
+
+def run(arguments: Namespace) -> None:
+    """Run the command. All that can be checked is, before a record is made."""
+    from .._io.dispatch import choose_writer
+    from .._io.write import write_spikes
+    from ..review import SpikeReview
+    from ..review._gui import start_qt
+
+    start_qt()
+    file, output = arguments.file, arguments.output
+    if output:
+        choose_writer(output, arguments.to, arguments.overwrite)
+    raw = common.open_recording(file)
+    marks = arguments.marks and common.open_marks(arguments.marks, raw, arguments)
+    reviewer = _login() if arguments.reviewer is None else arguments.reviewer
+    folder = arguments.folder or file.with_name(f"{file.name}.review")
+    with SpikeReview(
+        raw, reviewer, folder, marks=marks, picks=arguments.picks
+    ) as review:
+        review.plot()
+        spikes = review.annotations
+    print(f"The record of {reviewer} in {folder} holds {len(spikes)} spikes.")
+    if output:
+        write_spikes(
+            output, spikes, raw, fmt=arguments.to, overwrite=arguments.overwrite
+        )
+    print(f"Wrote {output}." if output else "Add -o spikes.tsv to export them.")
+
+
+def _login() -> str:
+    try:
+        return getpass.getuser()
+    except (ImportError, KeyError, OSError):
+        raise ValueError("You have no login name. Give one with --reviewer.") from None

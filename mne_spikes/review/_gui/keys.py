@@ -1,0 +1,119 @@
+"""Everything that the window does, with its keys."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from .window import ReviewWindow
+
+MOUSE = {
+    "Left click": "Mark a spike, as a template",
+    "Right click": "Unmark a spike or a baseline",
+    "Shift+drag": "Mark a baseline",
+    "Wheel": "Scroll the channels",
+}
+
+
+class Command(NamedTuple):
+    """An entry of a menu."""
+
+    keys: str  # apart by spaces
+    text: str
+    run: Callable[[], object]
+    button: str = ""  # the text of its button, if it has one
+    repeats: bool = False  # whether it goes on while its key is held
+
+
+def commands(window: "ReviewWindow") -> dict[str, list[Command]]:
+    """Give the commands by menu."""
+    return {
+        "Go": _moving(window),
+        "Mark": _marking(window),
+        "Candidates": _judging(window),
+        "View": _viewing(window),
+    }
+
+
+def _moving(window: "ReviewWindow") -> list[Command]:
+    view = window.viewpoint
+
+    def turn(seconds: float) -> Callable[[], None]:
+        return lambda: view.turn_to(view.start + seconds)
+
+    def nudge(seconds: float) -> Callable[[], None]:
+        return lambda: view.go_to_time(view.time + seconds)
+
+    def climb(rows: int) -> Callable[[], None]:
+        return lambda: view.go_to_row(view.row + rows)
+
+    def scroll(screens: int) -> Callable[[], None]:
+        return lambda: view.scroll_to(view.top + screens * len(view.shown))
+
+    moves = [
+        Command("Left", "Back 10 s", turn(-10), "« 10 s"),
+        Command("Shift+Left", "Back 5 s", turn(-5), "‹ 5 s"),
+        Command("Shift+Right", "Forward 5 s", turn(5), "5 s ›"),
+        Command("Right", "Forward 10 s", turn(10), "10 s »"),
+        Command("Home", "First page", partial(view.turn_to, 0)),
+        Command("End", "Last page", partial(view.turn_to, view.duration)),
+        Command("P", "Previous spike", partial(window.visit_spike, -1), "‹ Spike"),
+        Command("N", "Next spike", partial(window.visit_spike, 1), "Spike ›"),
+        Command("PgUp", "Channels above", scroll(-1)),
+        Command("PgDown", "Channels below", scroll(1)),
+        Command("Up", "Cursor up", climb(-1)),
+        Command("Down", "Cursor down", climb(1)),
+        Command(",", "Cursor back 0.05 s", nudge(-0.05)),
+        Command(".", "Cursor forward 0.05 s", nudge(0.05)),
+        Command("Ctrl+Left", "Cursor back 0.5 s", nudge(-0.5)),
+        Command("Ctrl+Right", "Cursor forward 0.5 s", nudge(0.5)),
+    ]
+    return [move._replace(repeats=True) for move in moves]
+
+
+def _marking(window: "ReviewWindow") -> list[Command]:
+    marker = window.marker
+    return [
+        Command("M", "Mark a spike at the cursor", marker.mark),
+        Command("Del Backspace", "Unmark at the cursor", marker.unmark),
+        Command("B", "Start or end a baseline at the cursor", marker.baseline),
+        Command("Esc", "Give up that baseline", marker.give_up_baseline),
+        Command("Ctrl+Z", "Undo", marker.undo, "Undo"),
+        Command("Ctrl+Shift+Z Ctrl+Y", "Redo", marker.redo, "Redo"),
+    ]
+
+
+def _judging(window: "ReviewWindow") -> list[Command]:
+    cards = window.candidates
+    accept_all, reject_all = (partial(cards.decide_page, v) for v in (True, False))
+    return [
+        Command("J", "Show the next candidate", partial(cards.step, 1)),
+        Command("K", "Show the previous candidate", partial(cards.step, -1)),
+        Command("A", "Accept it", partial(cards.decide, True)),
+        Command("R", "Reject it", partial(cards.decide, False)),
+        Command("Space", "Tick it", cards.toggle_tick),
+        Command("Shift+A", "Accept the page", accept_all, "Accept page"),
+        Command(
+            "Return Enter",
+            "Accept the ticked, reject the others",
+            cards.accept_ticked,
+            "Accept ticked only",
+        ),
+        Command("Shift+R", "Reject the page", reject_all, "Reject page"),
+        Command("S", "Rank again now", partial(cards.refresh, True)),
+    ]
+
+
+def _viewing(window: "ReviewWindow") -> list[Command]:
+    amplify, cycle = window.viewpoint.amplify, window.settings.cycle
+    return [
+        Command("-", "Smaller traces", partial(amplify, -1), "Smaller", True),
+        Command("+ =", "Larger traces", partial(amplify, 1), "Larger", True),
+        Command("V", "Next montage", partial(cycle, "montage")),
+        Command("H", "Next high-pass filter", partial(cycle, "high_pass")),
+        Command("L", "Next low-pass filter", partial(cycle, "low_pass")),
+        Command("F", "Next notch filter", partial(cycle, "notch")),
+        Command("O", "Show or hide other reviewers", window.toggle_others, "Others"),
+        Command("? F1", "Show the keys", window.show_keys, "Keys"),
+        Command("Ctrl+W Ctrl+Q", "Close", window.close),
+    ]

@@ -1,0 +1,95 @@
+"""The traces of a montage, named and ordered as a clinician reads them."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import mne
+
+from ..._recording.channel_types import infer_types
+from ..._recording.labels import Label, parse_labels
+from ..._recording.layout import Group, make_layout
+from ..._recording.scalp_sites import scalp_directions
+
+MONTAGES = {"recorded": "Referential", "average": "Average", "bipolar": "Bipolar"}
+ECG = "ECG"
+# Left over right: the temporal chains, the parasagittal ones, and the midline.
+_CHAINS = [
+    chain.split()
+    for chain in (
+        "FP1 F7 T7 P7 O1",
+        "FP2 F8 T8 P8 O2",
+        "FP1 F3 C3 P3 O1",
+        "FP2 F4 C4 P4 O2",
+        "FZ CZ PZ",
+    )
+]
+
+
+class Trace(NamedTuple):
+    """One line of the page: a channel, less the mean of some others."""
+
+    label: str
+    contacts: tuple[str, ...]  # the names in the recording that a mark on it takes
+    channel: int
+    reference: tuple[int, ...]
+    family: str  # traces of one family share a scale
+    chain: object  # traces of one chain or electrode are drawn close together
+
+
+def make_traces(
+    info: mne.Info, picks: Sequence[str], montage: str
+) -> tuple[list[Trace], str]:
+    """Give a montage's traces with the ECG last, and what reference they have."""
+    labels = parse_labels(info["ch_names"])
+    names = _short_names(info["ch_names"], labels)
+    groups = make_layout(info, list(picks), montage).groups
+    traces = [trace for group in groups for trace in _traces(group, labels, names)]
+    for channel, (name, kind) in enumerate(infer_types(info).items()):
+        if kind == "ecg" and name not in picks:
+            traces.append(Trace(name, (), channel, (), ECG, ECG))
+    return traces, "; ".join(f"{g.family}: {g.reference}" for g in groups)
+
+
+def _traces(group: Group, labels: list[Label], names: list[str]) -> list[Trace]:
+    montage = group.montage
+    everything = tuple(montage.rows.tolist()) if montage.average else ()
+    channel_of = dict(zip(group.recorded, montage.rows.tolist(), strict=True))
+    placed = []
+    for k, contacts in enumerate(group.contacts):
+        channels = [channel_of[name] for name in contacts]
+        sites = [contact.site for c in channels for contact in labels[c].contacts]
+        chain: object
+        if electrodes := group.sensors.electrodes:
+            chain, place = electrodes[k], (0, 0.0)
+        else:
+            place = _place_on_scalp(sites)
+            chain = place[0]
+        label = "-".join(names[channel] for channel in channels)
+        reference = tuple(channels[1:]) or everything
+        trace = Trace(label, contacts, channels[0], reference, group.family, chain)
+        placed.append((place, trace))
+    return [trace for _, trace in sorted(placed, key=lambda each: each[0])]
+
+
+def _place_on_scalp(sites: list[str]) -> tuple[int, float]:
+    """Give a chain's number and a place in it. Other sites go by side, front first."""
+    for number, chain in enumerate(_CHAINS):
+        if set(sites) <= set(chain):
+            return number, chain.index(sites[0])
+    if sites[0] not in scalp_directions():
+        return len(_CHAINS) + 3, 0
+    right, front, _ = scalp_directions()[sites[0]]
+    side = 2 if sites[0].endswith("Z") else int(right > 0)
+    return len(_CHAINS) + side, -front
+
+
+def _short_names(names: list[str], labels: list[Label]) -> list[str]:
+    """Turn ``EEG Fp1-Ref`` into ``Fp1``, unless two channels would then be alike."""
+    short = []
+    for name, label in zip(names, labels, strict=True):
+        at = name.upper().find(label.text)
+        short.append(name[at : at + len(label.text)] if at >= 0 else name)
+    return [
+        brief if brief and short.count(brief) == 1 else name
+        for brief, name in zip(short, names, strict=True)
+    ]

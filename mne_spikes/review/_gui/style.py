@@ -1,0 +1,53 @@
+"""The window's colours, and how it writes times and sizes."""
+
+import math
+
+import pyqtgraph as pg
+from qtpy.QtCore import Qt
+from qtpy.QtWidgets import QLabel
+
+PAPER, INK, FAINT = "#fffffb", "#1a1a1a", "#707070"
+CHAINS, HEART = (INK, "#173a8a"), "#2f6f4f"
+SECOND, FIFTH = "#c4c4bc", "#eeeee8"
+SPIKE, CURSOR, ERROR = "#d40f1f", "#0a7fd4", "#c62828"
+# With opacity last.
+SPIKE_BAND, TEMPLATE_BAND, OUT_OF_VIEW = "#ff5a7830", "#ffd40058", "#ff5a7816"
+BASELINE, BAD, CHOSEN = "#2fa85028", "#70707030", "#0a7fd424"
+READERS = ("#8e24aa", "#e66a00", "#00897b", "#795548", "#5c6bc0", "#9e9d24")
+
+_ROUND = (1, 1.5, 2, 3, 5, 7)
+_UNITS = {"MEG magnetometer": "T", "MEG gradiometer": "T/m"}
+
+
+def plain_label(text: str = "", colour: str | None = None) -> QLabel:
+    """Make a label that never reads its text as HTML."""
+    label = QLabel()
+    label.setTextFormat(Qt.TextFormat.PlainText)
+    label.setText(text)
+    if colour:
+        label.setStyleSheet(f"color: {colour}")
+    return label
+
+
+def reader_colour(number: int) -> str:
+    """Give the colour of another reviewer."""
+    return READERS[number % len(READERS)]
+
+
+def clock(seconds: float, decimals: int = 0) -> str:
+    """Write seconds from the first sample as h:mm:ss."""
+    minutes, rest = divmod(round(seconds, decimals), 60)
+    width = 2 + decimals + bool(decimals)
+    return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{rest:0{width}.{decimals}f}"
+
+
+def amplitude(value: float, family: str = "") -> str:
+    """Write a size with its unit, such as 70 µV."""
+    return pg.siFormat(float(f"{value:.3g}"), suffix=_UNITS.get(family, "V"))
+
+
+def round_size(value: float, steps: int = 0) -> float:
+    """Give the round number nearest to a size, or the one some steps above that."""
+    rung = round(math.log10(value) * len(_ROUND)) + steps
+    decade, place = divmod(rung, len(_ROUND))
+    return _ROUND[place] * 10.0**decade
