@@ -112,7 +112,10 @@ class Excerpts:
     def _sharpest(self, x: np.ndarray, first: int, named: list[int]) -> Peak | None:
         rows = np.array(named or range(len(x)))
         x, edge = x[rows], round(_AROUND * SFREQ)
-        size = np.abs(heights(x))
+        # The narrow term keeps a tall slow wave from winning over its spike.
+        narrow = np.zeros_like(x)
+        narrow[:, 2:-2] = 2 * x[:, 2:-2] - x[:, :-4] - x[:, 4:]
+        size = np.abs(heights(x) + narrow)
         size[np.isnan(size)] = 0
         # Contacts inside the skull differ so much that each needs its own measure.
         usual = size.mean(axis=1, keepdims=True)

@@ -72,16 +72,16 @@ def test_a_review_from_nothing(recording, tmp_path, monkeypatch, in_memory):
     )
 
 
-def test_rejections_change_the_ranking(raw, tmp_path):
-    ranks = []
-    for learn in (False, True):
-        with SpikeReview(raw, f"{learn}", tmp_path, learn=learn) as review:
-            review.mark(8, "LA2")
-            review.mark(9.5, "RH4")
-            left = [s for s in review.suggest(28) if s.channel == "LA2"]
-            review.decide(left[-6:], False)
-            ranks.append([s.channel for s in review.suggest(9)].count("RH4"))
-    assert ranks[0] < ranks[1]
+@pytest.mark.parametrize("learn", [False, True])
+def test_rejections_lower_the_rest_of_their_kind(raw, tmp_path, learn):
+    with SpikeReview(raw, "a", tmp_path, learn=learn) as review:
+        review.mark(8, "LA2")
+        review.mark(9.5, "RH4")
+        left = [s for s in review.suggest(28) if s.channel == "LA2"]
+        review.decide(left[:6], False)
+        (again,) = [s for s in review.suggest(200) if s == left[6]]
+        assert (again.score < 0.5 < left[6].score) == learn
+        assert (review.suggest(1)[0].channel == "RH4") or not learn
 
 
 def test_mark_unmark_undo_and_redo(review):
@@ -108,6 +108,7 @@ def test_baselines(review):
     review.mark_baseline(10, 30)
     assert review.baselines == [(10, 30)]
     assert not any(10 <= t <= 30 for t in times(review.suggest(100)))
+    assert np.isnan(review.accuracy)
     assert review.unmark(20)
     assert review.baselines == []
     assert any(10 <= t <= 30 for t in times(review.suggest(100)))

@@ -193,7 +193,8 @@ class SpikeReview:
         Returns
         -------
         suggestions : list of Suggestion
-            The most likely spike first. It is empty when there is none left.
+            The most likely spikes first, but every fifth may be a spike of the
+            detector's that no template matches. It is empty when there is none left.
         """
         check_range("n", n, 0)
         with self._suggesting:

@@ -34,6 +34,8 @@ _NOVEL_TRIES = 3  # rejections of those that halve the doubt allowed in the rest
 # Gentle, since the top of a ranking is nearly all spikes and says little.
 _LEARNER: dict[str, Any] = {"C": 0.3, "eta": 0.7, "prior_variance": 0.3}
 
+Example = tuple[int, bool]  # a wave of the pool, or -1, and whether it is a spike
+
 
 @dataclass(frozen=True)
 class Suggestion:
@@ -89,8 +91,8 @@ class Suggester:
         self._matches: dict[Any, Found] = {}
         self._pool: Pool | None = None
         self._learner: SCWClassifier | None = None
-        self._taught: list[tuple[int, bool]] = []
-        self.accuracy = np.nan
+        self._taught: list[Example] = []
+        self._mistakes, self.accuracy = 0, np.nan
 
     def region_of(self, verdict: Verdict) -> Any:
         """Give what is equal for verdicts whose channels may share a discharge."""
@@ -117,7 +119,7 @@ class Suggester:
             zip(pool.nearest(keys).tolist(), is_spike.tolist(), strict=True)
         )
         inside = [self._inside(pool, span) & ~done for span in baselines]
-        margins = self._margins(pool, self._baseline_examples(pool, inside) + examples)
+        margins = self._margins(pool, self._baseline_examples(pool, inside), examples)
         turns = range(len(verdicts), len(verdicts) + int(n))
         free = ~np.any([done, *inside], axis=0)
         best = _best(pool, margins, free, _novel(pool, free, examples), turns)
@@ -137,7 +139,9 @@ class Suggester:
         if (detector := copy.copy(self._detector)) is not None:
             if detector.threshold is None and detector.method == "auto":
                 detector.threshold = LOWEST_SCORE
-            marks = detector.predict(self._raw)
+            # Not by predict, which would log these candidates as spikes found.
+            analysis = detector._prepare(self._raw)
+            marks = analysis.marks(analysis.run(detector.n_jobs), detector.method)
         rows = np.array(
             self._excerpts.rows([names[0] for names in marks.ch_names]), int
         )
@@ -176,9 +180,7 @@ class Suggester:
         samples = pool.found.sample
         return (samples >= span[0] * SFREQ) & (samples <= span[1] * SFREQ)
 
-    def _baseline_examples(
-        self, pool: Pool, inside: list[np.ndarray]
-    ) -> list[tuple[int, bool]]:
+    def _baseline_examples(self, pool: Pool, inside: list[np.ndarray]) -> list[Example]:
         examples = []
         for waves in map(np.flatnonzero, inside):
             order = np.argsort(-pool.features[waves] @ pool.prior, kind="stable")
@@ -187,23 +189,23 @@ class Suggester:
             ]
         return examples
 
-    def _margins(self, pool: Pool, examples: list[tuple[int, bool]]) -> np.ndarray:
+    def _margins(
+        self, pool: Pool, baseline: list[Example], judged: list[Example]
+    ) -> np.ndarray:
         """Teach the learner what is new to it, and let it score every wave."""
-        examples = [example for example in examples if example[0] >= 0]
+        judged = [example for example in judged if example[0] >= 0]
+        examples, self.accuracy = baseline + judged, np.nan
         if not (self._learn and examples):
-            self.accuracy = np.nan
             return pool.features @ pool.prior
         if self._learner is None or examples[: len(self._taught)] != self._taught:
-            self._learner, self._taught = (
-                SCWClassifier(prior_mean=pool.prior, **_LEARNER),
-                [],
-            )
-        if new := examples[len(self._taught) :]:
-            waves, labels = map(list, zip(*new, strict=True))
-            self._learner.partial_fit(pool.features[waves], labels, [False, True])
+            self._learner = SCWClassifier(prior_mean=pool.prior, **_LEARNER)
+            self._taught, self._mistakes = baseline, 0
+            _teach(self._learner, pool, baseline)
+        self._mistakes += _teach(self._learner, pool, examples[len(self._taught) :])
         self._taught = examples
-        self.accuracy = 1 - self._learner.n_mistakes_ / self._learner.n_seen_
-        return self._learner.decision_function(pool.features)
+        if judged:
+            self.accuracy = 1 - self._mistakes / len(judged)
+        return pool.features @ self._learner.coef_[0] + self._learner.intercept_
 
     def _describe(
         self, pool: Pool, k: int, margin: float, templates: list[Template]
@@ -221,9 +223,19 @@ class Suggester:
         )
 
 
-def _novel(
-    pool: Pool, free: np.ndarray, examples: list[tuple[int, bool]]
-) -> np.ndarray:
+def _teach(learner: SCWClassifier, pool: Pool, examples: list[Example]) -> int:
+    """Teach examples, and give the number that the learner did not foresee."""
+    if not examples:
+        return 0
+    before = getattr(learner, "n_mistakes_", 0)
+    waves, labels = map(list, zip(*examples, strict=True))
+    return (
+        learner.partial_fit(pool.features[waves], labels, [False, True]).n_mistakes_
+        - before
+    )
+
+
+def _novel(pool: Pool, free: np.ndarray, examples: list[Example]) -> np.ndarray:
     """List the detector's spikes that no template matches, likeliest first.
 
     Each rejection of one raises the score that the others need.
