@@ -1,4 +1,5 @@
 from . import (
+    analysis,
     candidates,
     classifiers,
     datasets,
@@ -14,12 +15,14 @@ from ._detector import SpikeDetector, detect_spikes, read_detector
 from ._io.read import read_spikes
 from ._io.write import write_spikes
 from ._recording.channel_types import infer_channel_types
+from ._report.page import make_report
 
 __version__: str
 
 __all__ = [
     "SpikeDetector",
     "add_annotations",
+    "analysis",
     "candidates",
     "classifiers",
     "datasets",
@@ -27,6 +30,7 @@ __all__ = [
     "evaluation",
     "features",
     "infer_channel_types",
+    "make_report",
     "read_detector",
     "read_spikes",
     "review",

@@ -5,7 +5,7 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from . import common
+from . import common, report
 
 _SUMMARY_ROWS = 10
 
@@ -15,6 +15,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("file", type=Path, help="a recording that MNE can open")
     common.add_marks_output(
         parser, "the file to write, such as spikes.tsv (default: none)"
+    )
+    parser.add_argument(
+        "--report", type=Path, metavar="HTML", help="also write a report to this file"
     )
     common.add_detector_options(parser)
 
@@ -26,8 +29,11 @@ def run(arguments: Namespace) -> None:
 
     if output := arguments.output:
         choose_writer(output, arguments.to, arguments.overwrite)
+    if arguments.report:
+        report.check_page(arguments.report, arguments.overwrite)
     raw = common.open_recording(arguments.file)
-    spikes = common.make_detector(arguments).predict(raw)
+    detector = common.make_detector(arguments)
+    spikes = detector.predict(raw)
     if output:
         write_spikes(
             output, spikes, raw, fmt=arguments.to, overwrite=arguments.overwrite
@@ -35,6 +41,8 @@ def run(arguments: Namespace) -> None:
     if len(spikes):
         print(summary(spikes, raw.duration / 60))
     print(f"Wrote {output}." if output else "Add -o spikes.tsv to save the marks.")
+    if arguments.report:
+        report.write_page(arguments.report, raw, spikes, detector)
 
 
 def summary(spikes: Any, minutes: float) -> str:

@@ -7,11 +7,12 @@ from collections.abc import Sequence
 from typing import Any
 
 from .. import __version__
-from . import compare, convert, demo, detect, info, review, score, train
+from . import compare, convert, demo, detect, info, report, review, score, train
 
 _COMMANDS = {
     "detect": detect,
     "info": info,
+    "report": report,
     "review": review,
     "convert": convert,
     "demo": demo,

@@ -1,0 +1,1 @@
+"""The report: its findings in words, its figures and its methods."""

@@ -1,0 +1,5 @@
+"""From marks to answers: where, when, what kind, and from which source."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
