@@ -78,11 +78,14 @@ class TemplateSearch:
     def _correlate(self, unit: np.ndarray) -> np.ndarray:
         """Give each window's correlation with a normalised template, or else -2."""
         width = unit.shape[1]
-        likeness = np.empty(max(self._x.shape[1] - width + 1, 0), np.float32)
+        likeness = np.full(max(self._x.shape[1] - width + 1, 0), -2, np.float32)
         for start in range(0, len(likeness), _CHUNK):
             x, norms = centre(self._chunk(start, width), width)
-            products = signal.oaconvolve(x, unit[:, ::-1], "valid", axes=1).sum(axis=0)
-            likeness[start:][:_CHUNK] = np.where(norms < np.inf, products / norms, -2)
+            taps = unit[:, ::-1].astype(x.dtype)
+            products = signal.oaconvolve(x, taps, "valid", axes=1).sum(axis=0)
+            np.divide(
+                products, norms, out=likeness[start:][:_CHUNK], where=norms < np.inf
+            )
         return likeness
 
     def _look_up(self, unit: np.ndarray, radius: float) -> np.ndarray:
@@ -102,9 +105,8 @@ class TemplateSearch:
         return likeness
 
     def _chunk(self, start: int, width: int) -> np.ndarray:
-        return np.array(
-            self._x[:, start : start + _CHUNK + width - 1], float, order="C"
-        )
+        x = self._x[:, start : start + _CHUNK + width - 1]
+        return np.array(x, np.float32 if x.dtype == np.float32 else float, order="C")
 
 
 def normalised(x: np.ndarray) -> np.ndarray:
@@ -133,7 +135,7 @@ def centre(x: np.ndarray, width: int) -> tuple[np.ndarray, np.ndarray]:
         total = squares = 0.0
         last_gap = last_move = -width
         for i in range(len(row)):
-            value = row[i]
+            value = np.float64(row[i])
             if abs(value) < np.inf:
                 offset = offset if offset == offset else value
                 last_move = i if value != previous else last_move
@@ -141,13 +143,15 @@ def centre(x: np.ndarray, width: int) -> tuple[np.ndarray, np.ndarray]:
             else:
                 last_gap, value = i, 0.0
             row[i] = value
+            value = np.float64(row[i])
             total, squares = total + value, squares + value * value
             start = i + 1 - width
             if start >= 0:
                 spread = squares - total * total / width
                 energy[start] += spread if last_gap < start else np.inf
                 moves[start] |= last_move > start
-                total, squares = total - row[start], squares - row[start] * row[start]
+                leaving = np.float64(row[start])
+                total, squares = total - leaving, squares - leaving * leaving
     for i in range(len(energy)):
         energy[i] = np.sqrt(energy[i]) if moves[i] and energy[i] > 0 else np.inf
     return x, energy

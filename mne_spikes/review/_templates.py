@@ -13,7 +13,7 @@ from ._traces import WIDTH, Traces
 
 _JOINS = 0.7  # the correlation that makes a spike one more of a template's kind
 _RENEWED_AT = (1, 4, 16, 64)  # members; each time costs a search
-_MOST_UNCHOSEN = 24
+_MOST_UNCHOSEN = 16
 _MOST_ROWS, _WEAKEST_ROW = 3, 0.5  # of an unchosen template, and against its peak
 
 
@@ -24,6 +24,7 @@ class Template:
     rows: tuple[int, ...]
     samples: list[int] = field(default_factory=list)
     shape: np.ndarray = field(default_factory=lambda: np.empty(0))  # volts
+    unit: np.ndarray = field(default_factory=lambda: np.empty(0))  # normalised
     key: tuple[tuple[int, ...], ...] = ()  # the rows and samples that the shape is of
 
     def add(self, sample: int, traces: Traces) -> None:
@@ -33,13 +34,14 @@ class Template:
             self.key = (self.rows, tuple(self.samples))
             waves = traces.waves(np.array(self.rows), np.array(self.samples)[:, None])
             self.shape = waves.mean(axis=0, dtype=float)
+            self.unit = normalised(self.shape).ravel()
 
     def likeness(self, sample: int, traces: Traces) -> tuple[float, int]:
         """Give the best correlation with a wave near a sample, and where that is."""
         near = np.clip(sample + np.arange(-4, 5), 0, traces.x.shape[1] - WIDTH)
         waves = traces.waves(np.array(self.rows), near[:, None]).astype(float)
         waves = (waves - waves.mean(axis=2, keepdims=True)).reshape(len(near), -1)
-        likeness = waves @ normalised(self.shape).ravel()
+        likeness = waves @ self.unit
         likeness /= np.linalg.norm(waves, axis=1) + 1e-30
         return float(likeness.max()), int(near[likeness.argmax()])
 
@@ -59,7 +61,7 @@ class Templates:
         for spike in spikes[len(self._spikes) :]:
             self._take(*spike)
         self._spikes = spikes
-        return [template for template in self._all if normalised(template.shape).any()]
+        return [template for template in self._all if template.unit.any()]
 
     def _take(self, sample: int, rows: tuple[int, ...], chosen: bool) -> None:
         region = self._regions[rows[0]]
