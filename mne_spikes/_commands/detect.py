@@ -1,29 +1,43 @@
-"""Find the spikes of a recording, and write them as marks."""
+"""Find the spikes of one recording or many, and write them as marks."""
 
 from argparse import ArgumentParser, Namespace
 from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from . import common, report
+from . import common, detect_many, report
 
 _SUMMARY_ROWS = 10
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     """Declare the command's arguments."""
-    parser.add_argument("file", type=Path, help="a recording that MNE can open")
+    parser.add_argument(
+        "paths",
+        type=Path,
+        nargs="+",
+        metavar="PATH",
+        help="recordings that MNE can open, folders of them, or a BIDS root",
+    )
     common.add_marks_output(
-        parser, "the file to write, such as spikes.tsv (default: none)"
+        parser, "the file to write, such as spikes.tsv, or a batch's folder"
     )
     parser.add_argument(
         "--report", type=Path, metavar="HTML", help="also write a report to this file"
     )
     common.add_detector_options(parser)
+    detect_many.add_arguments(parser)
 
 
 def run(arguments: Namespace) -> None:
     """Run the command."""
+    if detect_many.is_wanted(arguments):
+        detect_many.run(arguments)
+    else:
+        _run_one(arguments)
+
+
+def _run_one(arguments: Namespace) -> None:
     from .._io.dispatch import choose_writer
     from .._io.write import write_spikes
 
@@ -31,7 +45,7 @@ def run(arguments: Namespace) -> None:
         choose_writer(output, arguments.to, arguments.overwrite)
     if arguments.report:
         report.check_page(arguments.report, arguments.overwrite)
-    raw = common.open_recording(arguments.file)
+    raw = common.open_recording(arguments.paths[0])
     detector = common.make_detector(arguments)
     spikes = detector.predict(raw)
     if output:

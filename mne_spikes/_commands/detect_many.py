@@ -1,0 +1,93 @@
+"""The part of the detect command that runs a batch."""
+
+from argparse import ArgumentParser, Namespace
+from contextlib import AbstractContextManager, nullcontext
+from typing import Any
+
+from . import common
+
+_MARKS_ENDINGS = (".tsv", ".csv", ".fif", ".txt", ".mrk", ".edf")
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    """Declare the options that only a batch has."""
+    group = parser.add_argument_group(
+        "many recordings",
+        "-o names a folder, and --n-jobs counts local processes (default: one for "
+        "each core). Run the same command again to resume.",
+    )
+    group.add_argument("--reports", action="store_true", help="write a report for each")
+    where = group.add_mutually_exclusive_group()
+    where.add_argument(
+        "--scheduler", metavar="ADDRESS", help="run on this Dask cluster"
+    )
+    where.add_argument(
+        "--slurm", type=int, metavar="JOBS", help="run on this many Slurm jobs"
+    )
+    where.add_argument("--mpi", action="store_true", help="run on the ranks of mpiexec")
+
+
+def is_wanted(arguments: Namespace) -> bool:
+    """Tell a batch from the analysis of one file."""
+    from ..batch._finding import is_folder
+
+    first, *more = arguments.paths
+    on_cluster = arguments.mpi or (arguments.scheduler, arguments.slurm) != (None, None)
+    # A pattern such as *.edf may happen to fit one file.
+    to_folder = arguments.output and not arguments.output.suffix
+    return bool(
+        more or is_folder(first) or to_folder or on_cluster or arguments.reports
+    )
+
+
+def run(arguments: Namespace) -> None:
+    """Run the batch, and raise an error at its end if any recording failed."""
+    from ..batch import detect_files
+    from ..batch._output import SUMMARY
+
+    _check(arguments)
+    detector = common.make_detector(arguments)
+    with _executor(arguments) as executor:
+        if arguments.mpi and executor is None:  # this rank was a worker
+            return
+        table = detect_files(
+            arguments.paths,
+            arguments.output,
+            executor=executor,
+            method=detector,
+            n_jobs=arguments.n_jobs,
+            reports=arguments.reports,
+            overwrite=arguments.overwrite,
+        )
+    summary, n_failed = arguments.output / SUMMARY, sum(table["status"] == "failed")
+    print(
+        f"Wrote {summary}: {len(table) - n_failed} done, with {table['spikes'].sum()} "
+        f"spikes; {table['warnings'].count()} of them with warnings."
+    )
+    if n_failed:
+        raise ValueError(
+            f"{n_failed} of {len(table)} recordings failed. {summary} has the reasons."
+        )
+
+
+def _check(arguments: Namespace) -> None:
+    output = arguments.output
+    if not output or output.suffix.lower() in _MARKS_ENDINGS:
+        raise ValueError("A batch writes to a folder. Name one, as in -o results.")
+    if arguments.report:
+        raise ValueError("--report names one page. For a batch, use --reports.")
+    if arguments.to not in ("auto", "bids"):
+        raise ValueError(
+            "A batch writes BIDS tables, so leave out --to. 'mne-spikes convert' makes "
+            "other formats of them."
+        )
+
+
+def _executor(arguments: Namespace) -> AbstractContextManager[Any]:
+    from ..batch import _clusters
+
+    if arguments.scheduler is not None:
+        return _clusters.on_dask(arguments.scheduler)
+    if arguments.slurm is not None:
+        return _clusters.on_slurm(arguments.slurm)
+    return _clusters.on_mpi() if arguments.mpi else nullcontext()

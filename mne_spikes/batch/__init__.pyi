@@ -1,0 +1,3 @@
+from ._batch import detect_files
+
+__all__ = ["detect_files"]

@@ -1,0 +1,153 @@
+"""What workers do. They only read: the process that runs the batch writes."""
+
+import math
+import re
+import tempfile
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import mne
+import numpy as np
+
+from .._analysis import Analysis
+from .._annotations import onsets
+from .._detector import SpikeDetector
+from .._diagnosis import describe_faults, report
+from .._engine.run import run_span
+from .._engine.stream import Findings, look_back
+from .._io.read import read_spikes
+from .._recording.opening import open_recording
+from ._provenance import describe_files, versions
+
+Span = tuple[float, float]
+
+_SPAN_SAMPLES = 30_000_000  # of all channels: enough to hide the cost of a job
+_LONGEST_SPAN = 1800.0
+_MARGINS_IN_A_SPAN = 20  # so that the overlap adds about a twentieth
+LISTENING = threading.RLock()  # warning filters and MNE's log level are global
+
+
+@dataclass
+class Opened:
+    """A recording whose samples are still on disk, and the spans to analyse."""
+
+    raw: mne.io.BaseRaw
+    spans: list[Span]
+    files: dict[str, str | None]
+    versions: dict[str, str]
+    warnings: list[str]
+
+
+@dataclass
+class Result:
+    """A recording's marks, counted from its first sample, and facts for its record."""
+
+    spikes: mne.Annotations
+    facts: dict[str, Any]
+
+
+@contextmanager
+def listening() -> Iterator[list[str]]:
+    """Silence MNE's log, and give a list that ends up with the warnings."""
+    heard: list[str] = []
+    with LISTENING, warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("ignore")
+        warnings.simplefilter("always", RuntimeWarning)  # which MNE's are
+        with mne.use_log_level("warning"):
+            yield heard
+    heard += [str(warning.message) for warning in caught]
+
+
+def begin(path: Path, detector: SpikeDetector) -> Opened | Result:
+    """Open a recording, and analyse it at once unless it is long enough to share.
+
+    Opening an EDF+ file reads all of it, so the spans' workers get it opened.
+    """
+    with listening() as heard:
+        raw = open_recording(path)
+        analysis = detector._prepare(raw)
+    parts = [Path(file).name for file in raw.filenames if file]
+    files = describe_files(path, [n for n in parts if path.with_name(n).exists()])
+    opened = Opened(raw, plan_spans(analysis), files, versions(), heard)
+    if len(opened.spans) > 1:
+        return opened
+    findings = run_span(analysis.source, analysis.pipelines, opened.spans[0])
+    return _conclude(opened, analysis, findings, detector.method)
+
+
+def plan_spans(analysis: Analysis) -> list[Span]:
+    """Split by the recording alone, so that the workers' number changes no digit."""
+    source, duration = analysis.source, analysis.raw.duration
+    length = max(
+        min(_SPAN_SAMPLES / (len(source.channels) * source.sfreq), _LONGEST_SPAN),
+        _MARGINS_IN_A_SPAN * max(map(look_back, analysis.pipelines)),
+    )
+    count = max(2 * round(duration / length / 2), 1)  # even, as core counts are
+    if analysis.raw.preload:  # a format that is loaded whole is too large to send
+        count = 1
+    edges = [*np.linspace(0, duration, count + 1)[:-1].round().tolist(), math.inf]
+    return list(zip(edges, edges[1:], strict=False))
+
+
+def analyse(raw: mne.io.BaseRaw, detector: SpikeDetector, span: Span) -> list[Findings]:
+    """Read one span with its margins, and find what lies in it."""
+    with listening():
+        analysis = detector._prepare(raw)
+    return run_span(analysis.source, analysis.pipelines, span)
+
+
+def join(
+    opened: Opened, detector: SpikeDetector, parts: list[list[Findings]]
+) -> Result:
+    """Put the findings of consecutive spans together."""
+    with listening():
+        analysis = detector._prepare(opened.raw)
+    findings, *rest = parts
+    for part in rest:
+        for total, later in zip(findings, part, strict=True):
+            total.extend(later)
+    return _conclude(opened, analysis, findings, detector.method)
+
+
+def _conclude(
+    opened: Opened, analysis: Analysis, findings: list[Findings], method: str
+) -> Result:
+    groups, tallies = analysis.layout.groups, [found.tally for found in findings]
+    with listening() as heard:
+        report(groups, tallies)
+        marks = analysis.marks(findings, method)
+    spikes = mne.Annotations(
+        onsets(opened.raw, marks),
+        marks.duration,
+        marks.description,
+        ch_names=marks.ch_names,
+        extras=marks.extras,
+    )
+    faults = map(describe_faults, groups, tallies)
+    facts = {
+        "files": opened.files,
+        "versions": opened.versions,
+        "duration": round(float(opened.raw.duration), 6),
+        "channels": sum(len(group.sensors.names) for group in groups),
+        "spikes": len(spikes),
+        "notes": sum(faults, [analysis.layout.describe()]),
+        "warnings": list(dict.fromkeys(opened.warnings + heard)),
+    }
+    return Result(spikes, facts)
+
+
+def draw_report(path: Path, marks: Path, detector: SpikeDetector) -> bytes:
+    """Make the page for marks that are already written."""
+    from .._report.page import make_report
+
+    with listening(), tempfile.TemporaryDirectory() as folder:
+        raw, page = open_recording(path), Path(folder, "report.html")
+        made = make_report(raw, read_spikes(marks, raw), detector)
+        made.save(page, open_browser=False)
+        # Without MNE's date of writing, a resumed batch gives the same page.
+        return re.sub(rb"Created on [^<]*? via", b"Created with", page.read_bytes())
