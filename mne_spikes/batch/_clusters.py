@@ -2,6 +2,7 @@
 
 import importlib
 import shutil
+import subprocess
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
@@ -55,23 +56,23 @@ def on_slurm(n_jobs: int) -> Iterator[Executor]:
     configured = dask.config.get("jobqueue.slurm")
     options = {k: v for k, v in _SLURM_DEFAULTS.items() if not configured.get(k)}
     with jobqueue.SLURMCluster(**options) as cluster:
-        cluster.scale(jobs=n_jobs)
-        try:
-            cluster.sync(_submitted, cluster)
-        except RuntimeError as error:
-            refusal = str(error).rpartition("stderr:")[2].strip()
-            raise OSError(
-                f"Slurm did not take the job ({refusal}). Check jobqueue.slurm in "
-                "Dask's configuration."
-            ) from error
-        # This replaces a job that reaches its time limit.
+        _check_job(cluster.job_script())
+        # Unlike scale, this replaces a job that reaches its time limit.
         cluster.adapt(minimum_jobs=n_jobs, maximum_jobs=n_jobs)
         with on_dask(cluster.scheduler_address) as executor:
             yield executor
 
 
-async def _submitted(cluster: Any) -> None:
-    await cluster
+def _check_job(script: str) -> None:
+    """Ask Slurm first, because dask-jobqueue submits a refused job again for ever."""
+    answer = subprocess.run(
+        ["sbatch", "--test-only"], input=script, capture_output=True, text=True
+    )
+    if answer.returncode:
+        raise OSError(
+            f"Slurm does not take the job ({answer.stderr.strip()}). Check "
+            "jobqueue.slurm in Dask's configuration."
+        )
 
 
 @contextmanager
