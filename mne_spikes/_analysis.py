@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import Any
@@ -12,6 +12,7 @@ import numpy as np
 
 from ._annotations import BadSpan, bad_spans, make_marks
 from ._diagnosis import report
+from ._engine.merge import Event
 from ._engine.pipeline import Candidates, Pipeline, Stopwatch
 from ._engine.run import run
 from ._engine.stream import Findings
@@ -44,21 +45,10 @@ class Analysis:
 
     def marks(self, findings: list[Findings], method: str) -> mne.Annotations:
         """Turn the engine's events into annotations."""
-        times, ch_names, extras = [], [], []
-        for group, found in zip(self.layout.groups, findings, strict=True):
-            for time, rows, _, score, amplitude in found.events:
-                names = _channels_involved([group.contacts[row] for row in rows])
-                times.append(time)
-                ch_names.append(names)
-                extras.append(
-                    dict(
-                        score=score,
-                        peak_channel=names[0],
-                        amplitude=amplitude,
-                        method=method,
-                    )
-                )
-        return make_marks(self.raw, times, ch_names, extras)
+        events = [found.events for found in findings]
+        return make_marks(
+            self.raw, *describe_events(self.layout.groups, events, method)
+        )
 
     def candidate_table(self, findings: list[Findings]) -> Any:
         """Turn the engine's candidates into a DataFrame."""
@@ -103,15 +93,24 @@ def prepare(
 ) -> Analysis:
     """Check a recording, choose its channels, and bind a pipeline to each group."""
     layout, source, groups = open_source(raw, picks, montage, reject_by_annotation)
-    if any(is_meg(group.family) for group in layout.groups):
+    return Analysis(raw, layout, source, bind(groups, source.sfreq, make_pipeline))
+
+
+def bind(
+    groups: Sequence[Group],
+    sfreq: float,
+    make_pipeline: Callable[[Group, float], Pipeline],
+) -> list[Pipeline]:
+    """Make a pipeline for each group."""
+    if any(is_meg(group.family) for group in groups):
         mne.utils.warn(
             "These detectors were not made for MEG, and have never been measured on "
             "it. It is treated as scalp EEG, so check every mark."
         )
-    pipelines = [make_pipeline(group, source.sfreq) for group in groups]
+    pipelines = [make_pipeline(group, sfreq) for group in groups]
     for pipeline in pipelines:
         pipeline.front_end(0)  # which refuses a band that the rate is too low for
-    return Analysis(raw, layout, source, pipelines)
+    return pipelines
 
 
 def open_source(
@@ -141,6 +140,27 @@ def _gaps(raw: mne.io.BaseRaw) -> list[BadSpan]:
             "the file's own annotations there are misplaced."
         )
     return [BadSpan(sample, sample + 1, ()) for sample, _ in gaps]
+
+
+def describe_events(
+    groups: Sequence[Group], events: Sequence[list[Event]], method: str
+) -> tuple[list[float], list[tuple[str, ...]], list[dict[str, Any]]]:
+    """Give the times, channels and extras of each group's events."""
+    times, ch_names, extras = [], [], []
+    for group, of_group in zip(groups, events, strict=True):
+        for time, rows, _, score, amplitude in of_group:
+            names = _channels_involved([group.contacts[row] for row in rows])
+            times.append(time)
+            ch_names.append(names)
+            extras.append(
+                dict(
+                    score=score,
+                    peak_channel=names[0],
+                    amplitude=amplitude,
+                    method=method,
+                )
+            )
+    return times, ch_names, extras
 
 
 def _channels_involved(contacts: list[tuple[str, ...]]) -> tuple[str, ...]:

@@ -32,11 +32,26 @@ def make_marks(
     extras: list[dict[str, Any]],
 ) -> mne.Annotations:
     """Make marks whose middles are the samples nearest to these times."""
-    sfreq, last = raw.info["sfreq"], raw.n_times - 1
+    onset, duration = _round_peaks(raw.info["sfreq"], raw.n_times - 1, times)
+    return annotations_for(raw, onset, duration, DESCRIPTION, ch_names, extras)
+
+
+def undated_marks(
+    sfreq: float,
+    n_times: int,
+    times: Any,
+    ch_names: Sequence[Sequence[str]],
+    extras: list[dict[str, Any]],
+) -> mne.Annotations:
+    """Do what `make_marks` does, for samples that are in no Raw."""
+    onset, duration = _round_peaks(sfreq, n_times - 1, times)
+    return mne.Annotations(onset, duration, DESCRIPTION, None, ch_names, extras=extras)
+
+
+def _round_peaks(sfreq: float, last: int, times: Any) -> tuple[np.ndarray, np.ndarray]:
     samples = np.clip(np.rint(np.asarray(times, float) * sfreq), 0, last)
     half = np.minimum(DURATION / 2, np.minimum(samples, last - samples) / sfreq)
-    onset = samples / sfreq - half
-    return annotations_for(raw, onset, 2 * half, DESCRIPTION, ch_names, extras)
+    return samples / sfreq - half, 2 * half
 
 
 def annotations_for(

@@ -237,7 +237,9 @@ class SpikeDetector(Parameters):
             classifier=fill_classifier(self.classifier, method, slots.extractors)
         )
 
-    def _pipeline(self, group: Group, sfreq: float, keep_features: bool) -> Pipeline:
+    def _pipeline(
+        self, group: Group, sfreq: float, keep_features: bool = False
+    ) -> Pipeline:
         finder, extractors, classifier = self._slots(group.sensors.kind)
         threshold = -np.inf if classifier is None else 0.5
         if self.threshold is not None:

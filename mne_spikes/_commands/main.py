@@ -7,13 +7,14 @@ from collections.abc import Sequence
 from typing import Any
 
 from .. import __version__
-from . import compare, convert, demo, detect, info, report, review, score, train
+from . import compare, convert, demo, detect, info, report, review, score, stream, train
 
 _COMMANDS = {
     "detect": detect,
     "info": info,
     "report": report,
     "review": review,
+    "stream": stream,
     "convert": convert,
     "demo": demo,
     "score": score,

@@ -42,17 +42,20 @@ class Tally:
     @classmethod
     def of(cls, window: Window, montage: Montage, columns: slice) -> "Tally":
         """Count some columns of a window."""
-        usable = [np.count_nonzero(row) for row in window.usable[:, columns]]
+        usable = window.usable[:, columns]
+        counts = np.full(len(usable), usable.shape[1])
+        for row in [] if usable.all() else np.flatnonzero(~usable.all(axis=1)):
+            counts[row] = np.count_nonzero(usable[row])
         faults = np.zeros((len(montage.rows), len(Fault)))
         if "fault" in window._traces:
-            for row, codes in enumerate(window._traces["fault"][:, columns]):
-                if np.count_nonzero(codes):
-                    faults[row] = np.bincount(codes[codes > 0], minlength=len(Fault))
-        sparse = window.data[:, columns][:, ::_STRIDE][
-            window.usable[:, columns][:, ::_STRIDE]
-        ]
+            codes = window._traces["fault"][:, columns]
+            for row in np.flatnonzero(codes.any(axis=1)):
+                faults[row] = np.bincount(
+                    codes[row][codes[row] > 0], minlength=len(Fault)
+                )
+        sparse = window.data[:, columns][:, ::_STRIDE][usable[:, ::_STRIDE]]
         size = float(np.median(np.abs(sparse))) if len(sparse) else 1.0
-        seconds = np.array(usable) / window.sfreq
+        seconds = counts / window.sfreq
         return cls(seconds, faults / window.sfreq, np.log(size + 1e-40) * seconds.sum())
 
     def __add__(self, other: "Tally") -> "Tally":

@@ -135,7 +135,7 @@ def centre(x: np.ndarray, width: int) -> tuple[np.ndarray, np.ndarray]:
         total = squares = 0.0
         last_gap = last_move = -width
         for i in range(len(row)):
-            value = np.float64(row[i])
+            value: Any = np.float64(row[i])
             if abs(value) < np.inf:
                 offset = offset if offset == offset else value
                 last_move = i if value != previous else last_move

@@ -27,6 +27,7 @@ _EXTRAS = {
     "peak_channel": {"Description": "The channel on which the spike is largest."},
     "amplitude": {"Description": "Signed, from baseline to peak.", "Units": "V"},
     "method": {"Description": "The detector that made the mark."},
+    "lsl_time": {"Description": "The peak, on the LSL clock.", "Units": "s"},
 }
 # The first pattern that a label fits gives its tag in the SCORE library.
 _SHAPES = {
@@ -113,14 +114,15 @@ def write(path: Path, export: Export) -> None:
     cells = CellWriter("A BIDS table", CONTROLS, escapes=True)
     rows = rows_of(export.marks, COLUMNS, cells, missing="n/a")
     extras = dict(zip(rows[0][4:], extra_keys(export.marks), strict=True))
-    sidecar = _describe(sorted({row[2] for row in rows[1:]}), extras)
+    sidecar = describe(sorted({row[2] for row in rows[1:]}), extras)
     cells.warn()
     with replacing(path) as table_file, replacing(_sidecar_of(path)) as sidecar_file:
         table_file.write_bytes("".join("\t".join(r) + "\n" for r in rows).encode())
         sidecar_file.write_bytes(json.dumps(sidecar, indent=2).encode() + b"\n")
 
 
-def _describe(labels: list[str], extras: dict[str, str]) -> dict[str, Any]:
+def describe(labels: list[str], extras: dict[str, str]) -> dict[str, Any]:
+    """Give the sidecar for these labels, and extras by their columns."""
     tags = {label: _hed_tags(label) for label in labels if is_spike_label(label)}
     return {
         "onset": {

@@ -1,0 +1,83 @@
+"""Find spikes live in a Lab Streaming Layer source, until Ctrl-C."""
+
+import signal
+import threading
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from . import common
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    """Declare the command's arguments."""
+    parser.add_argument(
+        "name", nargs="?", help="the stream; markers go out as NAME-spikes"
+    )
+    parser.add_argument(
+        "--replay", type=Path, metavar="FILE", help="play a recording as that stream"
+    )
+    parser.add_argument(
+        "--wait", type=float, default=3.0, help="seconds to look for it (default: 3)"
+    )
+    common.add_output(parser, "a .tsv table that grows with each mark (default: none)")
+    common.add_detector_options(parser)
+
+
+def run(arguments: Namespace) -> None:
+    """Run the command."""
+    from .._io.growing import GrowingTable
+    from ..realtime import SpikeStream, _lsl, _session
+    from ..realtime._timeline import Timeline
+
+    if not (arguments.name or arguments.replay):
+        raise ValueError("Give the name of a stream, or --replay FILE.")
+    name = arguments.name or "mne-spikes-replay"
+    table = arguments.output and GrowingTable(arguments.output, arguments.overwrite)
+    detector = common.make_detector(arguments)
+    raw = arguments.replay and common.open_recording(arguments.replay)
+    replay = None if raw is None else _lsl.Replay(raw, name)
+    source = _lsl.Source(name, arguments.wait)
+    markers = _lsl.Markers(f"{name}-spikes")
+    info = source.info if raw is None else raw.info
+
+    def deliver(marks: Any) -> None:
+        markers.publish(marks)
+        if table:
+            table.append(marks)
+        for mark in marks:
+            peak, extras = mark["onset"] + mark["duration"] / 2, mark["extras"]
+            print(
+                f"{peak:10.2f} s  {extras['peak_channel']}  {extras['score']:.2f}",
+                flush=True,
+            )
+
+    try:
+        timeline = Timeline(SpikeStream(info, detector), info)
+        if table:
+            table.start()
+        with _stopping(replay.stopped if replay else threading.Event()) as stopped:
+            print(
+                f"Reading {name!r}, publishing '{name}-spikes'. Ctrl-C ends it.",
+                flush=True,
+            )
+            if replay:
+                replay.start()
+            _session.run(source, timeline, deliver, stopped.is_set)
+    finally:
+        source.stop()
+
+
+@contextmanager
+def _stopping(stopped: threading.Event) -> Iterator[threading.Event]:
+    """Let Ctrl-C or a request to end set an event, and not break off the work."""
+    signals = (signal.SIGINT, signal.SIGTERM)
+    before = [signal.signal(each, lambda *_: stopped.set()) for each in signals]
+    try:
+        yield stopped
+    finally:
+        stopped.set()
+        for each, handler in zip(signals, before, strict=True):
+            signal.signal(each, handler)

@@ -1,0 +1,3 @@
+from ._stream import SpikeStream
+
+__all__ = ["SpikeStream"]
