@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import mne
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ._analysis import open_source
 from ._recording.layout import abridge
@@ -17,6 +18,7 @@ from ._signal.filters import SFREQ
 SLACK = 0.06  # seconds by which someone's mark may miss its peak
 _LEAD_IN = 0.3  # seconds for the filters to fill
 _AROUND = 0.3  # seconds on each side of a peak that give its channel's usual activity
+_MOST_WINDOWS = 128  # at a time, which bounds the memory however dense the marks
 
 
 class Peak(NamedTuple):
@@ -40,8 +42,15 @@ class Excerpts:
         Which rows are scalp channels.
     """
 
-    def __init__(self, raw: mne.io.BaseRaw, picks: object = None):
-        self.layout, self._source, groups = open_source(raw, picks, "auto", True)
+    def __init__(
+        self,
+        raw: mne.io.BaseRaw,
+        picks: object = None,
+        reject_by_annotation: bool = True,
+    ):
+        self.layout, self._source, groups = open_source(
+            raw, picks, "auto", reject_by_annotation
+        )
         self._montages = [group.montage for group in groups]
         self.names = [name for group in groups for name in group.recorded]
         self._rows = {name: row for row, name in enumerate(self.names)}
@@ -91,6 +100,23 @@ class Excerpts:
             x[:, at - start :][:, : block.shape[1]] = block
         return x
 
+    def windows(
+        self, times: np.ndarray, reach: int
+    ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """Yield indices into times, and the samples within reach of each of those.
+
+        The samples have the shape (n_indices, n_rows, 2 * reach + 1).
+        """
+        order = np.argsort(times, kind="stable")
+        first = np.rint(times[order] * SFREQ).astype(int) - reach
+        last = first + 2 * reach + 1
+        for batch in batches(first, last):
+            start = first[batch[0]]
+            x = self.read(start, last[batch[-1]])
+            views = sliding_window_view(x, 2 * reach + 1, axis=1).swapaxes(0, 1)
+            for part in np.array_split(batch, math.ceil(len(batch) / _MOST_WINDOWS)):
+                yield order[part], np.ascontiguousarray(views[first[part] - start])
+
     def snap(
         self, times: np.ndarray, slacks: np.ndarray, rows: Sequence[Sequence[int]]
     ) -> list[Peak | None]:
@@ -112,10 +138,7 @@ class Excerpts:
     def _sharpest(self, x: np.ndarray, first: int, named: list[int]) -> Peak | None:
         rows = np.array(named or range(len(x)))
         x, edge = x[rows], round(_AROUND * SFREQ)
-        # The narrow term keeps a tall slow wave from winning over its spike.
-        narrow = np.zeros_like(x)
-        narrow[:, 2:-2] = 2 * x[:, 2:-2] - x[:, :-4] - x[:, 4:]
-        size = np.abs(heights(x) + narrow)
+        size = np.abs(sharpness(x))
         size[np.isnan(size)] = 0
         # Contacts inside the skull differ so much that each needs its own measure.
         usual = size.mean(axis=1, keepdims=True)
@@ -136,6 +159,13 @@ def heights(x: np.ndarray) -> np.ndarray:
     sides = x[..., :-16] + x[..., 4:-12] + x[..., 12:-4] + x[..., 16:]
     out[..., 8:-8] = x[..., 8:-8] - sides / 4
     return out
+
+
+def sharpness(x: np.ndarray) -> np.ndarray:
+    """Give `heights` plus a narrow term, lest a tall slow wave win over its spike."""
+    narrow = np.zeros_like(x)
+    narrow[..., 2:-2] = 2 * x[..., 2:-2] - x[..., :-4] - x[..., 4:]
+    return heights(x) + narrow
 
 
 def batches(first: np.ndarray, last: np.ndarray) -> list[np.ndarray]:

@@ -1,4 +1,4 @@
-"""Figures that show how a detector works."""
+"""Figures of a recording's spikes, and of how a detector works."""
 
 import lazy_loader
 

@@ -1,0 +1,83 @@
+"""Sort spikes into kinds."""
+
+from dataclasses import replace
+
+import mne
+import numpy as np
+
+from .._annotations import annotations_for, onsets
+from ._grouping import find_kinds
+from ._shapes import Shapes, match
+from ._spikes import NOWHERE, OUTLIER, Spikes, place_spikes, spread
+
+_MOST_TO_LEARN_FROM = 1000
+
+
+def cluster_spikes(
+    raw: mne.io.BaseRaw, spikes: mne.Annotations | None = None
+) -> mne.Annotations:
+    """Group spikes by their field and shape, whatever their size.
+
+    The number of groups is found from at most 1,000 spikes, drawn from the whole
+    recording. Every spike then joins the group that it is most like, if any.
+
+    Parameters
+    ----------
+    raw : mne.io.Raw
+        The recording. Only the samples round the marks are read.
+    spikes : mne.Annotations | None
+        Anyone's marks; None takes those attached to the recording.
+
+    Returns
+    -------
+    clustered : mne.Annotations
+        A copy of the spikes' marks with ``extras["cluster"]``: 0 for the largest
+        group, 1 for the next and so on, and -1 for outliers.
+    """
+    placed = place_spikes(raw, spikes)
+    marks, index = placed.annotations, placed.index
+    every = list(marks.extras)
+    extras = [
+        {**every[k], "cluster": label}
+        for k, label in zip(index, find_clusters(placed).tolist(), strict=True)
+    ]
+    return annotations_for(
+        raw,
+        onsets(raw, marks)[index],
+        marks.duration[index],
+        marks.description[index].tolist(),
+        list(marks.ch_names[index]),
+        extras,
+    )
+
+
+def with_clusters(spikes: Spikes) -> Spikes:
+    """Cluster spikes, unless their marks are clustered."""
+    if spikes.cluster is not None:
+        return spikes
+    return replace(spikes, cluster=find_clusters(spikes))
+
+
+def find_clusters(spikes: Spikes) -> np.ndarray:
+    """Give each spike's cluster."""
+    labels = np.full(len(spikes), OUTLIER)
+    placed = np.flatnonzero(spikes.row != NOWHERE)
+    if not len(placed):
+        return labels
+    reader = Shapes(spikes.take(placed))
+    kinds = find_kinds(reader.read(spikes.take(spread(placed, _MOST_TO_LEARN_FROM))))
+    if not len(kinds.templates):
+        return labels
+    for batch, shapes in reader.stream(spikes.take(placed)):
+        fit, _ = match(shapes, kinds.templates)
+        best = fit.argmax(axis=1)
+        is_member = fit.max(axis=1) > kinds.floors[best]
+        labels[placed[batch]] = np.where(is_member, best, OUTLIER)
+    return _by_size(labels)
+
+
+def _by_size(labels: np.ndarray) -> np.ndarray:
+    members = labels != OUTLIER
+    rank = np.argsort(np.argsort(-np.bincount(labels[members]), kind="stable"))
+    labels[members] = rank[labels[members]]
+    return labels

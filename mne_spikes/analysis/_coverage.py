@@ -1,0 +1,101 @@
+"""The time that was analysed on each channel."""
+
+import itertools
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any
+
+import mne
+import numpy as np
+
+from .._annotations import bad_spans
+from .._detector import as_detector
+from .._diagnosis import describe_faults
+from .._engine.pipeline import Pipeline
+from .._engine.tally import Tally
+from .._marks import Spans
+from .._recording.layout import Layout
+from .._signal.faults import Fault
+from ._spikes import Spikes
+
+
+@dataclass(frozen=True, eq=False)
+class Coverage:
+    """What was analysed: on each row of the excerpts, and on any."""
+
+    rows: list[Spans]
+    anywhere: Spans
+    layout: Layout
+    faults: list[str]  # in words
+
+
+def find_coverage(spikes: Spikes, detector: Any = None) -> Coverage:
+    """Give what a detector can use, or without one all that is not BAD."""
+    names, layout = spikes.excerpts.names, spikes.excerpts.layout
+    faults: list[str] = []
+    if detector is None:
+        rows = outside_bad_spans(spikes.raw, names)
+    else:
+        usable, layout, faults = _usable_by(as_detector(detector), spikes.raw)
+        rows = [Spans(usable[name]) for name in names]
+    distinct = {spans.intervals.tobytes(): spans.intervals for spans in rows}
+    return Coverage(rows, Spans(np.vstack(list(distinct.values()))), layout, faults)
+
+
+def outside_bad_spans(raw: mne.io.BaseRaw, names: list[str]) -> list[Spans]:
+    """Give each channel's time less the BAD spans that are on it."""
+    bad = defaultdict(list)
+    for start, stop, ch_names in bad_spans(raw, True):
+        for name in ch_names or [None]:
+            bad[name].append(np.array([start, stop]) / raw.info["sfreq"])
+    shared = Spans([(0.0, raw.duration)]).without(Spans(bad[None]))
+    return [shared.without(Spans(bad[name])) if bad[name] else shared for name in names]
+
+
+def _usable_by(detector: Any, raw: mne.io.BaseRaw) -> tuple[Any, Layout, list[str]]:
+    """Run only a detector's filters, and give the usable intervals by channel."""
+    analysis = detector._prepare(raw)
+    source = analysis.source
+    watches = [_Watch(pipeline, raw.duration) for pipeline in analysis.pipelines]
+    ahead = 1.0 + max(watch.front.look_ahead for watch in watches)
+    flush = np.full((len(source.channels), round(ahead * source.sfreq)), np.nan)
+    for block in itertools.chain(source.blocks(0, source.n_times), [flush]):
+        for watch in watches:
+            watch.push(block)
+    usable, faults = defaultdict(list), []
+    for group, watch in zip(analysis.layout.groups, watches, strict=True):
+        intervals = watch.intervals()
+        for contacts, spans in zip(group.contacts, intervals, strict=True):
+            for name in contacts:
+                usable[name].extend(spans)
+        seconds = np.array([np.diff(spans).sum() for spans in intervals])
+        faults += describe_faults(group, Tally(seconds, watch.faults))
+    return usable, analysis.layout, faults
+
+
+class _Watch:
+    """Notes where each row of a front end turns usable or unusable, and why."""
+
+    def __init__(self, pipeline: Pipeline, duration: float):
+        self.front = pipeline.front_end(0)
+        self.faults = Tally.empty(pipeline.montage).faults
+        self._at, self._end = self.front.first, round(duration * self.front.sfreq)
+        self._last = np.zeros((pipeline.montage.n_out, 1), bool)
+        self._turns: list[list[int]] = [[] for _ in self._last]
+
+    def push(self, block: np.ndarray) -> None:
+        traces = self.front.push(block)
+        wanted = slice(0, max(self._end - self._at, 0))
+        usable = np.hstack([self._last, traces["usable"][:, wanted]])
+        turns = usable[:, 1:] != usable[:, :-1]
+        for row in np.flatnonzero(turns.any(axis=1)):
+            self._turns[row].extend(self._at + np.flatnonzero(turns[row]))
+        for row, codes in enumerate(traces.get("fault", ())):
+            codes = codes[wanted]
+            counts = np.bincount(codes[codes > 0], minlength=len(Fault))
+            self.faults[row] += counts / self.front.sfreq
+        self._last, self._at = usable[:, -1:], self._at + turns.shape[1]
+
+    def intervals(self) -> list[np.ndarray]:
+        closed = [turns + [self._at] * (len(turns) % 2) for turns in self._turns]
+        return [np.reshape(turns, (-1, 2)) / self.front.sfreq for turns in closed]

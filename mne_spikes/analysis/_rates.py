@@ -1,0 +1,167 @@
+"""Spikes a minute of analysed time: by channel, over time and by state."""
+
+from collections.abc import Sequence
+from numbers import Real
+from typing import Any, NamedTuple
+
+import mne
+import numpy as np
+import pandas as pd
+
+from .._annotations import onsets
+from .._marks import Spans
+from .._recording.layout import abridge
+from ._coverage import Coverage, find_coverage
+from ._measures import measure
+from ._sites import region_names
+from ._spikes import Spikes, place_spikes
+
+
+class Periods(NamedTuple):
+    """The stretches to count in. One period may have many intervals."""
+
+    labels: pd.DataFrame  # a line for each period
+    intervals: np.ndarray  # (start, stop) in seconds
+    owner: np.ndarray  # the period of each interval
+
+    def total(self, before: np.ndarray) -> np.ndarray:
+        """Sum a quantity by period, given how much precedes each interval's ends."""
+        return np.bincount(self.owner, np.diff(before)[:, 0], len(self.labels))
+
+    def count(self, times: np.ndarray) -> np.ndarray:
+        """Count the times in each period."""
+        return self.total(np.searchsorted(np.sort(times), self.intervals)).astype(int)
+
+    def minutes(self, spans: Spans) -> np.ndarray:
+        """Give the length of some spans within each period."""
+        if not spans.seconds:
+            return np.zeros(len(self.labels))
+        edges = spans.intervals.ravel()
+        inside = np.diff(edges, prepend=edges[0]) * (np.arange(len(edges)) % 2)
+        return self.total(np.interp(self.intervals, edges, inside.cumsum())) / 60
+
+
+def spike_rates(
+    raw: mne.io.BaseRaw,
+    spikes: mne.Annotations | None = None,
+    detector: Any = None,
+    *,
+    by_channel: bool = True,
+    interval: float | None = None,
+    states: mne.Annotations | Sequence[str] | None = None,
+) -> pd.DataFrame:
+    """Count spikes for each minute that was analysed.
+
+    Parameters
+    ----------
+    raw : mne.io.Raw
+        The recording.
+    spikes : mne.Annotations | None
+        Anyone's marks; None takes those attached to the recording.
+    detector : SpikeDetector | str | None
+        What made the marks. With it, only the channels and time that it could use
+        count, which takes a pass over the recording. Without it, the length less the
+        BAD spans does. Marks outside that time are not counted.
+    by_channel : bool
+        Whether to give a row for each channel, or to count each spike once.
+    interval : float | None
+        The length in seconds of consecutive periods to count in, 1 or more.
+    states : mne.Annotations | list of str | None
+        States to count in, such as sleep stages, or their descriptions among the
+        recording's annotations. One with no duration lasts until the next.
+
+    Returns
+    -------
+    rates : pandas.DataFrame
+        ``count``, ``minutes`` and ``rate`` (spikes a minute; NaN where nothing was
+        analysed). By channel also ``channel``, ``region``, and how many of its
+        spikes are strongest there (``n_strongest``) and peak there first
+        (``n_first``). With ``interval``, ``start`` and ``stop`` (s); with ``states``,
+        ``state``.
+    """
+    placed = place_spikes(raw, spikes, detector)
+    if interval is not None and states is not None:
+        raise ValueError("Give either interval or states, not both.")
+    periods = periods_of_time(raw, interval)
+    if states is not None:
+        periods = periods_of_states(raw, states)
+    coverage = find_coverage(placed, detector)
+    if by_channel:
+        return channel_rates(placed, measure(placed), coverage, periods)
+    return overall_rates(placed, coverage, periods)
+
+
+def overall_rates(spikes: Spikes, coverage: Coverage, periods: Periods) -> pd.DataFrame:
+    """Give a line for each period, in which each spike counts once."""
+    return _rates(periods, spikes.time, coverage.anywhere)
+
+
+def channel_rates(
+    spikes: Spikes,
+    measures: pd.DataFrame,
+    coverage: Coverage,
+    periods: Periods | None = None,
+) -> pd.DataFrame:
+    """Give a line for each period and row of the excerpts."""
+    periods = periods or periods_of_time(spikes.raw, None)
+    regions = region_names(spikes.raw.info, spikes.excerpts.layout)
+    times = spikes.time[measures["spike"]]
+    rows, is_peak, leads = (measures[k].to_numpy() for k in ("row", "is_peak", "leads"))
+    tables = []
+    for row, spans in enumerate(coverage.rows):
+        on = np.flatnonzero(rows == row)
+        on = on[spans.contains(times[on])]
+        name = spikes.excerpts.names[row]
+        table = _rates(periods, times[on], spans, channel=name, region=regions[row])
+        table["n_strongest"] = periods.count(times[on[is_peak[on]]])
+        table["n_first"] = periods.count(times[on[leads[on]]])
+        tables.append(table)
+    return pd.concat(tables).sort_index(kind="stable").reset_index(drop=True)
+
+
+def _rates(
+    periods: Periods, times: np.ndarray, analysed: Spans, **labels: str
+) -> pd.DataFrame:
+    count = periods.count(times[analysed.contains(times)])
+    minutes = periods.minutes(analysed)
+    rate = count / np.where(minutes > 1e-9, minutes, np.nan)
+    return periods.labels.assign(**labels, count=count, minutes=minutes, rate=rate)
+
+
+def periods_of_time(raw: mne.io.BaseRaw, interval: Any) -> Periods:
+    """Cut a recording into periods of so many seconds; None leaves it whole."""
+    if interval is None:
+        whole = np.array([[0.0, raw.duration]])
+        return Periods(pd.DataFrame(index=[0]), whole, np.zeros(1, int))
+    if not (isinstance(interval, Real) and 1 <= float(interval) < np.inf):
+        raise ValueError(f"interval must be 1 s or more, got {interval!r}.")
+    starts = np.arange(0.0, raw.duration - 1e-9, float(interval))
+    intervals = np.column_stack([starts, np.append(starts[1:], raw.duration)])
+    labels = pd.DataFrame(intervals, columns=["start", "stop"])
+    return Periods(labels, intervals, np.arange(len(starts)))
+
+
+def periods_of_states(raw: mne.io.BaseRaw, states: Any) -> Periods:
+    """Make a period of each description, in the order in which they first come."""
+    is_own = not isinstance(states, mne.Annotations)
+    marks = raw.annotations if is_own else states
+    labels = marks.description.tolist()
+    names = list(dict.fromkeys(labels))
+    if is_own:
+        wanted = [states] if isinstance(states, str) else list(states)
+        if not set(wanted) & set(names):
+            raise ValueError(
+                f"The recording has no annotation named {abridge(map(repr, wanted))}. "
+                f"It has: {abridge(map(repr, names)) or 'none'}."
+            )
+        names = list(dict.fromkeys(wanted))
+    owner = np.array([names.index(x) if x in names else -1 for x in labels], int)
+    start, length = onsets(raw, marks)[owner >= 0], marks.duration[owner >= 0]
+    stop = np.where(length > 0, start + length, np.append(start[1:], raw.duration))
+    both, owner = np.column_stack([start, stop]), owner[owner >= 0]
+    joined = [Spans(both[owner == k]).intervals for k in range(len(names))]
+    return Periods(
+        pd.DataFrame({"state": names}),
+        np.vstack([np.empty((0, 2)), *joined]),
+        np.repeat(np.arange(len(names)), np.array([len(x) for x in joined], int)),
+    )

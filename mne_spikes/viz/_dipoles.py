@@ -1,0 +1,94 @@
+"""Dipoles in the outline of a head."""
+
+from functools import partial
+from typing import Any
+
+import mne
+import numpy as np
+
+from .._figures import finish, make_axes, plain
+from ..analysis._dipoles import fit_sphere, scalp_electrodes
+from ..analysis._spikes import place_spikes
+from ._drawing import FAINT, INK, Canvas
+
+# A title, the axes across and up, and what lies at the two ends of the first.
+_VIEWS = (
+    ("From above", 0, 1, "Left", "Right"),
+    ("From behind", 0, 2, "Left", "Right"),
+    ("From the right", 1, 2, "Back", "Front"),
+)
+_ARROW = 25.0  # mm
+
+
+def plot_dipoles(
+    raw: mne.io.BaseRaw,
+    dipoles: dict[int, mne.Dipole],
+    *,
+    axes: Any = None,
+    show: bool = True,
+) -> Any:
+    """Plot dipoles among the electrodes, from above, from behind and from the right.
+
+    This needs no MRI. To see a dipole on one, use `mne.Dipole.plot_locations`.
+
+    Parameters
+    ----------
+    raw : mne.io.Raw
+        The recording that they were fitted to.
+    dipoles : dict of mne.Dipole
+        What `mne_spikes.analysis.localize_spikes` gives.
+    axes : list of matplotlib.axes.Axes | None
+        Three axes to draw in. None makes a figure.
+    show : bool
+        Whether to show the figure.
+
+    Returns
+    -------
+    figure : matplotlib.figure.Figure
+        The figure, in millimetres in head coordinates.
+    """
+    if not isinstance(dipoles, dict):
+        raise TypeError(
+            "dipoles must be the dict that localize_spikes gives, got "
+            f"{type(dipoles).__name__}."
+        )
+    electrodes = scalp_electrodes(place_spikes(raw, mne.Annotations([], [], [])))
+    return finish(draw_dipoles(electrodes, dipoles, partial(make_axes, axes)), show)
+
+
+def draw_dipoles(electrodes: mne.Info, dipoles: dict[int, Any], canvas: Canvas) -> Any:
+    """Draw the three views."""
+    panels = canvas(3, nrows=1, ncols=3, figsize=(10, 4.8))
+    sphere = fit_sphere(electrodes)
+    places = 1e3 * np.array([channel["loc"][:3] for channel in electrodes["chs"]])
+    for axes, (title, across, up, start, end) in zip(panels, _VIEWS, strict=True):
+        plane = [across, up]
+        _draw_head(axes, 1e3 * sphere["r0"][plane], 1e3 * sphere.radius, plane)
+        axes.plot(*places[:, plane].T, ".", color=FAINT, markersize=3)
+        for k, (label, dipole) in enumerate(dipoles.items()):
+            at, along = 1e3 * dipole.pos[0, plane], _ARROW * dipole.ori[0, plane]
+            name = f"Cluster {plain(label)}: fit {dipole.gof[0]:.0f}%"
+            axes.plot(*at, "o", color=f"C{k}", markersize=8, label=name)
+            axes.plot(*np.transpose([at, at + along]), color=f"C{k}", linewidth=2)
+        axes.set(title=title, xlabel=f"{start}  ←  mm  →  {end}", aspect="equal")
+    if dipoles:
+        entries = panels[0].get_legend_handles_labels()
+        below = dict(loc="upper center", bbox_to_anchor=(0.5, -0.2))
+        legend = panels[1].legend(*entries, ncols=4, frameon=False, **below)
+        legend.set_in_layout(False)
+    else:
+        panels[1].set_title("No dipoles")
+    return panels[0]
+
+
+def _draw_head(axes: Any, centre: np.ndarray, radius: float, plane: list[int]) -> None:
+    turn = np.exp(1j * np.linspace(0, 2 * np.pi, 100))
+    outlines = [turn]
+    if 1 in plane:
+        forwards = 1j if plane[1] == 1 else np.exp(-0.35j)
+        outlines.append(forwards * np.array([0.99 + 0.13j, 1.14, 0.99 - 0.13j]))
+    for outline in outlines:
+        x, y = centre[:, None] + radius * np.array([outline.real, outline.imag])
+        axes.plot(x, y, color=INK, linewidth=1)
+    (left, bottom), (right, top) = centre - 1.2 * radius, centre + 1.2 * radius
+    axes.set(xlim=(left, right), ylim=(bottom, top))

@@ -1,0 +1,81 @@
+"""What the plots of spikes share: their axes, channel names, times and scale bars."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from .._excerpts import Excerpts
+from .._figures import plain
+from .._recording.labels import parse_labels
+
+# Takes a number of axes and the arguments of `subplots`, and gives the axes.
+Canvas = Callable[..., list[Any]]
+
+ACCENT, INK, FAINT = "#c0392b", "#222222", "#999999"
+_CHAINS = "FP1 F7 T7 P7 O1 F3 C3 P3 FZ CZ PZ F4 C4 P4 FP2 F8 T8 P8 O2".split()
+
+
+def detached_axes(count: int = 1, *, figsize: Any, **layout: Any) -> list[Any]:
+    """Make axes that pyplot does not know of, so that any thread may draw them."""
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize, layout="constrained")
+    return list(figure.subplots(squeeze=False, **{"nrows": count} | layout).flat)
+
+
+def short_names(names: Sequence[str]) -> list[str]:
+    """Drop what a vendor put round every name, as long as they stay distinct."""
+    short = []
+    for name, label in zip(names, parse_labels(names), strict=True):
+        at = name.upper().find(label.text)
+        short.append(name[at : at + len(label.text)] if at >= 0 else name)
+    return short if len(set(short)) == len(short) else list(names)
+
+
+def labels(names: Sequence[str]) -> np.ndarray:
+    """Give channels' names as they are drawn."""
+    return np.array(
+        [plain(n if len(n) <= 20 else f"{n[:19]}…") for n in short_names(names)]
+    )
+
+
+def reading_order(excerpts: Excerpts) -> np.ndarray:
+    """Order rows: the scalp in chains from left to right, and contacts by number."""
+    order: list[int] = []
+    for group in excerpts.layout.groups:
+        rows = np.arange(len(group.recorded))
+        sites = [label.first.site for label in parse_labels(group.recorded)]
+        if group.sensors.kind == "scalp" and set(sites) <= set(_CHAINS):
+            rows = np.argsort([_CHAINS.index(site) for site in sites], kind="stable")
+        elif group.sensors.kind == "scalp":
+            right, front, _ = group.sensors.directions.T
+            rows = np.lexsort((-front, np.digitize(right, [-0.75, -0.1, 0.1, 0.75])))
+        order.extend(len(order) + rows)
+    return np.array(order)
+
+
+def clock(seconds: float, decimals: int = 0) -> str:
+    """Write a time as hours, minutes and seconds."""
+    minutes, rest = divmod(round(seconds, decimals), 60)
+    width = 2 + decimals + bool(decimals)
+    return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{rest:0{width}.{decimals}f}"
+
+
+def time_unit(duration: float) -> tuple[float, str]:
+    """Choose the unit of a recording's time axis, and give its seconds and label."""
+    size, name = (1, "s") if duration <= 300 else (60, "min")
+    size, name = (3600, "h") if duration > 3 * 3600 else (size, name)
+    return size, f"Time from the start ({name})"
+
+
+def volts(value: float) -> str:
+    """Write a voltage with the prefix that suits it."""
+    from matplotlib.ticker import EngFormatter
+
+    return EngFormatter("V")(float(f"{value:.2g}"))
+
+
+def say(axes: Any, text: str) -> None:
+    """Put a few words where there is nothing to draw."""
+    axes.text(0.5, 0.5, text, ha="center", va="center", transform=axes.transAxes)
