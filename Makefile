@@ -2,7 +2,7 @@
 PYTHON ?= python3
 PYTEST_ARGS ?=
 
-.PHONY: demo test lint
+.PHONY: demo test lint doc
 
 demo: .venv-demo/ready
 	.venv-demo/bin/mne-spikes demo --overwrite
@@ -15,6 +15,10 @@ lint: .venv-lint/ready
 	.venv-lint/bin/ruff format --check .
 	.venv-lint/bin/mypy
 
+doc: .venv-doc/ready
+	.venv-doc/bin/python -m sphinx -W --keep-going -q -b html doc doc/_build/html
+
+.venv-doc/ready: EXTRAS = [doc]
 .venv-test/ready: EXTRAS = [test]
 .venv-lint/ready: EXTRAS = [lint]
 .venv-%/ready: pyproject.toml

@@ -1,9 +1,13 @@
 import hashlib
 import threading
+import zipfile
 from functools import partial
 from http.server import HTTPServer, SimpleHTTPRequestHandler
 
+import mne
+import numpy as np
 import pytest
+from helpers import planted
 
 from mne_spikes import datasets
 from mne_spikes.datasets import _fetch
@@ -56,3 +60,48 @@ def test_missing_and_unknown_files(tmp_path):
             datasets.fetch_file(name, tmp_path, download=False)
     with pytest.raises(ValueError, match="Unknown file.*sample_seeg.edf"):
         datasets.fetch_file("../x", tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("fetch", "file", "kind", "count", "credit"),
+    [
+        (datasets.fetch_seeg, "sample_seeg.edf", "seeg", 88, "BSD"),
+        (datasets.fetch_ecog, "sample_ecog.edf", "ecog", 76, "BSD"),
+        (datasets.fetch_sleep_eeg, "sampleInput.edf", "eeg", 19, "Nascimento"),
+        (datasets.fetch_periodic_eeg, "sample_eeg.mat", "eeg", 19, "Jing"),
+        (datasets.fetch_ripplelab, "TestFile_01.mat", "seeg", 3, "Navarrete"),
+        (datasets.fetch_eegmat, "eegmat/Subject09_1.edf", "eeg", 19, "Zyma"),
+        (datasets.fetch_eegbci, "S001R04.edf", "eeg", 64, "Schalk"),
+    ],
+)
+def test_recordings_are_ready_to_use(public_file, fetch, file, kind, count, credit):
+    public_file(file)
+    raw = fetch(download=False).pick(kind)
+    assert len(raw.ch_names) == count
+    assert 3e-6 < np.median(raw.get_data().std(axis=1)) < 500e-6
+    assert credit in raw.info["description"] and credit in fetch.__doc__
+    if count > 3:
+        places = np.array(list(raw.get_montage().get_positions()["ch_pos"].values()))
+        assert 0.03 < np.ptp(places, axis=0).max() < 0.25
+
+
+def test_falach_from_an_archive_of_its_layout(served, tmp_path, monkeypatch):
+    edf, archive = tmp_path / "x.edf", served.with_name("51412736")
+    mne.export.export_raw(edf, planted([], 5), verbose="error")
+    with zipfile.ZipFile(archive, "w") as file:
+        file.write(edf, "set/sub-07/ieeg/sub-07_task-sleep_ieeg.edf")
+        file.writestr(
+            "set/derivatives/sub-07_task-sleep_events_interpretation.tsv",
+            "time_in_sec\tannotation\tchans\n1.5\tLt. amygdala\tLA1 LA2 \n",
+        )
+    digest = f"md5:{hashlib.md5(archive.read_bytes()).hexdigest()}"
+    monkeypatch.setattr(_fetch, "_hashes", lambda: {_fetch.FALACH: digest})
+    url = f"{_fetch._FOLDERS['']}/{archive.name}"
+    monkeypatch.setattr(_fetch, "_WHOLE_URLS", {_fetch.FALACH: url})
+    raw, (mark,) = datasets.fetch_falach(7, path=tmp_path)
+    assert set(raw.get_channel_types()) == {"seeg"}
+    assert (mark["onset"], mark["ch_names"]) == (1.5, ("LA1", "LA2"))
+    with pytest.raises(ValueError, match="0 files of this patient"):
+        datasets.fetch_falach(8, path=tmp_path, download=False)
+    with pytest.raises(ValueError, match="from 1 to 25"):
+        datasets.fetch_falach(26)

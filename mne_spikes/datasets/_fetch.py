@@ -31,6 +31,8 @@ _FOLDERS = {
     ),
     "S001": "https://physionet.org/files/eegmmidb/1.0.0/S001",
 }
+FALACH = "falach-2024.zip"
+_WHOLE_URLS = {FALACH: "https://ndownloader.figshare.com/files/51412736"}
 _VARIABLE = "MNE_DATASETS_SPIKES_PATH"
 
 
@@ -39,7 +41,18 @@ def _hashes() -> dict[str, str]:
     return {name: digest for name, digest in map(str.split, lines)}
 
 
+def _is_whole(file: Path, known: str) -> bool:
+    import pooch
+
+    algorithm, _, digest = known.rpartition(":")
+    return (
+        file.is_file() and pooch.file_hash(str(file), algorithm or "sha256") == digest
+    )
+
+
 def _url(name: str) -> str:
+    if name in _WHOLE_URLS:
+        return _WHOLE_URLS[name]
     folder = next(url for start, url in _FOLDERS.items() if name.startswith(start))
     return f"{folder}/{Path(name).name}"
 
@@ -63,7 +76,7 @@ def fetch_file(
     Returns
     -------
     file : pathlib.Path
-        A file whose SHA-256 hash is the expected one.
+        A file whose hash is the expected one.
     """
     import pooch
 
@@ -74,7 +87,7 @@ def fetch_file(
         path or mne.get_config(_VARIABLE) or mne.get_config("MNE_DATA") or "~/mne_data"
     )
     file = Path(root).expanduser() / "MNE-spikes-data" / name
-    if file.is_file() and pooch.file_hash(str(file)) == hashes[name]:
+    if _is_whole(file, hashes[name]):
         return file
     cure = f"Save {_url(name)} as {file}."
     if not download:
