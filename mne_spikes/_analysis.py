@@ -10,7 +10,7 @@ from typing import Any
 import mne
 import numpy as np
 
-from ._annotations import BadSpan, bad_spans, make_marks
+from ._annotations import bad_spans, make_marks
 from ._diagnosis import report
 from ._engine.merge import Event
 from ._engine.pipeline import Candidates, Pipeline, Stopwatch
@@ -21,6 +21,7 @@ from ._recording.choice import is_meg
 from ._recording.files import find_gaps
 from ._recording.layout import Group, Layout, make_layout
 from ._recording.source import RawSource
+from ._recording.spans import BadSpan
 
 logger = logging.getLogger("mne")
 

@@ -6,23 +6,16 @@ first sample when they are new, but ``raw.annotations`` adds ``raw.first_time``.
 """
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import mne
 import numpy as np
 
 from ._recording.checks import check_raw
+from ._recording.spans import BadSpan
 
 DESCRIPTION = "spike"
 DURATION = 0.1
-
-
-class BadSpan(NamedTuple):
-    """Samples from start to stop that must not be used; on all channels if unnamed."""
-
-    start: int
-    stop: int
-    ch_names: tuple[str, ...]
 
 
 def make_marks(
@@ -117,9 +110,8 @@ def bad_spans(raw: mne.io.BaseRaw, reject_by_annotation: bool) -> list[BadSpan]:
         )
         if is_break or (reject_by_annotation and text.startswith("bad")):
             start = round(onset * sfreq)
-            length = (
-                0.0 if text == "boundary" else duration
-            )  # EEGLAB: the length cut out
+            # EEGLAB's duration is the length that was cut out.
+            length = 0.0 if text == "boundary" else duration
             stop = max(round((onset + length) * sfreq), start + 1)
             spans.append(BadSpan(start, stop, tuple(names)))
     return spans

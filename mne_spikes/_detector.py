@@ -12,6 +12,7 @@ from ._analysis import Analysis, logger, prepare
 from ._engine.pipeline import Pipeline
 from ._io.files import PathLike, check_writable
 from ._marks import per_recording
+from ._matching import match_marks
 from ._methods import get_method
 from ._params import Parameters, check_range
 from ._recording.layout import Group
@@ -155,12 +156,12 @@ class SpikeDetector(Parameters):
         f1 : float
             From 0 to 1; NaN if there are neither true nor found marks.
         """
-        from .evaluation._score import NOTHING, score_spikes
-
-        cases = per_recording(raw, marks, None)
-        return sum(
-            (score_spikes(r, true, self.predict(r)) for r, true, _ in cases), NOTHING
-        ).f1
+        n_matched = n_marks = 0
+        for each, truth, _ in per_recording(raw, marks, None):
+            matching = match_marks(each, truth, self.predict(each), 0.1, "event", None)
+            n_matched += int(matching.matched.sum())
+            n_marks += matching.n_true + len(matching.matched)
+        return 2 * n_matched / n_marks if n_marks else np.nan
 
     def candidate_table(self, raw: mne.io.BaseRaw) -> "pd.DataFrame":
         """List every candidate with its score and features, to see why it was marked.

@@ -82,7 +82,9 @@ def test_recordings_are_ready_to_use(public_file, fetch, file, kind, count, cred
     assert credit in raw.info["description"] and credit in fetch.__doc__
     if count > 3:
         places = np.array(list(raw.get_montage().get_positions()["ch_pos"].values()))
-        assert 0.03 < np.ptp(places, axis=0).max() < 0.25
+        placed = places[np.isfinite(places).all(axis=1)]
+        assert len(placed) == (64 if kind == "ecog" else count)
+        assert 0.03 < np.ptp(placed, axis=0).max() < 0.25
 
 
 def test_falach_from_an_archive_of_its_layout(served, tmp_path, monkeypatch):

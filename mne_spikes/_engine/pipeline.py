@@ -47,9 +47,7 @@ class Merging(NamedTuple):
     """When candidates are one discharge. See the module ``merge``."""
 
     simultaneous: float = 0.04  # seconds between its peaks on two channels
-    refractory: float = (
-        0.2  # seconds within which a polyspike or an after-wave is not new
-    )
+    refractory: float = 0.2  # seconds in which a polyspike or an after-wave is not new
     first_wins: bool = False  # the earliest leads, not the best, which spares the wait
 
     @property

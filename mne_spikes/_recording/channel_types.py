@@ -111,9 +111,8 @@ def _judge_together(labels: dict[str, Label]) -> dict[str, str]:
         numbers
     )
     if implants - _SPARE and all(_counts_up(numbers[stem]) for stem in lateral):
-        implants |= (
-            lateral  # F1 to F8 among shafts, with at most Fz and Cz on the scalp
-        )
+        # Such as F1 to F8 among shafts, with at most Fz and Cz on the scalp.
+        implants |= lateral
     on_scalp = {
         name
         for name, label in labels.items()

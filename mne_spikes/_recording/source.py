@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import mne
 import numpy as np
 
-from .._annotations import BadSpan
 from . import mne_internals
 from .files import WholeRecords
+from .spans import BadSpan
 
 # Samples of all channels in one block: large enough to hide the cost of a call. What
 # is read from a file should also stay in the processor's cache.

@@ -45,6 +45,8 @@ def fetch_ecog(
 ) -> mne.io.BaseRaw:
     """Get 22 s of a patient's grid and two strips, in which a seizure starts.
 
+    Only the grid has positions.
+
     Credit and licence: the MNE developers, BSD-3-Clause.
 
     Parameters

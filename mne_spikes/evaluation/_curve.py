@@ -8,7 +8,7 @@ import pandas as pd
 
 from .._figures import finish, make_axes, plain
 from .._marks import per_recording
-from ._matching import match_marks
+from .._matching import match_marks
 
 
 def sensitivity_curve(

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import mne
 import numpy as np
 
-from .._marks import Marks, read_marks, reviewed_spans
-from .._params import check_range
-from .._recording.checks import check_raw
+from ._marks import Marks, read_marks, reviewed_spans
+from ._params import check_range
+from ._recording.checks import check_raw
 
 
 class Matching(NamedTuple):
@@ -84,9 +84,8 @@ def match(truth: Marks, found: Marks, tolerance: float) -> np.ndarray:
 
 def _make_room(start: int, options: list[list[int]], owner: dict[int, int]) -> None:
     """Give a found mark a true one, moving others along a shortest chain if needed."""
-    wanted_by: dict[
-        int, tuple[int, int | None]
-    ] = {}  # true: (found, the true it holds)
+    # For each true mark, the found one that wants it and the true one that it holds.
+    wanted_by: dict[int, tuple[int, int | None]] = {}
     queue: deque[tuple[int, int | None]] = deque([(start, None)])
     while queue:
         row, held = queue.popleft()

@@ -1,0 +1,10 @@
+# The same checks as CI, in the environment that make builds for them.
+repos:
+  - repo: local
+    hooks:
+      - id: lint
+        name: ruff and mypy
+        entry: make lint
+        language: system
+        pass_filenames: false
+        types_or: [python, pyi, markdown]
