@@ -11,6 +11,11 @@ _TYPES = {
     "VEOG": "eog",
     "HEOG": "eog",
     "TRIG": "stim",
+    **dict.fromkeys(
+        "MISC OTHER REF ADC DAC AUDIO EYEGAZE GSR HLU FITERR PD PPG PUPIL SYSCLOCK "
+        "TEMP".split(),
+        "misc",
+    ),
 }
 _DEEPEST = 4  # the datatype's folder, the session's, the subject's and the root
 
@@ -63,18 +68,25 @@ def _read_rows(table: Path) -> list[dict[str, str]]:
 
 def _apply_channels(raw: mne.io.BaseRaw, table: Path) -> None:
     known = dict(zip(raw.ch_names, raw.get_channel_types(), strict=True))
-    types, bads, unknown = {}, set(raw.info["bads"]), []
+    types, bads, unknown, odd = {}, set(raw.info["bads"]), [], set()
     for row in _read_rows(table):
         name, kind = row.get("name", ""), row.get("type", "").upper()
         if name not in known:
             unknown.append(name)
             continue
-        if kind not in ("", "N/A") and not kind.startswith("MEG"):
-            types[name] = _TYPES.get(kind, "misc")
+        if kind in _TYPES:
+            types[name] = _TYPES[kind]
+        elif kind not in ("", "N/A") and not kind.startswith("MEG"):
+            odd.add(kind)
         if row.get("status", "").lower() == "bad":
             bads.add(name)
     raw.set_channel_types(types, on_unit_change="ignore")
     raw.info["bads"] = [name for name in known if name in bads]
+    if odd:
+        mne.utils.warn(
+            f"{table.name} has types that BIDS does not: {', '.join(sorted(odd))}. "
+            "Those channels are judged by their names."
+        )
     if unknown:
         mne.utils.warn(
             f"{table.name} lists {len(unknown)} channels that the recording lacks, "
