@@ -1,0 +1,82 @@
+"""
+From scalp spikes to a source
+=============================
+
+Group a patient's spikes, average each group, and fit a dipole to it. No MRI is needed.
+"""
+
+# %%
+# Detect
+# ------
+# These three minutes have periodic discharges. The map of their rate puts them over
+# the left temporal lobe.
+
+import tempfile
+from pathlib import Path
+
+import mne_spikes
+from mne_spikes import analysis, viz
+
+raw = mne_spikes.datasets.fetch_periodic_eeg()
+spikes = mne_spikes.detect_spikes(raw)
+fig = viz.plot_rates(raw, spikes)
+
+# %%
+# Group
+# -----
+# A patient may have several kinds of spike, and an average of them all would blur
+# their sources. `~mne_spikes.analysis.cluster_spikes` groups them by field and shape.
+# Cluster 0 is the largest. Spikes that fit no group get -1, and are not drawn.
+
+spikes = analysis.cluster_spikes(raw, spikes)
+fig = viz.plot_clusters(raw, spikes)
+
+# %%
+# Look at the averages before you count foci. A discharge with several peaks, like this
+# one, may be marked now on one and now on another, and so fill two clusters.
+#
+# Average
+# -------
+# Each cluster's average is an `mne.Evoked`, with the peak at time zero, so the rest of
+# MNE works on it. The maps show the field as the spike rises, at its peak, and in the
+# wave that follows.
+
+averages = analysis.average_spikes(raw, spikes)
+fig = averages[0].plot_joint(times=[-0.025, 0, 0.1], title="Cluster 0")
+
+# %%
+# Locate
+# ------
+# `~mne_spikes.analysis.localize_spikes` fits one dipole to each average. It takes the
+# rising flank, because by the peak a discharge has often spread.
+
+dipoles = analysis.localize_spikes(raw, spikes, verbose=False)
+for cluster, dipole in dipoles.items():
+    x, y, z = dipole.pos[0] * 1000
+    print(
+        f"Cluster {cluster}: x = {x:.0f}, y = {y:.0f}, z = {z:.0f} mm, "
+        f"which explains {dipole.gof[0]:.0f} % of the field"
+    )
+
+# sphinx_gallery_thumbnail_number = 4
+fig = viz.plot_dipoles(raw, dipoles)
+
+# %%
+# The sources lie on the left, where x is negative. With 19 electrodes at standard
+# positions and a sphere for a head, read that as a side and a region, and not as a
+# point. If you have the patient's MRI, pass its ``bem`` and ``trans``.
+#
+# Report
+# ------
+# `~mne_spikes.make_report` puts the rates, clusters and sources on one page, which
+# opens in any browser.
+
+report = mne_spikes.make_report(raw, spikes, verbose=False)
+with tempfile.TemporaryDirectory() as folder:
+    report.save(Path(folder) / "report.html", open_browser=False, verbose=False)
+
+# %%
+# From a shell, that is ``mne-spikes report patient.edf``.
+#
+# All of this rests on marks that nobody has checked. Next,
+# :doc:`review them <40_reviewing>`.
