@@ -43,7 +43,8 @@ for file in sorted(derivative.rglob("*")):
         print(file.relative_to(derivative))
 
 # %%
-# Read the patient's marks back, and show them on the recording.
+# Read the patient's marks back, and show them on the recording. Its discharges are
+# periodic, so the bands come in a row.
 
 path = BIDSPath(subject="01", task="rest", datatype="eeg", root=root)
 raw = read_raw_bids(path, verbose="error").load_data(verbose=False)
@@ -51,7 +52,7 @@ spikes = mne_spikes.read_spikes(derivative / summary.marks[0], raw)
 temporary.cleanup()
 
 mne_spikes.add_annotations(raw, spikes)
-fig = raw.plot(start=30, duration=5, scalings={"eeg": 60e-6})
+fig = raw.plot(start=30, duration=5, scalings={"eeg": 60e-6}, verbose=False)
 
 # %%
 # From a shell:

@@ -38,10 +38,9 @@ rocs = {
 fig = evaluation.plot_roc(rocs)
 
 # %%
+# The curves lie close together: here the shape adds little to the depth. Nor does the
+# shipped GLM beat the threshold on real spike shapes; :doc:`/methods` has the figures.
+#
 # The fitted model has a weight for each sample round the lowest point.
 
 fig = viz.plot_coefficients(glm)
-
-# %%
-# The curves lie close together: here the shape adds little to the depth. Nor does the
-# shipped GLM beat the threshold on real spike shapes; :doc:`/methods` has the figures.

@@ -7,7 +7,7 @@ or MPI.
 """
 
 # %%
-# This archive has two patients, three healthy adults and a damaged file.
+# This archive has two patients, two healthy adults and a damaged file.
 
 import tempfile
 from pathlib import Path
@@ -19,17 +19,16 @@ from mne_spikes import batch, datasets
 temporary = tempfile.TemporaryDirectory()
 archive, results = Path(temporary.name) / "archive", Path(temporary.name) / "results"
 archive.mkdir()
+(archive / "damaged.edf").write_text("This is not a recording.")
 
 recordings = {
     "patient-periodic": datasets.fetch_periodic_eeg(),
     "patient-asleep": datasets.fetch_sleep_eeg(),
     "healthy-1": datasets.fetch_eegmat(subject=8),
     "healthy-2": datasets.fetch_eegmat(subject=9),
-    "healthy-3": datasets.fetch_eegbci(),
 }
 for name, raw in recordings.items():
     raw.save(archive / f"{name}_raw.fif", verbose=False)
-(archive / "damaged.edf").write_text("This is not a recording.")
 
 # %%
 # On this computer
@@ -37,12 +36,12 @@ for name, raw in recordings.items():
 # Each recording gets a file of marks, and a row in the summary. A bad file raises no
 # error and does not stop the rest, so check its ``status`` and ``reason``.
 
-summary = batch.detect_files(archive, results, n_jobs=2, verbose=False)
+summary = batch.detect_files(archive, results, n_jobs=2, verbose="error")
 print(summary[["recording", "status", "duration", "spikes"]].to_string(index=False))
 
 # %%
 # The summary compares the recordings at a glance. A low rate does not clear a
-# recording: the sleeping patient has real spikes, but few. Any mark on a healthy adult
+# recording: the sleeping patient has clear spikes, but few. Any mark on a healthy adult
 # is taken to be false.
 
 done = summary[summary.status == "done"]

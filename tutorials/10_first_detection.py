@@ -27,6 +27,7 @@ raw = mne.io.read_raw(path, preload=True, verbose=False)
 # %%
 # This one file says millivolts where it means microvolts. The detector would warn of
 # that and find the same spikes, but the amplitudes and plots need the right unit.
+# **Leave this line out for your own file.**
 
 raw = raw.rescale(1e-3)
 
@@ -58,11 +59,13 @@ raw.set_channel_types(mne_spikes.infer_channel_types(raw))
 
 largest = table.amplitude.abs().idxmax()
 start = table.peak[largest] - 3
-fig = raw.plot(start=start, duration=6, scalings={"eeg": 60e-6, "ecg": 1e-3})
+scalings = {"eeg": 50e-6, "ecg": 1e-3}
+fig = raw.plot(start=start, duration=6, scalings=scalings, verbose=False)
 
 # %%
 # `~mne_spikes.viz.plot_spike` shows a spike as the detector saw it, filtered and
-# against the average reference. Its strongest channel is red.
+# against the average reference. Unlike the browser, it draws negative up. The
+# strongest channel is red.
 
 fig = mne_spikes.viz.plot_spike(raw, spikes, largest)
 
@@ -80,6 +83,7 @@ for mark in clearest:
 # Save them
 # ---------
 # The file's ending chooses the :doc:`format </formats>`. This one is a BIDS table.
+# These pages write to temporary folders, so give a path of your own to keep a file.
 
 with tempfile.TemporaryDirectory() as folder:
     file = Path(folder) / "spikes.tsv"

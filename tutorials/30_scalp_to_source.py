@@ -9,7 +9,7 @@ Group a patient's spikes, average each group, and fit a dipole to it. No MRI is 
 # Detect
 # ------
 # These three minutes have periodic discharges. The map of their rate puts them over
-# the left temporal lobe.
+# the left temporal lobe. Fetching them needs h5py, from the ``full`` extra.
 
 import tempfile
 from pathlib import Path
@@ -32,8 +32,8 @@ spikes = analysis.cluster_spikes(raw, spikes)
 fig = viz.plot_clusters(raw, spikes)
 
 # %%
-# Look at the averages before you count foci. A discharge with several peaks, like this
-# one, may be marked now on one and now on another, and so fill two clusters.
+# Look at the averages before you count foci. A discharge with several peaks may be
+# marked now on one and now on another, so two clusters need not be two foci.
 #
 # Average
 # -------

@@ -39,9 +39,8 @@ for channel, gain in {"T3": 1.0, "F7": 0.7, "T5": 0.6, "C3": 0.3}.items():
 
 truth = mne.Annotations(onset=peaks - 0.05, duration=0.1, description="spike")
 shown = raw.copy().pick(["F7", "T3", "T5", "C3", "C4", "F8", "T4", "T6"])
-fig = mne_spikes.add_annotations(shown, truth).plot(
-    duration=10, scalings={"eeg": 60e-6}
-)
+mne_spikes.add_annotations(shown, truth)
+fig = shown.plot(duration=9, scalings={"eeg": 50e-6}, verbose=False)
 
 # %%
 # Score the default detector
