@@ -1,10 +1,12 @@
 """Describe what a result came from, so that a later run can tell if it still holds."""
 
 import hashlib
+import json
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from importlib.metadata import version
 from pathlib import Path
+from types import FunctionType
 from typing import Any
 
 import numpy as np
@@ -53,9 +55,23 @@ def _describe_slot(slot: Any) -> Any:
         return _digest_arrays([*slot.weights, *slot.biases])
     if isinstance(slot, Parameters) and slot.__module__.startswith("mne_spikes."):
         return _describe(slot.get_params(deep=False))
-    import joblib
+    return hashlib.sha256(json.dumps(_describe(_state_of(slot))).encode()).hexdigest()
 
-    return joblib.hash(slot)
+
+def _state_of(value: Any) -> Any:
+    """Take an object apart as copying does. Its pickle differs from run to run."""
+    if isinstance(value, bytes):
+        return value.hex()
+    if isinstance(value, set | frozenset):
+        return sorted(json.dumps(_describe(item)) for item in value)
+    if isinstance(value, FunctionType):
+        return [value.__qualname__, value.__code__.co_code]
+    if isinstance(value, type | np.ufunc):
+        return value.__name__
+    parts = value.__reduce_ex__(4)
+    if isinstance(parts, str):  # the name of a global
+        return parts
+    return [list(part) if isinstance(part, Iterator) else part for part in parts[1:]]
 
 
 def _digest_arrays(arrays: list[Any]) -> str:

@@ -1,6 +1,7 @@
 """Feed an executor with the jobs of many recordings, and survive those that fail."""
 
 import queue
+import uuid
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 from dataclasses import dataclass
@@ -29,6 +30,11 @@ def attempt(job: Job) -> Any:
         return job()
     except Exception as error:
         return Failure(_explain(error))
+
+
+def _attempt_anew(job: Job, ticket: str) -> Any:
+    """Take a ticket, or Dask would answer a second try with the first one's result."""
+    return attempt(job)
 
 
 def _explain(error: BaseException) -> str:
@@ -79,7 +85,7 @@ class Dispatcher:
             return
         step = _Step(task, [None] * len(jobs), len(jobs))
         for index, job in enumerate(jobs):
-            future = self._executor.submit(attempt, job)
+            future = self._executor.submit(_attempt_anew, job, uuid.uuid4().hex)
             self._out[future] = step, index
             future.add_done_callback(self._ended.put)
 
