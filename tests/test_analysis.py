@@ -230,3 +230,9 @@ def test_marks_that_cannot_be_measured_keep_their_rows():
     with pytest.warns(RuntimeWarning, match="1 marks are only on channels"):
         table = analysis.spike_table(raw, marks)
     assert table["amplitude"].isna().tolist() == [True, True, False]
+
+
+def test_a_discharge_marked_on_each_channel_is_no_cluster_of_its_own():
+    marks = mne.Annotations(np.repeat(TIMES, 4), 0, "spike")
+    labels = extra(analysis.cluster_spikes(two_foci(), marks), "cluster")
+    assert_array_equal(labels, np.repeat([1, 0, 0, 0] * 7, 4))

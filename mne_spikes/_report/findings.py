@@ -2,13 +2,16 @@
 
 from typing import Any
 
+import pandas as pd
+
 from ..analysis._spikes import OUTLIER
 from ..viz._drawing import short_names, volts
 from . import markup
 from .results import Results
 from .wording import counted, length, number
 
-_FEW = 10  # spikes, under which a share means little
+FEW = 20  # spikes, under which a share means little
+_SURE = 0.9  # a score
 _LESSER_SHARE = 0.1  # of the spikes, for a second region to be named
 
 
@@ -16,7 +19,8 @@ def findings(results: Results, has_detector: bool) -> str:
     """Say where the spikes are, how many, and what to bear in mind."""
     facts = [_how_many(results, has_detector)]
     if len(results.spikes):
-        facts += [*_where(results), *_first(results), _kinds(results), *_when(results)]
+        facts += [*_where(results), *_surest(results.table), *_first(results)]
+        facts += [_kinds(results), *_when(results)]
     cautions = "".join(
         markup.paragraph(text, "alert alert-warning py-2")
         for text in _cautions(results, has_detector)
@@ -47,26 +51,37 @@ def _place(region: str) -> str:
     return f"on {region}" if is_electrode else f"on channel {region}"
 
 
+def _regions(table: pd.DataFrame) -> pd.DataFrame:
+    """Count the spikes by region, best first. Doubtful marks weigh less than sure."""
+    weight = table["score"] if _has_chances(table) else 1.0
+    by_region = table.assign(weight=weight).groupby("region")["weight"]
+    regions = by_region.agg(["size", "sum"]).set_axis(["count", "weight"], axis=1)
+    return regions.sort_values("weight", ascending=False, kind="stable")
+
+
+def _has_chances(table: pd.DataFrame) -> bool:
+    return bool(table["score"].between(0, 1).all())
+
+
 def _headline(results: Results, has_detector: bool) -> str:
-    total, counts = len(results.spikes), results.table["region"].value_counts()
+    total, regions = len(results.spikes), _regions(results.table)
     if not total:
         outside = " in the analysed time" * bool(results.n_outside)
         return f"No spikes were {'found' if has_detector else 'marked'}{outside}."
-    if counts.empty:
+    if regions.empty:
         return f"{counted(total, 'spike')}, on no channel that could be read."
-    most = counts.iloc[0]
-    where = " and ".join(map(_place, counts.index[counts == most][:3]))
-    if total == 1:
-        return f"The only spike is {where}."
+    tied = regions.index[regions["weight"] == regions["weight"].iloc[0]]
+    where, most = " and ".join(map(_place, tied[:3])), regions["count"].iloc[0]
+    if len(tied) > 1:
+        return f"No region leads: {most:,} of {total:,} spikes each are {where}."
     if most == total:
-        return f"All {total:,} spikes are {where}."
+        subject = "The only spike is" if total == 1 else f"All {total:,} spikes are"
+        return f"{subject} {where}."
     if 2 * most > total:
         return f"Most spikes are {where}: {most:,} of {total:,}."
-    each = " each" * bool((counts == most).sum() > 1)
-    return (
-        f"Spikes are most frequent {where}, with {most:,} of {total:,}{each}, but no "
-        "region has a majority."
-    )
+    if most > regions["count"].iloc[1:].to_numpy().max(initial=0):
+        return f"Spikes are most frequent {where}: {most:,} of {total:,}."
+    return f"Weighted by their scores, spikes lead {where}: {most:,} of {total:,}."
 
 
 def _how_many(results: Results, has_detector: bool) -> str:
@@ -81,10 +96,10 @@ def _how_many(results: Results, has_detector: bool) -> str:
 
 def _where(results: Results) -> list[str]:
     table, names = results.table, channel_names(results)
-    counts = table["region"].value_counts()
+    counts = _regions(table)["count"]
     lines = []
     for k, (region, count) in enumerate(counts.iloc[:4].items()):
-        if k == 0 or count >= _LESSER_SHARE * len(table):
+        if k == len(lines) and (k == 0 or count > _LESSER_SHARE * len(table)):
             channels = table["channel"][table["region"] == region].value_counts()
             strongest = ", ".join(
                 f"{names[c]} ({n:,})" for c, n in channels[:4].items()
@@ -95,13 +110,23 @@ def _where(results: Results) -> list[str]:
             )
     if rest := counts.iloc[len(lines) :].sum():
         regions = counted(len(counts) - len(lines), "other region")
-        lines.append(f"{rest:,} in {regions}.")
+        lines.append(f"{rest:,} more in {regions}.")
     return lines
+
+
+def _surest(table: pd.DataFrame) -> list[str]:
+    counts = table["region"][table["score"] >= _SURE].value_counts()
+    if not _has_chances(table) or counts.sum() in (0, len(table)):
+        return []
+    return [
+        f"Of the {counts.sum():,} with a score of {_SURE} or more, {counts.iloc[0]:,} "
+        f"{'is' if counts.iloc[0] == 1 else 'are'} {_place(counts.index[0])}."
+    ]
 
 
 def _first(results: Results) -> list[str]:
     shared = results.table[results.table["n_channels"] > 1]
-    if len(shared) < _FEW:
+    if len(shared) < FEW:
         return []
     counts = shared["first_channel"].value_counts()
     return [
@@ -132,7 +157,7 @@ def _cautions(results: Results, has_detector: bool) -> list[str]:
     cautions = []
     if not total:
         cautions.append("A recording without spikes does not rule out epilepsy.")
-    elif total < _FEW and has_detector:
+    elif total < FEW and has_detector:
         cautions.append("With so few spikes, one false mark matters. Look at each.")
     if (analysed := results.coverage.anywhere.seconds) < 0.8 * duration:
         cautions.append(

@@ -89,7 +89,7 @@ class _Page:
 
 def _add_where(page: _Page, results: Results) -> None:
     spikes, excerpts = results.spikes, results.spikes.excerpts
-    caption = "Each spike counts once, on its strongest channel."
+    caption = "A spike counts on every channel that it involves."
     if excerpts.on_scalp.any():
         caption += " The head is seen from above, with its left on the left."
     page.figure(
@@ -131,7 +131,8 @@ def _add_sources(page: _Page, results: Results) -> None:
     caption = (
         "One dipole for each cluster, in a sphere and not in the patient's own head, "
         "so its place is only a rough guide. Its line points to the positive side. "
-        "The fit is the share of the field that it explains; grey dots are electrodes."
+        "The fit is the share of the field that it explains; under 70% it is hollow. "
+        "Grey dots are electrodes."
     )
     page.figure("Sources", axes, caption)
     page.words("By source", tables.dipoles(results))

@@ -3,8 +3,9 @@
 from .._recording.scalp_sites import unit
 from ..analysis._dipoles import fit_sphere, scalp_electrodes
 from ..analysis._sites import lobe
+from ..viz._dipoles import POOR_FIT
 from . import markup
-from .findings import channel_names
+from .findings import FEW, channel_names
 from .results import Results
 from .wording import length, number
 
@@ -25,7 +26,7 @@ def channels(results: Results) -> str:
     ]
     note = (
         "The number of spikes in which each channel is the strongest, peaks first, "
-        "or is involved at all."
+        "or is involved at all. The only channel of a spike is also its first."
     )
     if len(rates) > _MOST_CHANNELS:
         note += f" These are the top {_MOST_CHANNELS} of {len(rates)} with spikes."
@@ -67,10 +68,16 @@ def dipoles(results: Results) -> str:
             f"{results.averages[label].nave:,}",
             lobe(unit(dipole.pos[0] - centre)),
             ", ".join(f"{mm:.0f}" for mm in 1e3 * dipole.pos[0]),
-            f"{-1e3 * dipole.times[0] + 0:.0f}",
+            f"{1e3 * dipole.times[0]:.0f}",
             f"{dipole.gof[0]:.0f}%",
+            _caution(dipole.gof[0], results.averages[label].nave),
         ]
         for label, dipole in results.dipoles.items()
     ]
     heads = ["Cluster", "Averaged", "Nearest scalp", "Right, front, up (mm)"]
-    return markup.table([*heads, "Before the peak (ms)", "Fit"], lines)
+    return markup.table([*heads, "Time (ms)", "Fit", "Caution"], lines)
+
+
+def _caution(fit: float, n_averaged: int) -> str:
+    cautions = {"poor fit": fit < POOR_FIT, "few spikes": n_averaged < FEW}
+    return ", ".join(text for text, applies in cautions.items() if applies)

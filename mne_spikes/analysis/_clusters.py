@@ -11,6 +11,7 @@ from ._shapes import Shapes, match
 from ._spikes import NOWHERE, OUTLIER, Spikes, place_spikes, spread
 
 _MOST_TO_LEARN_FROM = 1000
+_SAME_DISCHARGE = 0.04  # seconds
 
 
 def cluster_spikes(
@@ -65,7 +66,8 @@ def find_clusters(spikes: Spikes) -> np.ndarray:
     if not len(placed):
         return labels
     reader = Shapes(spikes.take(placed))
-    kinds = find_kinds(reader.read(spikes.take(spread(placed, _MOST_TO_LEARN_FROM))))
+    sample = spread(_distinct(spikes, placed), _MOST_TO_LEARN_FROM)
+    kinds = find_kinds(reader.read(spikes.take(sample)))
     if not len(kinds.templates):
         return labels
     for batch, shapes in reader.stream(spikes.take(placed)):
@@ -74,6 +76,14 @@ def find_clusters(spikes: Spikes) -> np.ndarray:
         is_member = fit.max(axis=1) > kinds.floors[best]
         labels[placed[batch]] = np.where(is_member, best, OUTLIER)
     return _by_size(labels)
+
+
+def _distinct(spikes: Spikes, indices: np.ndarray) -> np.ndarray:
+    """Keep one mark of each discharge: several would share its noise, like a kind."""
+    time, region = spikes.time[indices], spikes.excerpts.regions[spikes.row[indices]]
+    order = np.lexsort((time, region))
+    is_new = (np.diff(time[order]) > _SAME_DISCHARGE) | (np.diff(region[order]) != 0)
+    return np.sort(indices[order[np.append(True, is_new)]])
 
 
 def _by_size(labels: np.ndarray) -> np.ndarray:

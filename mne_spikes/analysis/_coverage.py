@@ -18,6 +18,8 @@ from .._recording.layout import Layout
 from .._signal.faults import Fault
 from ._spikes import Spikes
 
+_EDGE = 0.1  # seconds at each end in which the filters run short, which is no fault
+
 
 @dataclass(frozen=True, eq=False)
 class Coverage:
@@ -62,7 +64,8 @@ def _usable_by(detector: Any, raw: mne.io.BaseRaw) -> tuple[Any, Layout, list[st
     for block in itertools.chain(source.blocks(0, source.n_times), [flush]):
         for watch in watches:
             watch.push(block)
-    usable, faults = defaultdict(list), []
+    usable: dict[str, list[np.ndarray]] = defaultdict(list)
+    faults = []
     for group, watch in zip(analysis.layout.groups, watches, strict=True):
         intervals = watch.intervals()
         for contacts, spans in zip(group.contacts, intervals, strict=True):
@@ -79,7 +82,8 @@ class _Watch:
     def __init__(self, pipeline: Pipeline, duration: float):
         self.front = pipeline.front_end(0)
         self.faults = Tally.empty(pipeline.montage).faults
-        self._at, self._end = self.front.first, round(duration * self.front.sfreq)
+        self._at: int = self.front.first
+        self._end = round(duration * self.front.sfreq)
         self._last = np.zeros((pipeline.montage.n_out, 1), bool)
         self._turns: list[list[int]] = [[] for _ in self._last]
 
@@ -90,11 +94,16 @@ class _Watch:
         turns = usable[:, 1:] != usable[:, :-1]
         for row in np.flatnonzero(turns.any(axis=1)):
             self._turns[row].extend(self._at + np.flatnonzero(turns[row]))
-        for row, codes in enumerate(traces.get("fault", ())):
-            codes = codes[wanted]
+        if "fault" in traces:
+            self._count(traces["fault"])
+        self._last, self._at = usable[:, -1:], self._at + len(turns.T)
+
+    def _count(self, faults: np.ndarray) -> None:
+        edge = round(_EDGE * self.front.sfreq)
+        start, stop = (max(at - self._at, 0) for at in (edge, self._end - edge))
+        for row, codes in enumerate(faults[:, start:stop]):
             counts = np.bincount(codes[codes > 0], minlength=len(Fault))
             self.faults[row] += counts / self.front.sfreq
-        self._last, self._at = usable[:, -1:], self._at + turns.shape[1]
 
     def intervals(self) -> list[np.ndarray]:
         closed = [turns + [self._at] * (len(turns) % 2) for turns in self._turns]

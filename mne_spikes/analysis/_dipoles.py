@@ -12,7 +12,8 @@ from ._sites import has_own_positions
 from ._spikes import Spikes, place_spikes
 
 _FEWEST_ELECTRODES = 8
-_PEAK_WITHIN, _LONGEST_RISE = 0.025, 0.1  # seconds
+_PEAK_WITHIN = (-0.026, 0.001)  # seconds; a stronger field after zero is a later phase
+_LONGEST_RISE = 0.1
 
 
 @mne.verbose
@@ -121,18 +122,21 @@ def fit_dipoles(
                 f"A dipole fit needs {_FEWEST_ELECTRODES} usable electrodes, but "
                 f"{abridge(sorted(bads))} are mostly flat, noisy or BAD."
             )
-        flank = _rising_flank(evoked, good)
         cov = noise.copy().pick_channels(good, verbose="warning")
+        flank = _rising_flank(evoked, cov)
         cov["projs"] = flank.info["projs"]
         dipoles[label], _ = mne.fit_dipole(flank, cov, bem, trans, verbose="warning")
     return dipoles
 
 
-def _rising_flank(evoked: mne.Evoked, names: list[str]) -> mne.Evoked:
-    """Give the sample to fit, with the average of these channels as its reference."""
+def _rising_flank(evoked: mne.Evoked, cov: mne.Covariance) -> mne.Evoked:
+    """Give the sample to fit, on the covariance's channels and against their average."""
+    names = cov.ch_names
     x, times = evoked.get_data(names), evoked.times
-    strength = x.std(axis=0)
-    peak = np.where(np.abs(times) <= _PEAK_WITHIN, strength, 0).argmax()
+    # Against the noise, or what is left of a blink could pass for the spike's field.
+    strength = np.sqrt((x * np.linalg.solve(cov.data, x)).sum(axis=0))
+    first, last = np.searchsorted(times, _PEAK_WITHIN)
+    peak = first + strength[first:last].argmax()
     at = peak - 1
     # On a slow wave the field may never fall to half, so a trough ends the flank too.
     while (

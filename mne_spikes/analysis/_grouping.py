@@ -7,7 +7,7 @@ import numpy as np
 from scipy.cluster import hierarchy
 from scipy.spatial.distance import squareform
 
-from ._shapes import match, patterns, unit_rows
+from ._shapes import commonest, match, patterns, unit_rows
 
 _MOST_GROUPS = 24
 _FEWEST = 3  # spikes in a group
@@ -61,7 +61,7 @@ def find_kinds(shapes: np.ndarray) -> Kinds:
 
 
 def _group(shapes: np.ndarray, members: np.ndarray, shifts: np.ndarray) -> _Group:
-    shifts = shifts - np.sort(shifts)[len(shifts) // 2]
+    shifts = shifts - commonest(shifts)
     return _Group(members, shifts, patterns(shapes[members], shifts))
 
 
@@ -112,7 +112,7 @@ def _likeness(shapes: np.ndarray, a: _Group, b: _Group) -> tuple[float, int]:
     """Give two groups' correlation, or 0 if they are two kinds, and b's best shift."""
     template = a.template
     own_shifts = match(shapes[b.members], template[None])[1][:, 0]
-    shift = int(np.median(own_shifts - b.shifts))
+    shift = commonest(own_shifts - b.shifts)
     b = b._replace(patterns=patterns(shapes[b.members], b.shifts + shift))
     within_a, within_b = a.with_the_rest(), b.with_the_rest()
     a_with_b, b_with_a = a.patterns @ b.template, b.patterns @ template

@@ -1,8 +1,9 @@
 """Spikes a minute of analysed time: by channel, over time and by state."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import Any
 
 import mne
 import numpy as np
@@ -17,7 +18,8 @@ from ._sites import region_names
 from ._spikes import Spikes, place_spikes
 
 
-class Periods(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Periods:
     """The stretches to count in. One period may have many intervals."""
 
     labels: pd.DataFrame  # a line for each period

@@ -92,6 +92,13 @@ def match(shapes: np.ndarray, templates: np.ndarray) -> tuple[np.ndarray, np.nda
     return dots.max(axis=2) / (norms + 1e-20), best - SHIFT
 
 
+def commonest(shifts: np.ndarray) -> int:
+    """Give the shift that most are near. A median may lie between two phases."""
+    lowest = shifts.min()
+    near = np.convolve(np.bincount(shifts - lowest), [1, 2, 1])[1:-1]
+    return int(lowest + near.argmax())
+
+
 def realign(spikes: Spikes) -> Spikes:
     """Move each spike to where it best fits its cluster's average."""
     if not len(spikes):
@@ -109,10 +116,17 @@ def realign(spikes: Spikes) -> Spikes:
 
 
 def _template(shapes: np.ndarray) -> np.ndarray:
-    """Average shapes ever more sharply, keeping the middle where most have it."""
+    """Average shapes ever more sharply, and keep their peak in the middle."""
     shifts = np.zeros(len(shapes), int)
     for _ in range(3):
         template = patterns(shapes, shifts).mean(axis=0, keepdims=True)
         shifts = match(shapes, template)[1][:, 0]
-        shifts -= np.sort(shifts)[len(shifts) // 2]
+        shifts -= commonest(shifts)
+        shifts += _off_peak(patterns(shapes, shifts).mean(axis=0))
     return patterns(shapes, shifts).mean(axis=0, keepdims=True)
+
+
+def _off_peak(template: np.ndarray) -> int:
+    """Give the samples to a template's peak, if its middle is clearly not one."""
+    energy = (template.reshape(-1, WIDTH) ** 2).sum(axis=0)
+    return int(energy.argmax()) - _HALF if energy[_HALF] < energy.max() / 2 else 0

@@ -112,7 +112,7 @@ def _indices(
     times = peak_times(raw, annotations)
     labels = annotations.description.tolist()
     is_other = {label: not is_spike_label(label) for label in set(labels)}
-    order = np.lexsort(([is_other[label] for label in labels], times))
+    order = np.lexsort((np.array([is_other[label] for label in labels]), times))
     among_equals = np.arange(len(marks)) - np.searchsorted(marks.time, marks.time)
     return order[np.searchsorted(times[order], marks.time) + among_equals]
 

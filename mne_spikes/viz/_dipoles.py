@@ -18,6 +18,7 @@ _VIEWS = (
     ("From the right", 1, 2, "Back", "Front"),
 )
 _ARROW = 25.0  # mm
+POOR_FIT = 70.0  # per cent of the field explained
 
 
 def plot_dipoles(
@@ -45,7 +46,7 @@ def plot_dipoles(
     Returns
     -------
     figure : matplotlib.figure.Figure
-        The figure, in millimetres in head coordinates.
+        The figure, in millimetres in head coordinates. Fits under 70% are hollow.
     """
     if not isinstance(dipoles, dict):
         raise TypeError(
@@ -58,7 +59,7 @@ def plot_dipoles(
 
 def draw_dipoles(electrodes: mne.Info, dipoles: dict[int, Any], canvas: Canvas) -> Any:
     """Draw the three views."""
-    panels = canvas(3, nrows=1, ncols=3, figsize=(10, 4.8))
+    panels = canvas(3, nrows=1, ncols=3, figsize=(10, 4.2))
     sphere = fit_sphere(electrodes)
     places = 1e3 * np.array([channel["loc"][:3] for channel in electrodes["chs"]])
     for axes, (title, across, up, start, end) in zip(panels, _VIEWS, strict=True):
@@ -68,14 +69,13 @@ def draw_dipoles(electrodes: mne.Info, dipoles: dict[int, Any], canvas: Canvas) 
         for k, (label, dipole) in enumerate(dipoles.items()):
             at, along = 1e3 * dipole.pos[0, plane], _ARROW * dipole.ori[0, plane]
             name = f"Cluster {plain(label)}: fit {dipole.gof[0]:.0f}%"
-            axes.plot(*at, "o", color=f"C{k}", markersize=8, label=name)
+            face = {"markerfacecolor": "white"} if dipole.gof[0] < POOR_FIT else {}
+            axes.plot(*at, "o", color=f"C{k}", markersize=8, label=name, **face)
             axes.plot(*np.transpose([at, at + along]), color=f"C{k}", linewidth=2)
         axes.set(title=title, xlabel=f"{start}  ←  mm  →  {end}", aspect="equal")
     if dipoles:
         entries = panels[0].get_legend_handles_labels()
-        below = dict(loc="upper center", bbox_to_anchor=(0.5, -0.2))
-        legend = panels[1].legend(*entries, ncols=4, frameon=False, **below)
-        legend.set_in_layout(False)
+        panels[0].figure.legend(*entries, loc="outside lower center", ncols=4)
     else:
         panels[1].set_title("No dipoles")
     return panels[0]

@@ -21,7 +21,8 @@ def detached_axes(count: int = 1, *, figsize: Any, **layout: Any) -> list[Any]:
     from matplotlib.figure import Figure
 
     figure = Figure(figsize, layout="constrained")
-    return list(figure.subplots(squeeze=False, **{"nrows": count} | layout).flat)
+    layout = {"nrows": count} | layout
+    return list(figure.subplots(squeeze=False, **layout).flat)
 
 
 def short_names(names: Sequence[str]) -> list[str]:

@@ -68,7 +68,7 @@ def draw_raster(spikes: Spikes, coverage: Coverage, canvas: Canvas) -> Any:
     for axes in (top, bottom):
         whole_height = axes.get_xaxis_transform()
         axes.broken_barh(bars, (0, 1), transform=whole_height, color="0.85", lw=0)
-        axes.set_xlim(0, duration / unit)
+        axes.set_xlim(np.array([-0.01, 1.01]) * duration / unit)
     bottom.set(xlabel=label, ylabel="Strongest channel")
     return bottom
 

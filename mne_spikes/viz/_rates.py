@@ -28,7 +28,7 @@ def plot_rates(
     axes: Any = None,
     show: bool = True,
 ) -> Any:
-    """Plot how many spikes a minute are strongest on each channel.
+    """Plot how many spikes a minute involve each channel.
 
     Parameters
     ----------
@@ -61,7 +61,7 @@ def plot_rates(
 
 def draw_rates(spikes: Spikes, rates: Any, kind: str, canvas: Canvas) -> Any:
     """Draw the table that `channel_rates` gives."""
-    values = rates["n_strongest"] / rates["minutes"].where(rates["minutes"] > 0)
+    values = rates["rate"]
     look = dict(cmap="YlOrRd", vlim=(0, values.fillna(0).max() or 1))
     if kind == "positions":
         places = _positions(spikes)
@@ -75,7 +75,7 @@ def draw_rates(spikes: Spikes, rates: Any, kind: str, canvas: Canvas) -> Any:
         panels = canvas(len(maps), nrows=1, ncols=len(maps), figsize=size)
         for axes, (group, own) in zip(panels, maps, strict=True):
             image = draw_map(axes, group, own, natural_kind(group), **look)
-    label = "Spikes a minute that are strongest here"
+    label = "Spikes a minute"
     panels[0].figure.colorbar(image, ax=panels, label=label, shrink=0.85)
     if not len(spikes):
         panels[0].set_title("No spikes")
