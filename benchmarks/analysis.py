@@ -1,7 +1,6 @@
 """Measure how the analysis scales from 10,000 spikes to 100,000.
 
-Both sets of marks are on one recording that is read from a file, so that only their
-number differs. With --longer, the fewer spikes get a tenth of the recording instead.
+The recording is read from a file, and is ten times as long for ten times the spikes.
 """
 
 import argparse
@@ -31,7 +30,7 @@ JOBS = {
 
 
 def write_piece(path: Path) -> np.ndarray:
-    """Write 20 minutes of noise with spikes from two foci, and give each one's focus."""
+    """Write 20 minutes of noise with spikes, and give the focus of each."""
     rng, step = np.random.default_rng(0), round(GAP * SFREQ)
     white = rng.standard_normal((len(NAMES), PER_FILE * step))
     x = 8e-6 * signal.lfilter([1], [1, -0.88], white)
@@ -45,10 +44,11 @@ def write_piece(path: Path) -> np.ndarray:
     return foci
 
 
-def make_case(path: Path, foci: np.ndarray, count: int, of: int, bare: bool) -> tuple:
-    """Repeat the piece until it has so many spikes, and mark a count of them."""
-    raw = mne.concatenate_raws([mne.io.read_raw(path) for _ in range(of // PER_FILE)])
-    which = np.arange(0, of, of // count)
+def make_case(path: Path, foci: np.ndarray, count: int, bare: bool) -> tuple:
+    """Repeat the piece until it has so many spikes, and mark them."""
+    pieces = [mne.io.read_raw(path) for _ in range(count // PER_FILE)]
+    raw = mne.concatenate_raws(pieces)
+    which = np.arange(count)
     times = (which + 0.5) * GAP
     if bare:
         return raw, mne.Annotations(times, 0, "spike")
@@ -68,16 +68,14 @@ def main() -> None:
     """Print the times, their ratios and the peak memory."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--bare", action="store_true", help="marks with only times")
-    parser.add_argument("--longer", action="store_true", help="see above")
     options = parser.parse_args()
     mne.set_log_level("error")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "piece_raw.fif"
         foci = write_piece(path)
-        shorter = 10_000 if options.longer else 100_000
-        few = make_case(path, foci, 10_000, shorter, options.bare)
-        many = make_case(path, foci, 100_000, 100_000, options.bare)
-        mne_spikes.make_report(*make_case(path, foci, 50, PER_FILE, True))  # warm up
+        few = make_case(path, foci, 10_000, options.bare)
+        many = make_case(path, foci, 100_000, options.bare)
+        mne_spikes.make_report(*make_case(path, foci, PER_FILE, True))  # warm up
         print(f"{'':10}{'10,000':>9}{'100,000':>9}{'ratio':>7}")
         for name, job in JOBS.items():
             short, long = seconds(job, few), seconds(job, many)

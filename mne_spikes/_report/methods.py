@@ -130,8 +130,9 @@ def _analysis(results: Results) -> str:
     text = (
         "Spikes were measured at 200 Hz, from 0.5 to 43 Hz, against the average "
         "reference for referential scalp EEG and otherwise as recorded. Each belongs "
-        "to the region of its strongest channel; regions are ranked by the sum of their "
-        "scores if those run from 0 to 1, and otherwise by count. Unless the marks came with clusters, "
+        "to the region of its strongest channel; regions are ranked by the sum of "
+        "their scores if those run from 0 to 1, and otherwise by count. Unless the "
+        "marks came with clusters, "
         "they were grouped by the correlation of their whitened waveforms within "
         "50 ms of the peak. Up to 1,000 of each cluster were aligned and averaged."
     )

@@ -130,7 +130,7 @@ def fit_dipoles(
 
 
 def _rising_flank(evoked: mne.Evoked, cov: mne.Covariance) -> mne.Evoked:
-    """Give the sample to fit, on the covariance's channels and against their average."""
+    """Give the sample to fit, on the covariance's channels, against their average."""
     names = cov.ch_names
     x, times = evoked.get_data(names), evoked.times
     # Against the noise, or what is left of a blink could pass for the spike's field.
