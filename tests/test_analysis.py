@@ -167,7 +167,7 @@ def test_hospital_names_a_dead_channel_and_other_solvers():
     grid = mne.setup_volume_source_space(pos=10.0, sphere=sphere)
     forward = mne.make_forward_solution(evoked.info, None, grid, sphere)
     inverse = mne.minimum_norm.make_inverse_operator(evoked.info, forward, noise_cov)
-    estimate = mne.minimum_norm.apply_inverse(evoked, inverse, method="sLORETA")
+    estimate = mne.minimum_norm.apply_inverse(evoked, inverse, method="eLORETA")
     assert np.linalg.norm(grid[0]["rr"][estimate.get_peak()[0]] - source) < 0.02
 
 

@@ -97,7 +97,7 @@ def _how_many(results: Results, has_detector: bool) -> str:
 def _where(results: Results) -> list[str]:
     table, names = results.table, channel_names(results)
     counts = _regions(table)["count"]
-    lines = []
+    lines: list[str] = []
     for k, (region, count) in enumerate(counts.iloc[:4].items()):
         if k == len(lines) and (k == 0 or count > _LESSER_SHARE * len(table)):
             channels = table["channel"][table["region"] == region].value_counts()
