@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Self
 import mne
 import numpy as np
 
-from ._analysis import Analysis, logger, prepare
+from ._detection import Analysis, logger, prepare
 from ._engine.pipeline import Pipeline
 from ._io.files import PathLike, check_writable
 from ._marks import per_recording

@@ -19,7 +19,7 @@ _CAUSES = {
     Fault.NOISY: "very noisy",
     Fault.CALIBRATION: "calibration",
 }
-_PLAUSIBLE = (0.3e-6, 2e-3)  # volts, for the typical size of a sample
+PLAUSIBLE = (0.3e-6, 2e-3)  # volts, for the typical size of a sample
 
 
 def describe_faults(group: Group, tally: Tally) -> list[str]:
@@ -71,7 +71,7 @@ def report(groups: Sequence[Group], tallies: Sequence[Tally]) -> None:
 
 
 def _check_unit(group: Group, size: float) -> None:
-    if not is_meg(group.family) and (size < _PLAUSIBLE[0] or size > _PLAUSIBLE[1]):
+    if not is_meg(group.family) and (size < PLAUSIBLE[0] or size > PLAUSIBLE[1]):
         mne.utils.warn(
             f"The {group.family} signal is typically {size * 1e6:.3g} µV, so the "
             "file's unit is probably wrong. That changes no mark, but their amplitude "

@@ -9,7 +9,7 @@ import mne
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ._analysis import open_source
+from ._detection import open_source
 from ._recording.layout import abridge
 from ._signal import waves
 from ._signal.conditioning import Conditioner

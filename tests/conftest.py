@@ -1,4 +1,6 @@
 import os
+import shutil
+import subprocess
 from pathlib import Path
 
 import mne
@@ -47,6 +49,16 @@ def samples():
     if not os.environ.get("MNE_SPIKES_SAMPLES"):
         pytest.skip("MNE_SPIKES_SAMPLES does not name a folder of sample files.")
     return Path(os.environ["MNE_SPIKES_SAMPLES"])
+
+
+@pytest.fixture(scope="session")
+def isolated():
+    """Give what to put before a command, since LSL and MPI listen everywhere."""
+    for flags in ("-n", "-rn") if shutil.which("unshare") else ():
+        prefix = ["unshare", flags, "sh", "-c", 'ip link set lo up && exec "$@"', "sh"]
+        if subprocess.run([*prefix, "true"], capture_output=True).returncode == 0:
+            return prefix
+    pytest.skip("Needs a Linux network namespace, to keep tests off the network.")
 
 
 @pytest.fixture(scope="session")

@@ -12,14 +12,12 @@ from pathlib import Path
 import numpy as np
 import psutil
 import pytest
-import test_lsl
 from archives import COMMAND, Deadly, contents, make_archive, save, wait_for
 
 from mne_spikes import SpikeDetector
 from mne_spikes._commands.main import main
 from mne_spikes.batch import detect_files
 
-isolated = test_lsl.isolated
 DEADLY = SpikeDetector(candidates=Deadly(), features=None)
 
 

@@ -1,7 +1,6 @@
 """The stream command against real LSL streams, which never leave loopback."""
 
 import os
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -18,16 +17,6 @@ MachineAddresses = {127.0.0.1}
 [lab]
 KnownPeers = {127.0.0.1}
 """
-
-
-@pytest.fixture(scope="module")
-def isolated():
-    """Give what to put before a command, since LSL listens on every interface."""
-    for flags in ("-n", "-rn") if shutil.which("unshare") else ():
-        prefix = ["unshare", flags, "sh", "-c", 'ip link set lo up && exec "$@"', "sh"]
-        if subprocess.run([*prefix, "true"], capture_output=True).returncode == 0:
-            return prefix
-    pytest.skip("Needs a Linux network namespace, to keep LSL off the network.")
 
 
 @pytest.mark.parametrize("scene", ["player", "comes_and_goes", "replay", "absent"])

@@ -25,9 +25,9 @@ def apply_sidecars(raw: mne.io.BaseRaw, path: Path) -> None:
     *entities, suffix = path.name.split(".")[0].split("_")
     if not (entities and entities[0].startswith("sub-")):
         return
-    if table := _find(path, entities, "channels.tsv"):
+    if table := find_sidecar(path, entities, "channels.tsv"):
         _apply_channels(raw, table)
-    if sidecar := _find(path, entities, f"{suffix}.json"):
+    if sidecar := find_sidecar(path, entities, f"{suffix}.json"):
         try:
             mains = json.loads(sidecar.read_bytes()).get("PowerLineFrequency")
         except (ValueError, AttributeError):
@@ -36,7 +36,7 @@ def apply_sidecars(raw: mne.io.BaseRaw, path: Path) -> None:
             raw.info["line_freq"] = float(mains)
 
 
-def _find(path: Path, entities: list[str], ending: str) -> Path | None:
+def find_sidecar(path: Path, entities: list[str], ending: str) -> Path | None:
     """Find the nearest, most specific file that a path inherits from."""
     for folder in list(path.absolute().parents)[:_DEEPEST]:
         options = [

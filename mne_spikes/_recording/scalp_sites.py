@@ -6,7 +6,7 @@ import mne
 import numpy as np
 
 # Sites that MNE's montage lacks, and the nearest that it has.
-_NEAREST = {
+NEAREST = {
     "T1": "FT9",
     "T2": "FT10",
     "SP1": "F9",
@@ -27,7 +27,7 @@ def scalp_directions() -> dict[str, np.ndarray]:
         name.upper(): unit(xyz - _HEAD_CENTRE)
         for name, xyz in positions["ch_pos"].items()
     }
-    return sites | {name: sites[nearest] for name, nearest in _NEAREST.items()}
+    return sites | {name: sites[nearest] for name, nearest in NEAREST.items()}
 
 
 def unit(vectors: np.ndarray) -> np.ndarray:

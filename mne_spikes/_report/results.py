@@ -8,7 +8,7 @@ import mne
 import numpy as np
 import pandas as pd
 
-from .._diagnosis import _PLAUSIBLE
+from .._diagnosis import PLAUSIBLE
 from .._recording.choice import is_meg
 from ..analysis._averages import average
 from ..analysis._clusters import with_clusters
@@ -92,4 +92,4 @@ def _odd_size(spikes: Spikes) -> float | None:
     x = np.concatenate([x.ravel() for _, x in spikes.excerpts.windows(times, 100)])
     x = np.abs(x[np.isfinite(x)])
     size = float(np.median(x)) if len(x) else np.nan
-    return size if size < _PLAUSIBLE[0] or size > _PLAUSIBLE[1] else None
+    return size if size < PLAUSIBLE[0] or size > PLAUSIBLE[1] else None

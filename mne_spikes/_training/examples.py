@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import mne
 import numpy as np
 
-from .._analysis import Analysis, logger
+from .._detection import Analysis, logger
 from .._engine.pipeline import Candidates, Merging
 from .._engine.run import run_span
 from .._marks import Marks, Spans, read_marks, reviewed_spans

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import mne
 import numpy as np
 
-from .._analysis import logger
+from .._detection import logger
 from .._engine.pipeline import classify
 from .._marks import read_marks
 from .._methods import Method, get_method

@@ -10,7 +10,7 @@ from .._recording.channel_types import infer_types
 from .._recording.geometry import LONGEST_SHAFT
 from .._recording.labels import parse_labels
 from .._recording.layout import Group, Layout
-from .._recording.scalp_sites import _NEAREST, scalp_directions
+from .._recording.scalp_sites import NEAREST, scalp_directions
 
 # The 10-10 sites over each lobe. F7 and F8 count as anterior temporal, as is usual.
 _LOBES = {
@@ -85,7 +85,7 @@ def scalp_montage(info: mne.Info, names: list[str]) -> mne.channels.DigMontage:
         return mne.channels.make_dig_montage(**points)
     points = mne.channels.make_standard_montage("colin27_1005").get_positions()
     sites = {name.upper(): xyz for name, xyz in points["ch_pos"].items()}
-    sites |= {name: sites[nearest] for name, nearest in _NEAREST.items()}
+    sites |= {name: sites[nearest] for name, nearest in NEAREST.items()}
     labels = dict(zip(info["ch_names"], parse_labels(info["ch_names"]), strict=True))
     points["ch_pos"] = {
         name: sites[labels[name].first.site] for name in names if labels[name].on_scalp

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import mne
 import numpy as np
 
-from .._analysis import _count_threads
+from .._detection import count_threads
 from .._detector import SpikeDetector, as_detector
 from .._io.files import PathLike
 from . import _summary
@@ -101,8 +101,8 @@ def _count_workers(executor: Executor | None, n_jobs: int | None) -> int:
             f"{type(executor).__name__}. For a Dask client, pass client.get_executor()."
         )
     if n_jobs is None:
-        return _count_threads(-1) if executor is None else _ASSUMED_WORKERS
-    return _count_threads(n_jobs)
+        return count_threads(-1) if executor is None else _ASSUMED_WORKERS
+    return count_threads(n_jobs)
 
 
 def _check_detector(detector: SpikeDetector) -> None:

@@ -14,8 +14,8 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._analysis import Analysis
 from .._annotations import onsets
+from .._detection import Analysis
 from .._detector import SpikeDetector
 from .._diagnosis import describe_faults, report
 from .._engine.run import run_span

@@ -84,7 +84,7 @@ def describe_files(path: Path, others: Iterable[str]) -> dict[str, str | None]:
     files = [path, *companions(path), *(path.parent / name for name in others)]
     if has_bids_name(path):
         entities = path.name.split(".")[0].split("_")[:-1]
-        files += filter(None, [bids._find(path, entities, "channels.tsv")])
+        files += filter(None, [bids.find_sidecar(path, entities, "channels.tsv")])
     if path.is_dir():
         files += path.rglob("*")
     names = {Path(os.path.relpath(file, path.parent)).as_posix() for file in files}

@@ -5,8 +5,8 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._analysis import bind, describe_events, logger
 from .._annotations import undated_marks
+from .._detection import bind, describe_events, logger
 from .._detector import SpikeDetector, as_detector
 from .._diagnosis import report
 from .._engine import stream as engine

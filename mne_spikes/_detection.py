@@ -40,7 +40,7 @@ class Analysis:
     ) -> list[Findings]:
         """Analyse the whole recording, and say what could not be used."""
         logger.info(self.layout.describe())
-        findings = run(self.source, self.pipelines, _count_threads(n_jobs), watch)
+        findings = run(self.source, self.pipelines, count_threads(n_jobs), watch)
         report(self.layout.groups, [found.tally for found in findings])
         return findings
 
@@ -170,7 +170,7 @@ def _channels_involved(contacts: list[tuple[str, ...]]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(shared + [n for names in contacts for n in names]))
 
 
-def _count_threads(n_jobs: Any) -> int:
+def count_threads(n_jobs: Any) -> int:
     if n_jobs is None:
         return 1
     if not isinstance(n_jobs, Integral) or n_jobs == 0:
