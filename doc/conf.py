@@ -24,7 +24,12 @@ extensions = [
 exclude_patterns = ["_build"]
 default_role = "py:obj"
 myst_heading_anchors = 3
-autodoc_default_options = {"members": True, "inherited-members": "BaseEstimator,tuple"}
+autodoc_default_options = {
+    "members": True,
+    "inherited-members": "BaseEstimator,ClassifierMixin,_MetadataRequester,tuple",
+    # scikit-learn adds these itself, with links into its own site.
+    "exclude-members": "set_partial_fit_request,set_score_request,set_fit_request",
+}
 autodoc_typehints = "none"
 numpydoc_show_class_members = False
 templates_path = ["_templates"]

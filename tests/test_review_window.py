@@ -532,8 +532,8 @@ def run_python(code, *arguments, **variables):
 @pytest.mark.parametrize(
     "hidden, variables, cause",
     [
-        ("qtpy", {}, "mne-spikes[gui]"),
-        ("pyqtgraph", {}, "mne-spikes[gui]"),
+        ("qtpy", {}, ".[gui]"),
+        ("pyqtgraph", {}, ".[gui]"),
         ("nothing", {}, "DISPLAY"),
         ("nothing", {"QT_QPA_PLATFORM": "absent"}, "could not open"),
     ],

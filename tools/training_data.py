@@ -135,6 +135,19 @@ def add_spikes(rng, raw, kind):
     )
 
 
+def add_large_polyspikes(rng, raw, kind):
+    """Add polyspikes too large to be normal bursts, which otherwise outnumber them."""
+    return inject_spikes(
+        raw,
+        rate=log_uniform(rng, 15, 70),
+        size=(13.0, SIZES[kind][1]),
+        n_foci=rng.integers(2, 30),
+        shapes="polyspike",
+        generalised=rng.random() < (0.4 if kind == "scalp" else 0.06),
+        rng=rng,
+    )
+
+
 def draw_montage(rng, names, kind):
     """Draw how a hospital might have saved the channels, as a matrix and new names."""
     unit, choice = np.eye(len(names)), rng.random()
@@ -174,7 +187,8 @@ def draw_recording(kind, seed):
     rng = np.random.default_rng([seed, kind == "scalp"])
     real = rng.random() < SHARE_OF_REAL[kind]
     clean = (real_background if real else simulated_background)(rng, kind)
-    spiked, truth = add_spikes(rng, clean, kind)
+    add = add_large_polyspikes if seed % 10 == 9 else add_spikes
+    spiked, truth = add(rng, clean, kind)
     sfreq = clean.info["sfreq"]
     matrix, names = draw_montage(rng, clean.ch_names, kind)
     filters = draw_filters(rng, sfreq, 20 if kind == "scalp" else 40)

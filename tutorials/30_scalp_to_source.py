@@ -9,7 +9,7 @@ Group a patient's spikes, average each group, and fit a dipole to it. No MRI is 
 # Detect
 # ------
 # These three minutes have periodic discharges. The map of their rate puts them over
-# the left temporal lobe. Fetching them needs h5py, from the ``full`` extra.
+# the left temporal lobe.
 
 import tempfile
 from pathlib import Path

@@ -21,7 +21,7 @@ import mne
 import mne_spikes
 from mne_spikes import evaluation, simulation, viz
 
-raw = mne_spikes.datasets.fetch_ripplelab()  # needs h5py
+raw = mne_spikes.datasets.fetch_ripplelab()
 fig = viz.plot_method(raw, "S1", 63, 68)
 
 # %%

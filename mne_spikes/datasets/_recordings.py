@@ -97,7 +97,7 @@ def fetch_periodic_eeg(
 ) -> mne.io.BaseRaw:
     """Get 3 minutes of a patient's scalp EEG, with periodic left temporal spikes.
 
-    Credit and licence: Jing et al. 2020, CC BY-ND 4.0. It needs h5py.
+    Credit and licence: Jing et al. 2020, CC BY-ND 4.0.
 
     Parameters
     ----------
@@ -122,7 +122,7 @@ def fetch_ripplelab(
 ) -> mne.io.BaseRaw:
     """Get 5 minutes of three intracranial channels of a patient, with many spikes.
 
-    Credit and licence: RIPPLELAB (Navarrete et al. 2016), GPL-3.0. It needs h5py.
+    Credit and licence: RIPPLELAB (Navarrete et al. 2016), GPL-3.0.
 
     Parameters
     ----------
@@ -226,12 +226,8 @@ def _read_edf(file: Path, credit: str) -> mne.io.BaseRaw:
 
 
 def _open_mat(file: Path) -> Any:
-    try:
-        import h5py
-    except ImportError:
-        raise ImportError(
-            f"{file.name} is a MATLAB 7.3 file. Install its reader: pip install h5py"
-        ) from None
+    import h5py
+
     return h5py.File(file)
 
 

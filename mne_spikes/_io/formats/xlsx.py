@@ -49,8 +49,8 @@ def _read_sheets(path: Path) -> dict[str, Grid]:
         import openpyxl
     except ImportError as error:
         raise ImportError(
-            "Reading .xlsx needs openpyxl. Install it with pip install "
-            "'mne-spikes[full]', or save the sheet as CSV."
+            "Reading .xlsx needs openpyxl. Install it with pip install openpyxl, "
+            "or save the sheet as CSV."
         ) from error
     grids = {}
     try:

@@ -8,7 +8,7 @@ import threading
 from functools import cache
 from typing import Any
 
-_INSTALL = "Install it with: pip install 'mne-spikes[gui]'"
+_INSTALL = 'In your clone of mne-spikes, run: pip install ".[gui]"'
 _DISPLAYS = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
 # Qt aborts a process whose display won't open, so a spare process tries first.
 _TRIAL = """
