@@ -164,8 +164,8 @@ class Pipeline:
         channel, sample = channel.astype(np.int64), sample.astype(np.int64)
         inside = np.flatnonzero((sample >= window.start) & (sample < window.stop))
         guard = np.rint(np.linspace(-_GUARD, _GUARD, 17) * window.sfreq).astype(int)
-        around = window.usable[channel[inside, None], sample[inside, None] + guard]
-        kept = inside[around.all(axis=1)]
+        flat = channel[inside] * window.usable.shape[1] + sample[inside]
+        kept = inside[window.usable.take(flat + guard[:, None]).all(axis=0)]
         return Peaks(channel[kept], sample[kept], strength[kept].astype(float))
 
     def _extract(self, window: Window, peaks: Peaks) -> np.ndarray:

@@ -23,22 +23,26 @@ def are_faults(
     window: Window, montage: Montage, channel: np.ndarray, sample: np.ndarray
 ) -> np.ndarray:
     """Tell which peaks are steps, or lead into a fault or into lasting noise."""
-    near = sample[:, None] + np.arange(-_FLANKS - 2, _AHEAD + 3)
-    x = window.data[channel[:, None], near]
+    x = _stretches(window.data, channel, sample - _FLANKS - 2, _FLANKS + _AHEAD + 5)
     levels = window._background
     level = levels.level[channel, :, (sample - levels.origin) // CELL]
     fine, broad = (
         _lasting_activity(x, WIDTHS[k]) > STALE * level[:, k] for k in (0, BROAD)
     )
-    faults = window._traces["fault"][
-        montage.sources(channel)[..., None], sample[:, None] + np.arange(0, _AHEAD, 8)
-    ]
+    recorded = montage.sources(channel)
+    faults = _stretches(window._traces["fault"], recorded, sample, _AHEAD)[..., ::8]
     return (
         (faults >= Fault.NOISY).any(axis=(0, 2))
         | _is_step(x[:, : 2 * _FLANKS + 5])
         | fine
         | (broad & (level[:, BROAD] < WHITE * level[:, 0]))
     )
+
+
+def _stretches(
+    x: np.ndarray, rows: np.ndarray, starts: np.ndarray, length: int
+) -> np.ndarray:
+    return np.lib.stride_tricks.sliding_window_view(x, length, axis=1)[rows, starts]
 
 
 def _is_step(x: np.ndarray) -> np.ndarray:
@@ -53,6 +57,7 @@ def _is_step(x: np.ndarray) -> np.ndarray:
 
 def _lasting_activity(x: np.ndarray, w: int) -> np.ndarray:
     """Give the curvature of a half-width in the calmest span at the rows' ends."""
+    x = x[:, -_SPANS * _SPAN - 2 * w :]
     size = np.abs(x[:, w:-w] - (x[:, : -2 * w] + x[:, 2 * w :]) / 2)
-    spans = size[:, -_SPANS * _SPAN :].reshape(len(x), _SPANS, _SPAN)
-    return spans.mean(axis=2).min(axis=1)
+    sums = np.einsum("pst->sp", size.reshape(len(x), _SPANS, _SPAN), order="C")
+    return sums.min(axis=0) / _SPAN

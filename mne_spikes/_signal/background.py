@@ -105,7 +105,8 @@ def running_quantile(means: np.ndarray, warm: int) -> np.ndarray:
     """
     n_cells = means.shape[2]
     level = np.full((len(means), len(WIDTHS), n_cells + 1), np.inf, np.float32)
-    ranked, rest = np.zeros((2, len(WIDTHS), MEMORY + 16), np.float32)
+    ranked = np.zeros((len(WIDTHS), MEMORY + 16), np.float32)
+    rest = np.zeros((len(WIDTHS), MEMORY + 16), np.float32)
     for channel in range(len(means)):
         values, out = means[channel], level[channel]
         ranked[:] = np.inf

@@ -93,17 +93,23 @@ class FaultMonitor:
         least = _trailing(np.minimum, share)
         loud = least > _LOUD_IF_EVEN if self._even else (least > _LOUD) & white
         quiet = _trailing(np.maximum, share) < _QUIET
-        fine_apart, coarse_apart = map(_across_channels, apart)
-        pulse = _across_channels(coarse) > _ALIKE * coarse_apart
-        no_brain = coarse_apart <= WHITE * fine_apart
-        calibration = np.logical_and(
-            _trailing(np.logical_or, pulse), _trailing(np.logical_or, no_brain)
-        )
         verdicts = np.zeros(white.shape, np.int8)
         verdicts[quiet & white] = Fault.SILENT
         verdicts[loud] = Fault.NOISY
-        verdicts[:, calibration] = Fault.CALIBRATION
+        verdicts[:, _is_calibration(coarse, apart)] = Fault.CALIBRATION
+        if not verdicts.any():
+            return verdicts[:, _HOLD - 1 :]
         return _trailing(np.maximum, verdicts, _HOLD)
+
+
+def _is_calibration(coarse: np.ndarray, apart: np.ndarray) -> np.ndarray:
+    """Find the cells with a pulse on all channels, and only white noise besides."""
+    fine_apart, coarse_apart = _across_channels(apart)
+    no_brain = _trailing(np.logical_or, coarse_apart <= WHITE * fine_apart)
+    if not no_brain.any():
+        return no_brain
+    pulse = _across_channels(coarse) > _ALIKE * coarse_apart
+    return no_brain & _trailing(np.logical_or, pulse)
 
 
 def _trailing(combine: np.ufunc, x: np.ndarray, count: int = _LASTING) -> np.ndarray:
@@ -117,9 +123,16 @@ def _trailing(combine: np.ufunc, x: np.ndarray, count: int = _LASTING) -> np.nda
 
 def _across_channels(x: np.ndarray) -> np.ndarray:
     """Give each cell's median, or NaN if too few channels have one to compare."""
-    known = np.isfinite(x)
-    enough = known.sum(axis=0) >= _FEWEST_TO_COMPARE - 1
-    return np.where(enough, masked_median(x.T, known.T), np.float32(np.nan))
+    ranked = x.swapaxes(-1, -2).copy()
+    ranked.sort()  # which puts NaN last
+    n = ranked.shape[-1]
+    median = (ranked[..., (n - 1) // 2] + ranked[..., n // 2]) / 2
+    gaps = ~np.isfinite(ranked[..., -1])
+    if gaps.any():
+        known = np.isfinite(ranked[gaps])
+        enough = known.sum(axis=1) >= _FEWEST_TO_COMPARE - 1
+        median[gaps] = np.where(enough, masked_median(ranked[gaps], known), np.nan)
+    return median
 
 
 @kernel

@@ -128,8 +128,9 @@ def find_crests(
     room = len(data) * ((stop - start) // distance + 1)
     channels, samples = np.empty(room, np.int64), np.empty(room, np.int64)
     strengths = np.empty(room, np.float32)
-    sharp, broad = np.empty((2, stop - start), np.float32)
+    # Not unpacked from one array, or numba would not know that they are contiguous.
     spread, tops = np.empty(stop - start, np.float32), np.empty(stop - start, np.int64)
+    sharp, broad = np.empty_like(spread), np.empty_like(spread)
     n = 0
     for channel in range(len(data)):
         row = data[channel]
@@ -181,19 +182,19 @@ def _track(sharp: np.ndarray, broad: np.ndarray, decay: float, out: np.ndarray) 
         out[i] = maximum(high - low, broad_high - broad_low)
 
 
-@helper
+@kernel
 def _local_tops(x: np.ndarray, floor: float, out: np.ndarray) -> int:
     """List the local maxima above a floor, and give their number."""
-    n = 0
-    for first in range(1, len(x) - 17, 16):
-        # Most stretches have nothing above the floor, which vector units see at once.
-        above = False
-        for i in range(16):
-            above |= x[np.uint64(first + i)] > floor
-        for i in range(first, first + 16 * above):
-            at, one = np.uint64(i), np.uint64(1)
-            out[n] = i
-            n += (x[at] > floor) & (x[at] > x[at - one]) & (x[at] >= x[at + one])
+    is_top = np.zeros(len(x) // 8 * 8, np.bool_)
+    before, here, after, flags = x[:-2], x[1:-1], x[2:], is_top[1:]
+    for i in range(len(x) - 17):
+        flags[i] = (here[i] > floor) & (here[i] > before[i]) & (here[i] >= after[i])
+    n, eights = 0, is_top.view(np.int64)
+    for eight in range(len(eights)):  # nearly all are empty
+        if eights[eight]:
+            for i in range(8 * eight, 8 * eight + 8):
+                out[n] = i
+                n += is_top[i]
     return n
 
 

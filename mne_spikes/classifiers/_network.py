@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._jit import ordered_kernel
+from .._jit import helper, ordered_kernel
 
 
 class Network:
@@ -115,16 +115,30 @@ def dense(x: np.ndarray, weights: np.ndarray, bias: np.ndarray) -> np.ndarray:
     n_inputs, n_outputs = weights.shape
     out = np.empty((len(x), n_outputs), np.float32)
     whole = n_inputs - n_inputs % 8
-    for k in range(len(x)):
+    # Two rows at once share the loads of the weights.
+    one, two = np.empty(n_outputs, np.float32), np.empty(n_outputs, np.float32)
+    for k in range(0, len(x), 2):
+        m = min(k + 1, len(x) - 1)
         for j in range(n_outputs):
-            out[k, j] = bias[j]
+            one[j] = two[j] = bias[j]
         for first in range(0, whole, 8):
+            a, b = _eight(x, k, first), _eight(x, m, first)
             for j in range(n_outputs):
-                total = out[k, j]
+                total_a, total_b = one[j], two[j]
                 for i in range(8):
-                    total += x[k, first + i] * weights[first + i, j]
-                out[k, j] = total
+                    weight = weights[np.uint64(first + i), j]
+                    total_a, total_b = total_a + a[i] * weight, total_b + b[i] * weight
+                one[j], two[j] = total_a, total_b
         for i in range(whole, n_inputs):
             for j in range(n_outputs):
-                out[k, j] += x[k, i] * weights[i, j]
+                one[j] += x[k, i] * weights[i, j]
+                two[j] += x[m, i] * weights[i, j]
+        for j in range(n_outputs):
+            out[m, j], out[k, j] = two[j], one[j]
     return out
+
+
+@helper
+def _eight(x: np.ndarray, k: int, first: int) -> tuple[float, ...]:
+    v = x[k, first:]
+    return v[0], v[1], v[2], v[3], v[4], v[5], v[6], v[7]
