@@ -179,9 +179,12 @@ def run_lanes(
                 for lane in range(n_lanes):
                     row = np.uint64(rows[np.uint64(first + lane)])
                     tile[np.uint64(t * LANES + lane)] = samples[row, at]
-            for t in range(length):
-                _advance(tile, t * LANES, lanes, bands, rules)
-                if start + t == due:
+            t = 0
+            while t < length:
+                t += _advance_lanes(
+                    tile, t, min(length, due + 1 - start), lanes, bands, rules
+                )
+                if start + t > due:
                     _store(lanes, n_lanes, first, column, values, flags)
                     due, column = due + step, column + 1
 
@@ -209,43 +212,60 @@ def _low_pass(s: np.ndarray, at: int, a1: float, a2: float, x: float) -> float:
 
 
 @helper
+def _advance_lanes(
+    tile: np.ndarray, t: int, stop: int, s: np.ndarray, bands: tuple, rules: tuple
+) -> int:
+    """Take one or two samples before ``stop`` on every lane, and give their number.
+
+    Storing the state is most of the cost, and two samples need it stored only once.
+    """
+    if t + 1 == stop:
+        for k in range(LANES):
+            _advance(tile[np.uint64(t * LANES + k)], s, k, bands, rules)
+        return 1
+    for k in range(LANES):
+        one, two = tile[np.uint64(t * LANES + k)], tile[np.uint64((t + 1) * LANES + k)]
+        _advance(one, s, k, bands, rules)
+        _advance(two, s, k, bands, rules)
+    return 2
+
+
+@helper
 def _advance(
-    tile: np.ndarray,
-    at: int,
+    value: float,
     s: np.ndarray,
+    k: int,
     bands: tuple,
     rules: tuple[float, float, float, float],
 ) -> None:
-    """Take one sample on every lane. It has no branch, so that the loop vectorises."""
+    """Take one sample on one lane. It has no branch, so that loops of it vectorise."""
     factor, drop, min_distance, flat_run = rules
-    for k in range(LANES):
-        value = tile[np.uint64(at + k)]
-        change = value - s[PREVIOUS * LANES + k]
-        known = abs(change) < 1e30
-        still = s[STILL * LANES + k] + 1 if change == 0 else 0.0
-        change = change if known else 0.0
-        band = _filter(s, SECTIONS * LANES + k, bands[0], change)
-        enhanced = _filter(s, (SECTIONS + 6) * LANES + k, bands[1], change)
-        high, low = (
-            maximum(s[HIGH * LANES + k], band),
-            minimum(s[LOW * LANES + k], band),
-        )
-        above = np.float64(high - low > s[LIMIT * LANES + k])
-        since = s[SINCE * LANES + k] + 1
-        fires = (above > s[ABOVE * LANES + k]) & (since >= min_distance)
-        broken = np.float64((not known) | (still >= flat_run))
-        s[PREVIOUS * LANES + k], s[STILL * LANES + k] = value, still
-        s[HIGH * LANES + k], s[LOW * LANES + k] = (
-            high * factor - drop,
-            low * factor + drop,
-        )
-        s[ABOVE * LANES + k], s[SINCE * LANES + k] = above, 0.0 if fires else since
-        s[BAND * LANES + k], s[ENHANCED * LANES + k] = band, enhanced
-        s[TOTAL * LANES + k] += abs(band)
-        s[CREST * LANES + k] = maximum(s[CREST * LANES + k], high - low)
-        s[FIRED * LANES + k] += np.float64(fires)
-        s[BROKEN * LANES + k] += broken
-        s[MISSING * LANES + k] += broken
+    change = value - s[PREVIOUS * LANES + k]
+    known = abs(change) < 1e30
+    still = s[STILL * LANES + k] + 1 if change == 0 else 0.0
+    change = change if known else 0.0
+    band = _filter(s, SECTIONS * LANES + k, bands[0], change)
+    enhanced = _filter(s, (SECTIONS + 6) * LANES + k, bands[1], change)
+    high, low = (
+        maximum(s[HIGH * LANES + k], band),
+        minimum(s[LOW * LANES + k], band),
+    )
+    above = np.float64(high - low > s[LIMIT * LANES + k])
+    since = s[SINCE * LANES + k] + 1
+    fires = (above > s[ABOVE * LANES + k]) & (since >= min_distance)
+    broken = np.float64((not known) | (still >= flat_run))
+    s[PREVIOUS * LANES + k], s[STILL * LANES + k] = value, still
+    s[HIGH * LANES + k], s[LOW * LANES + k] = (
+        high * factor - drop,
+        low * factor + drop,
+    )
+    s[ABOVE * LANES + k], s[SINCE * LANES + k] = above, 0.0 if fires else since
+    s[BAND * LANES + k], s[ENHANCED * LANES + k] = band, enhanced
+    s[TOTAL * LANES + k] += abs(band)
+    s[CREST * LANES + k] = maximum(s[CREST * LANES + k], high - low)
+    s[FIRED * LANES + k] += np.float64(fires)
+    s[BROKEN * LANES + k] += broken
+    s[MISSING * LANES + k] += broken
 
 
 @helper
