@@ -3,6 +3,7 @@
 import signal
 import subprocess
 import sys
+import threading
 import time
 
 import mne
@@ -94,6 +95,30 @@ def comes_and_goes():
     assert_allclose(peaks(marks), times, atol=0.01)
     assert_allclose(extra(marks, "lsl_time") - origin, times, atol=0.01)
     assert_allclose(extra(marks, "amplitude"), 500e-6, rtol=0.3)
+
+
+def amplifier():
+    outlet = lsl.StreamOutlet(lsl.StreamInfo("amp", "EEG", 4, 500.0, "float32", "amp"))
+    rng = np.random.default_rng(0)
+    for _ in range(600):
+        outlet.push_chunk(rng.standard_normal((50, 4), "f4"))
+        time.sleep(0.1)
+
+
+def cable_pulled():
+    """A source that stops without closing its connection is known to be lost."""
+    source = subprocess.Popen([sys.executable, __file__, "amplifier"])
+    try:
+        process = started("amp", "--wait", "30")
+        source.send_signal(signal.SIGSTOP)
+        deadline = threading.Timer(30, process.kill)
+        deadline.start()
+        noticed = any("no longer answers" in line for line in process.stderr)
+        deadline.cancel()
+        process.kill()
+        assert noticed
+    finally:
+        source.kill()
 
 
 def replay():

@@ -362,7 +362,7 @@ def test_workbook_with_two_tables_or_no_library(tmp_path, monkeypatch):
         read_spikes(path)
     assert read_spikes(path, sheet="Bo").onset == [2]
     monkeypatch.setitem(sys.modules, "openpyxl", None)
-    with pytest.raises(ImportError, match=r"mne-spikes\[full\]"):
+    with pytest.raises(ImportError, match="pip install openpyxl"):
         read_spikes(path)
 
 

@@ -21,6 +21,7 @@ except (ImportError, RuntimeError, OSError) as error:
 
 BLOCK = 0.02  # seconds
 _PATIENCE = 5.0  # seconds to wait for a source to answer
+_SILENCE = 2.0  # seconds without samples, after which a source must show itself
 _LONGEST_BACKLOG = 60.0  # seconds; later samples are dropped, so that memory is bounded
 
 Chunk = tuple[np.ndarray, np.ndarray]  # (n_channels, n_times) in volts, and stamps
@@ -114,14 +115,23 @@ class Source:
 
     def _read(self, inlet: Any) -> None:
         most = max(round(self.info["sfreq"]), 1)
+        uid, heard = inlet.get_sinfo(_PATIENCE).uid, time.monotonic()
+        answers = True
         while True:
             last = self._stopped.wait(BLOCK / 2)
             while len((chunk := inlet.pull_chunk(0.0, most))[1]):
+                heard, answers = time.monotonic(), True
                 if self.backlog < _LONGEST_BACKLOG:
                     self._n_put += len(chunk[1])
                     self._queue.put((chunk[0].T * self._volts, chunk[1].copy()))
             if last:
                 return
+            if not answers:
+                raise TimeoutError("It has fallen silent, and no longer answers.")
+            # liblsl does not always notice that a source has gone.
+            if time.monotonic() > heard + _SILENCE:
+                answers = uid in [stream.uid for stream in lsl.resolve_streams(1.0)]
+                heard = time.monotonic()
 
 
 def _describe(inlet: Any) -> mne.Info:
