@@ -37,6 +37,7 @@ templates_path = ["_templates"]
 html_theme = "pydata_sphinx_theme"
 html_title = project
 html_static_path = ["_static"]
+html_sidebars = {"install": []}
 html_show_sourcelink = False
 html_theme_options = {"header_links_before_dropdown": 7}
 
