@@ -1,4 +1,4 @@
-"""Marks to and from samples: the only place that knows MNE's time bases.
+"""Marks to and from samples, in each of MNE's time bases.
 
 Everywhere else a time is in seconds from the Raw's first sample. MNE has two more
 origins. Dated annotations count from their ``orig_time``. Undated ones count from the

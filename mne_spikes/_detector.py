@@ -16,7 +16,14 @@ from ._matching import match_marks
 from ._methods import get_method
 from ._params import Parameters, check_range
 from ._recording.layout import Group
-from ._slot_filling import Slots, fill_classifier, fill_extractors, fill_finder, is_auto
+from ._slot_filling import (
+    Slots,
+    fill_classifier,
+    fill_extractors,
+    fill_finder,
+    has_auto,
+    is_auto,
+)
 from .candidates._base import Finder
 
 if TYPE_CHECKING:
@@ -141,7 +148,7 @@ class SpikeDetector(Parameters):
             self.slots_ = fitting.fit_slots(self, per_recording(raw, marks, reviewed))
         return self
 
-    def score(self, raw: Any, marks: Any) -> float:
+    def score(self, raw: Any, marks: Any, reviewed: Any = None) -> float:
         """Measure the F1 of the detector's marks against true ones, within 0.1 s.
 
         Parameters
@@ -149,7 +156,9 @@ class SpikeDetector(Parameters):
         raw : mne.io.Raw | list of mne.io.Raw
             One recording, or several to pool.
         marks : mne.Annotations | list of mne.Annotations
-            All the spikes of each.
+            The true spikes of each.
+        reviewed : tuple | list of tuple | mne.Annotations | None
+            The time to score, as in `fit`. None is all of it.
 
         Returns
         -------
@@ -157,8 +166,8 @@ class SpikeDetector(Parameters):
             From 0 to 1; NaN if there are neither true nor found marks.
         """
         n_matched = n_marks = 0
-        for each, truth, _ in per_recording(raw, marks, None):
-            matching = match_marks(each, truth, self.predict(each), 0.1, "event", None)
+        for each, truth, spans in per_recording(raw, marks, reviewed):
+            matching = match_marks(each, truth, self.predict(each), 0.1, "event", spans)
             n_matched += int(matching.matched.sum())
             n_marks += matching.n_true + len(matching.matched)
         return 2 * n_matched / n_marks if n_marks else np.nan
@@ -175,19 +184,20 @@ class SpikeDetector(Parameters):
         -------
         table : pandas.DataFrame
             ``time`` (s), ``channel``, ``score``, ``marked`` (whether it is part of
-            a mark), ``peak_amplitude`` (V), ``background`` (V), and then the
-            features. ``table.attrs["units"]`` has the SI unit of each that has one.
+            a mark), ``peak_amplitude`` (V; a mark's ``amplitude``), ``background``
+            (V), and then the features, where ``amplitude`` is the sum of both
+            flanks. ``table.attrs["units"]`` has the SI unit of each that has one.
         """
         with mne.use_log_level(self.verbose):
             analysis = self._prepare(raw, keep_features=True)
             return analysis.candidate_table(analysis.run(self.n_jobs))
 
-    def save(self, fname: PathLike, *, overwrite: bool = False) -> None:
+    def save(self, path: PathLike, *, overwrite: bool = False) -> None:
         """Write the detector to a file that `read_detector` opens.
 
         Parameters
         ----------
-        fname : path-like
+        path : path-like
             The file, such as ``"detector.npz"``. It holds no pickle. Estimators and
             slots that are not this package's need skops.
         overwrite : bool
@@ -199,7 +209,7 @@ class SpikeDetector(Parameters):
             "settings": self.get_params(deep=False),
             "fitted": getattr(self, "slots_", {}),
         }
-        detector_file.write(check_writable(fname, overwrite), content)
+        detector_file.write(check_writable(path, overwrite), content)
 
     def __repr__(self) -> str:
         fitted = " and ".join(getattr(self, "slots_", ()))
@@ -262,7 +272,7 @@ class SpikeDetector(Parameters):
             threshold,
             keep_features,
             merging,
-            screened=self.method == "auto" and is_auto(self.features),
+            screened=self.method == "auto" and has_auto(self.features),
         )
 
     def _prepare(self, raw: mne.io.BaseRaw, keep_features: bool = False) -> Analysis:
@@ -283,12 +293,12 @@ class SpikeDetector(Parameters):
         )
 
 
-def read_detector(fname: PathLike, *, trusted: Any = ()) -> SpikeDetector:
+def read_detector(path: PathLike, *, trusted: Any = ()) -> SpikeDetector:
     """Open a detector that `SpikeDetector.save` wrote. The file can't run code.
 
     Parameters
     ----------
-    fname : path-like
+    path : path-like
         The file.
     trusted : list of class
         Classes of your own that the detector uses as slots. A file that refers to
@@ -301,7 +311,7 @@ def read_detector(fname: PathLike, *, trusted: Any = ()) -> SpikeDetector:
     """
     from ._io import detector_file
 
-    path = Path(fname).expanduser()
+    path = Path(path).expanduser()
     content = detector_file.read(path, trusted)
     try:
         detector = SpikeDetector(**content["settings"])

@@ -46,7 +46,8 @@ def report(groups: Sequence[Group], tallies: Sequence[Tally]) -> None:
     """Log the faults, warn of the grave ones, and refuse if nothing was usable."""
     pairs = list(zip(groups, tallies, strict=True))
     lines = [line for pair in pairs for line in describe_faults(*pair)]
-    if max(tally.usable.max() for tally in tallies) < SHORTEST / 2:
+    best = max(tally.usable.max() for tally in tallies)
+    if best < SHORTEST / 2:
         raise ValueError(
             "No channel has a second of usable signal: all is flat, not finite, "
             "annotated BAD or the same on every channel. Check the data with "
@@ -54,7 +55,6 @@ def report(groups: Sequence[Group], tallies: Sequence[Tally]) -> None:
         )
     for line in lines:
         logging.getLogger("mne").info(line)
-    best = max(tally.usable.max() for tally in tallies)
     lost = [
         name
         for group, tally in pairs

@@ -33,3 +33,10 @@ def finish(axes: Any, show: bool) -> Any:
 def plain(text: Any) -> str:
     """Keep Matplotlib from reading a user's text as mathematics."""
     return str(text).replace("$", r"\$")
+
+
+def clock(seconds: float, decimals: int = 0) -> str:
+    """Write a time as hours, minutes and seconds."""
+    minutes, rest = divmod(round(seconds, decimals), 60)
+    width = 2 + decimals + bool(decimals)
+    return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{rest:0{width}.{decimals}f}"

@@ -94,7 +94,7 @@ def _choose(marks: mne.Annotations, name: str, attached: bool) -> np.ndarray:
     )
     taken = set(filter(is_spike_label, counts))
     if not taken and not attached:
-        taken = set(counts)
+        taken = {label for label in counts if not _DENIED.search(label)}
     if others := [
         f"{label!r} ({n})" for label, n in counts.items() if label not in taken
     ]:

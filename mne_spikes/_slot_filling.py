@@ -22,6 +22,13 @@ def is_auto(slot: Any) -> bool:
     return isinstance(slot, str) and slot == "auto"
 
 
+def has_auto(features: Any) -> bool:
+    """Tell whether the method's own features are used, alone or among others."""
+    return any(
+        map(is_auto, features if isinstance(features, list | tuple) else [features])
+    )
+
+
 def fill_finder(given: Any, method: Method) -> CandidateFinder:
     """Fill the first slot."""
     finder = method.finder if is_auto(given) else given

@@ -236,3 +236,15 @@ def test_a_discharge_marked_on_each_channel_is_no_cluster_of_its_own():
     marks = mne.Annotations(np.repeat(TIMES, 4), 0, "spike")
     labels = extra(analysis.cluster_spikes(two_foci(), marks), "cluster")
     assert_array_equal(labels, np.repeat([1, 0, 0, 0] * 7, 4))
+
+
+def test_a_stage_ends_at_the_next_even_if_that_is_not_asked_for():
+    raw = two_foci()
+    raw.set_annotations(mne.Annotations([0, 11, 21, 41], 0, ["W", "N2", "N3", "W"]))
+    rates = analysis.spike_rates(raw, bare(TIMES), by_channel=False, states=["W", "N2"])
+    assert list(rates["count"]) == [5 + 8, 5]
+
+
+def test_a_method_that_is_not_ours_does_not_stop_snapping():
+    marks = mne.Annotations([10.03], 0, "spike", extras=[{"method": "by eye"}])
+    assert_allclose(analysis.spike_table(two_foci(), marks).time, 10, atol=0.006)

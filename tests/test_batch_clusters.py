@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 
@@ -64,7 +65,9 @@ def interrupt(archive, folder, how, rng):
 
     before = n_finished()
     command = [*COMMAND, archive, "-o", folder, "--n-jobs", "2"]
-    with psutil.Popen(command, stdout=subprocess.DEVNULL) as batch:
+    # Tests that run in a shell's background would hand down an ignored SIGINT.
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with psutil.Popen(command, stdout=subprocess.DEVNULL, preexec_fn=heed) as batch:
         wait_for(lambda: n_finished() > before)
         workers = batch.children(recursive=True)
         time.sleep(rng.uniform(0, 0.03))

@@ -162,3 +162,13 @@ def test_compare(folder, capsys):
     rows = [line.split() for line in capsys.readouterr().out.splitlines()]
     assert [row[1:5:2] for row in rows if row[:1] == ["auto"]][0] == ["12", "1.0"]
     assert plt.imread("x.png").std() > 0.05
+
+
+def test_score_options_for_a_file_of_marks(folder, capsys):
+    (folder / "truth.csv").write_text("onset,label\n2,spike\n")
+    (folder / "found.csv").write_text("onset,label\n2,hit\n20,hit\n")
+    command = ["score", "a_raw.fif", "truth.csv", "found.csv", "--found-labels", "hit"]
+    assert main([*command, "--reviewed", "0", "10"]) == 0
+    assert "F1              1.000" in capsys.readouterr().out
+    assert main([*command, "--threshold", "0.9"]) == 1
+    assert "leave out --threshold" in capsys.readouterr().err

@@ -90,3 +90,28 @@ def test_coefficients(raw):
     assert len(viz.plot_coefficients("kesner").axes[0].patches) == 11
     with pytest.raises(ValueError, match="linear"):
         viz.plot_coefficients("auto")
+
+
+def test_roc_follows_contacts_into_pairs():
+    raw = planted([(time, {"LA2": 1}) for time in TIMES])
+    truth = mne.Annotations(TIMES, 0, "spike", ch_names=[["LA2"]] * 4)
+    roc = evaluation.epoch_roc(raw, truth, SpikeDetector(montage="bipolar"))
+    assert roc.attrs["auc"] == 1
+
+
+def test_only_reviewed_time_is_scored():
+    raw = planted([(time, {"LA2": 1}) for time in TIMES])
+    truth = mne.Annotations(TIMES[:2], 0, "spike")
+    assert SpikeDetector().score(raw, truth) == pytest.approx(2 / 3)
+    assert SpikeDetector().score(raw, truth, reviewed=(0, 14)) == 1
+    assert (
+        evaluation.compare_methods(raw, truth, ["auto"], reviewed=(0, 14)).f1.item()
+        == 1
+    )
+
+
+def test_a_denied_label_is_not_a_spike():
+    raw, found = planted([]), mne.Annotations(5, 0, "spike")
+    truth = mne.Annotations([5, 9], 0, ["no spike", "event"])
+    score = evaluation.score_spikes(raw, truth, found)
+    assert (score.n_true, score.n_matched) == (1, 0)

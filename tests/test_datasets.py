@@ -35,10 +35,10 @@ def served(tmp_path, monkeypatch):
 
 def test_downloads_once(served, tmp_path):
     served.write_bytes(b"right")
-    path = datasets.fetch_file("a.edf", tmp_path)
+    path = datasets.fetch_file("a.edf", path=tmp_path)
     served.unlink()
     assert (
-        datasets.fetch_file("a.edf", tmp_path)
+        datasets.fetch_file("a.edf", path=tmp_path)
         == path
         == tmp_path / "MNE-spikes-data/a.edf"
     )
@@ -50,16 +50,16 @@ def test_a_wrong_download_is_not_kept(served, tmp_path):
     with pytest.raises(
         OSError, match="Could not download a.edf.*Save http.* as .*a.edf"
     ):
-        datasets.fetch_file("a.edf", tmp_path)
+        datasets.fetch_file("a.edf", path=tmp_path)
     assert not list(tmp_path.glob("MNE-spikes-data/*"))
 
 
 def test_missing_and_unknown_files(tmp_path):
     for name in _fetch._hashes():
         with pytest.raises(FileNotFoundError, match="Save https://"):
-            datasets.fetch_file(name, tmp_path, download=False)
+            datasets.fetch_file(name, path=tmp_path, download=False)
     with pytest.raises(ValueError, match="Unknown file.*sample_seeg.edf"):
-        datasets.fetch_file("../x", tmp_path)
+        datasets.fetch_file("../x", path=tmp_path)
 
 
 @pytest.mark.parametrize(

@@ -353,3 +353,14 @@ def test_a_later_version_is_refused(tmp_path):
     sidecar.write_text(sidecar.read_text().replace('Version": 1', 'Version": 2'))
     with pytest.raises(ValueError, match="version 2.*Upgrade"):
         read_spikes(path)
+
+
+def test_a_recording_padded_with_nul_is_never_replaced(tmp_path):
+    path = tmp_path / "a.edf"
+    edfio.Edf([edfio.EdfSignal(np.arange(256.0), 256)]).write(path)
+    content = path.read_bytes()
+    path.write_bytes(
+        content[:236] + content[236:256].replace(b" ", b"\0") + content[256:]
+    )
+    with pytest.raises(FileExistsError, match="is a recording"):
+        write_spikes(path, mne.Annotations(0, 0, "spike"), overwrite=True)

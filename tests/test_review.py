@@ -283,3 +283,19 @@ def test_bad_clicks(tmp_path):
         with pytest.raises(TypeError, match="use mark"):
             review.decide(3.0, True)
         assert len(review.annotations) == 0
+
+
+def test_a_mark_can_be_moved_to_another_channel(review):
+    review.mark(2.0, "LA3")
+    review.unmark(2.0)
+    review.mark(2.0, "LA2")
+    review.mark(2.0, "LA2")
+    assert list(review.annotations.ch_names) == [("LA2",)]
+
+
+def test_marks_on_other_channels_are_not_taken_over(raw, tmp_path):
+    marks = mne.Annotations([2.0, 3.5], 0, "spike", ch_names=[["LA2"], ["RH4"]])
+    with pytest.warns(RuntimeWarning, match="1 marks are only on channels"):
+        review = SpikeReview(raw, "a", tmp_path, marks=marks, picks=["LA2", "LA3"])
+    with review:
+        assert_allclose(peaks(review.annotations), [2.0], atol=0.01)

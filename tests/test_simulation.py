@@ -116,3 +116,13 @@ def test_scalp_spikes_are_mostly_negative():
 def test_bad_settings_are_named(setting):
     with pytest.raises(ValueError, match=next(iter(setting))):
         simulate_raw(**{"duration": 3} | setting)
+
+
+@pytest.mark.parametrize("value", [0, np.nan])
+def test_spikes_avoid_a_dead_channel(value):
+    raw, _ = simulate_raw("seeg", 30, n_channels=4, rate=0, rng=0)
+    raw[1, :] = value
+    with pytest.warns(RuntimeWarning, match="flat or not finite"):
+        _, truth = inject_spikes(raw, rate=60, n_foci=12, rng=0)
+    assert len(truth) and all(abs(mark["amplitude"]) > 1e-6 for mark in truth.extras)
+    assert raw.ch_names[1] not in set().union(*truth.ch_names)

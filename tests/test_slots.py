@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import Height, LargePeaks, extra, peaks, planted
+from helpers import Height, LargePeaks, extra, noise, peaks, planted, raw_from, shafts
 from numpy.testing import assert_allclose
 
 from mne_spikes import SpikeDetector, _models, candidates, features
@@ -90,3 +90,13 @@ class WrongShape(Height):
 def test_bad_slots(slots, error, message):
     with pytest.raises(error, match=message):
         SpikeDetector(**slots).predict(planted(SPIKES))
+
+
+def test_auto_in_a_list_is_the_default():
+    x = noise(12, 30, 500.0)
+    for k in range(1, 9):  # pops, which the screening for faults gives a score of zero
+        x[k, 1500 * k :][:500] += k * 1e-4 * np.exp(-np.arange(500) / 30)
+    raw = raw_from(x, shafts(), 500.0, "seeg")
+    listed = SpikeDetector(features=["auto"]).candidate_table(raw)
+    assert (listed.score == 0).any()
+    assert listed.equals(SpikeDetector().candidate_table(raw))

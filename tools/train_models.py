@@ -15,12 +15,11 @@ from threadpoolctl import threadpool_limits
 
 from mne_spikes import _models
 from mne_spikes._methods import get_method
-from mne_spikes._training import published
+from mne_spikes._training.published import FITTERS
 from mne_spikes.classifiers import Network
 
 RECORDINGS = 2000
 LAYERS = {"scalp": (128, 48), "intracranial": (64, 16)}
-PUBLISHED = {"kesner": published.fit_svm, "glm": published.fit_glm}
 EPOCHS, AVERAGED_EPOCHS = 10, 5
 # Noise on the standardised inputs keeps the network off the simulator's fine print.
 INPUT_NOISE = {"scalp": 0.2, "intracranial": 0.35}
@@ -40,15 +39,15 @@ def one_recording(kind, seed, method="auto"):
 
 
 @threadpool_limits.wrap(1)  # so that the result does not depend on the number of cores
-def fit_network(features, labels, shown, layers, input_noise, shift, seed=0):
+def fit_network(features, labels, shown, layers, input_noise, shift):
     """Fit a network, averaging its weights over the last epochs."""
-    rng = np.random.default_rng(seed)
+    rng = np.random.default_rng(0)
     x = np.arcsinh(features[:, shown])
     mean, sd = x.mean(axis=0, dtype=float), x.std(axis=0, dtype=float) + 1e-3
     x -= mean
     x /= sd
     model = MLPClassifier(
-        layers, alpha=0.02, batch_size=512, learning_rate_init=1.5e-3, random_state=seed
+        layers, alpha=0.02, batch_size=512, learning_rate_init=1.5e-3, random_state=0
     )
     snapshots = []
     for epoch in range(EPOCHS):
@@ -85,9 +84,7 @@ def gather(jobs):
 def train_published(method, n_recordings):
     """Train a paper's own classifier. Both papers are about intracranial EEG."""
     jobs = [("intracranial", seed, method) for seed in range(n_recordings // 20)]
-    return PUBLISHED[method](*gather(jobs)), get_method(
-        method, "intracranial"
-    ).extractors
+    return FITTERS[method](*gather(jobs)), get_method(method, "intracranial").extractors
 
 
 def train_auto(kind, n_recordings):
@@ -105,12 +102,12 @@ def train_auto(kind, n_recordings):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("models", nargs="*", default=[*LAYERS, *PUBLISHED])
+    parser.add_argument("models", nargs="*", default=[*LAYERS, *FITTERS])
     parser.add_argument("--recordings", type=int, default=RECORDINGS)
     arguments = parser.parse_args()
     for name in arguments.models:
         start = time.perf_counter()
-        train = train_published if name in PUBLISHED else train_auto
+        train = train_published if name in FITTERS else train_auto
         _models.write_model(
             _models.FOLDER / f"{name}.npz", *train(name, arguments.recordings)
         )

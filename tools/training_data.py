@@ -13,7 +13,11 @@ from scipy import ndimage, signal
 from mne_spikes import SpikeDetector, datasets
 from mne_spikes._engine.pipeline import Candidates
 from mne_spikes._recording.labels import parse_label
-from mne_spikes._recording.scalp_sites import TEN_TWENTY, scalp_directions
+from mne_spikes._recording.scalp_sites import (
+    DOUBLE_BANANA,
+    TEN_TWENTY,
+    scalp_directions,
+)
 from mne_spikes.simulation import inject_spikes, simulate_raw
 from mne_spikes.simulation._artefacts import ARTEFACTS, Scene, heartbeat
 from mne_spikes.simulation._draw import Clock, background_sd, log_uniform
@@ -27,13 +31,6 @@ HEALTHY += ["S001R03.edf", "S001R04.edf"] * 3
 SHARE_OF_REAL = {"scalp": 0.4, "intracranial": 0.12}
 SIZES = {"scalp": (5.5, 25.0), "intracranial": (6.5, 40.0)}
 NEW_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
-CHAINS = (
-    "Fp1 F7 T7 P7 O1",
-    "Fp2 F8 T8 P8 O2",
-    "Fp1 F3 C3 P3 O1",
-    "Fp2 F4 C4 P4 O2",
-    "Fz Cz Pz",
-)
 
 
 @cache
@@ -155,7 +152,7 @@ def draw_montage(rng, names, kind):
         row = {name.upper(): unit[n] for n, name in enumerate(names)}
         pairs = [
             p
-            for chain in CHAINS
+            for chain in DOUBLE_BANANA
             for p in zip(chain.split(), chain.split()[1:], strict=False)
         ]
         return np.array([row[a.upper()] - row[b.upper()] for a, b in pairs]), [

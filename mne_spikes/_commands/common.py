@@ -42,7 +42,7 @@ def add_reading_options(parser: ArgumentParser, what: str) -> None:
     )
     group.add_argument("--fmt", default="auto", help="the format (default: auto)")
     group.add_argument(
-        "--unit", help="of a table's times: s, ms, samples, clock, elapsed"
+        "--unit", help="of a table's times: s, ms, us, min, h, samples, clock, elapsed"
     )
     group.add_argument("--decimal", metavar="MARK", help="a point or a comma")
     group.add_argument("--encoding", help="a code page, such as cp1251")
@@ -52,9 +52,7 @@ def add_reading_options(parser: ArgumentParser, what: str) -> None:
 
 def add_detector_options(parser: ArgumentParser) -> None:
     """Add the options that `make_detector` reads."""
-    which = parser.add_mutually_exclusive_group()
-    which.add_argument("--method", default="auto", help="the method (default: auto)")
-    which.add_argument("--detector", type=Path, help="a file from 'mne-spikes train'")
+    add_method(parser)
     parser.add_argument(
         "--threshold", type=float, help="the lowest score that is marked"
     )
@@ -62,11 +60,36 @@ def add_detector_options(parser: ArgumentParser) -> None:
     parser.add_argument("--n-jobs", type=int, help="threads; -1 is one for each core")
 
 
+def add_method(parser: ArgumentParser) -> None:
+    """Add the options that `choose_method` reads."""
+    which = parser.add_mutually_exclusive_group()
+    which.add_argument("--method", default="auto", help="the method (default: auto)")
+    which.add_argument("--detector", type=Path, help="a file from 'mne-spikes train'")
+
+
+def add_reviewed(parser: ArgumentParser, default: str) -> None:
+    """Add ``--reviewed``."""
+    parser.add_argument(
+        "--reviewed",
+        type=float,
+        nargs=2,
+        action="append",
+        metavar=("START", "STOP"),
+        help="seconds of a recording in which every spike is marked; may be "
+        f"repeated (default: {default})",
+    )
+
+
 def add_channel_options(parser: ArgumentParser) -> None:
     """Add ``--montage`` and ``--picks``."""
     parser.add_argument(
         "--montage", default="auto", help="auto, recorded, average or bipolar"
     )
+    add_picks(parser)
+
+
+def add_picks(parser: ArgumentParser) -> None:
+    """Add ``--picks``."""
     parser.add_argument(
         "--picks",
         nargs="+",
@@ -75,15 +98,30 @@ def add_channel_options(parser: ArgumentParser) -> None:
     )
 
 
+def choose_method(arguments: Namespace) -> "str | SpikeDetector":
+    """Give the stored detector, or else the method's name."""
+    from .._detector import read_detector
+
+    return read_detector(arguments.detector) if arguments.detector else arguments.method
+
+
 def make_detector(arguments: Namespace) -> "SpikeDetector":
     """Make the detector that the options ask for."""
-    from .._detector import as_detector, read_detector
+    from .._detector import as_detector
 
-    method = (
-        read_detector(arguments.detector) if arguments.detector else arguments.method
-    )
+    method = choose_method(arguments)
     names = ("picks", "threshold", "montage", "n_jobs")
     return as_detector(method, **{name: getattr(arguments, name) for name in names})
+
+
+def refuse_detector_options(arguments: Namespace) -> None:
+    """Raise an error if any is given, since they would have no effect."""
+    names = ("method", "detector", "threshold", "montage", "picks")
+    if given := [n for n in names if getattr(arguments, n) not in (None, "auto")]:
+        options = " and ".join(f"--{name}" for name in given)
+        raise ValueError(
+            f"With a file of marks nothing is detected, so leave out {options}."
+        )
 
 
 def check_picture(path: Path, overwrite: bool) -> Path:
@@ -103,21 +141,19 @@ def open_recording(path: Path) -> "mne.io.BaseRaw":
 
 
 def read_marks(
-    path: Path, raw: "mne.io.BaseRaw | None", arguments: Namespace | None
+    path: Path, raw: "mne.io.BaseRaw | None", arguments: Namespace
 ) -> "mne.Annotations":
-    """Read marks as the options of `add_reading_options` say, if they are given."""
+    """Read marks as the options of `add_reading_options` say."""
     from .._io.read import read_spikes
 
-    if arguments is None:
-        return read_spikes(path, raw)
     names = ("fmt", "unit", "decimal", "encoding", "sheet", "sfreq")
-    hints = {name: getattr(arguments, name) for name in names}
+    hints = {name: getattr(arguments, name) for name in names if name in arguments}
     labels = arguments.labels[0] if len(arguments.labels) == 1 else arguments.labels
     return read_spikes(path, raw, labels=labels, **hints)
 
 
 def open_marks(
-    path: Path, raw: "mne.io.BaseRaw", arguments: Namespace | None = None
+    path: Path, raw: "mne.io.BaseRaw", arguments: Namespace
 ) -> "mne.Annotations":
     """Read a recording's spikes, all labelled so, lest they be chosen among again."""
     marks = read_marks(path, raw, arguments)

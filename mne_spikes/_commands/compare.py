@@ -18,6 +18,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="METHOD",
         help="names, or files from 'train' (default: all)",
     )
+    common.add_reviewed(parser, "all")
     common.add_output(parser, "a figure to write, such as methods.png")
     common.add_reading_options(parser, "the true marks")
 
@@ -39,7 +40,7 @@ def run(arguments: Namespace) -> None:
         name: read_detector(name) if name not in METHODS and Path(name).suffix else name
         for name in arguments.methods
     }
-    table = evaluation.compare_methods(raw, truth, methods)
+    table = evaluation.compare_methods(raw, truth, methods, reviewed=arguments.reviewed)
     agreement = table.filter(like="agreement_with_")
     print(table.drop(columns=agreement.columns).round(3).to_string())
     print("\nAgreement (F1)")

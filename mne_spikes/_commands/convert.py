@@ -15,7 +15,6 @@ def add_arguments(parser: ArgumentParser) -> None:
     common.add_marks_output(parser, "another way to give OUTPUT")
     parser.add_argument(
         "--recording",
-        "--raw",
         type=Path,
         metavar="FILE",
         help="the marks' recording, to match channels and place times of day",

@@ -6,7 +6,7 @@ from typing import Any
 
 from . import common
 
-_MARKS_ENDINGS = (".tsv", ".csv", ".fif", ".txt", ".mrk", ".edf")
+_MARKS_ENDINGS = (".tsv", ".csv", ".fif", ".gz", ".txt", ".mrk", ".edf")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -84,10 +84,10 @@ def _check(arguments: Namespace) -> None:
 
 
 def _executor(arguments: Namespace) -> AbstractContextManager[Any]:
-    from ..batch import _clusters
+    from . import executors
 
     if arguments.scheduler is not None:
-        return _clusters.on_dask(arguments.scheduler)
+        return executors.on_dask(arguments.scheduler)
     if arguments.slurm is not None:
-        return _clusters.on_slurm(arguments.slurm)
-    return _clusters.on_mpi() if arguments.mpi else nullcontext()
+        return executors.on_slurm(arguments.slurm)
+    return executors.on_mpi() if arguments.mpi else nullcontext()

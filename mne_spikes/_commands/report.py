@@ -26,10 +26,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> None:
     """Run the command."""
     check_page(arguments.output, arguments.overwrite)
-    if arguments.marks and (options := _detector_options(arguments)):
-        raise ValueError(
-            f"With a file of marks nothing is detected, so leave out {options}."
-        )
+    if arguments.marks:
+        common.refuse_detector_options(arguments)
     raw = common.open_recording(arguments.file)
     if arguments.marks:
         detector, spikes = None, common.open_marks(arguments.marks, raw, arguments)
@@ -37,12 +35,6 @@ def run(arguments: Namespace) -> None:
         detector = common.make_detector(arguments)
         spikes = detector.predict(raw)
     write_page(arguments.output, raw, spikes, detector, identify=arguments.identify)
-
-
-def _detector_options(arguments: Namespace) -> str:
-    names = ("method", "detector", "threshold", "montage", "picks")
-    given = [name for name in names if getattr(arguments, name) not in (None, "auto")]
-    return " and ".join(f"--{name}" for name in given)
 
 
 def check_page(path: Path, overwrite: bool) -> None:

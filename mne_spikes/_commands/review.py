@@ -22,12 +22,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--marks", type=Path, metavar="FILE", help="spikes to start from"
     )
-    parser.add_argument(
-        "--picks",
-        nargs="+",
-        metavar="CHANNEL",
-        help="names or types (default: the brain's)",
-    )
+    common.add_picks(parser)
+    common.add_method(parser)
     common.add_marks_output(parser, "the file to write on closing (default: none)")
     common.add_reading_options(parser, "--marks")
 
@@ -45,10 +41,11 @@ def run(arguments: Namespace) -> None:
         choose_writer(output, arguments.to, arguments.overwrite)
     raw = common.open_recording(file)
     marks = arguments.marks and common.open_marks(arguments.marks, raw, arguments)
+    method = common.choose_method(arguments)
     reviewer = _login() if arguments.reviewer is None else arguments.reviewer
     folder = arguments.folder or file.with_name(f"{file.name}.review")
     with SpikeReview(
-        raw, reviewer, folder, marks=marks, picks=arguments.picks
+        raw, reviewer, folder, marks=marks, picks=arguments.picks, method=method
     ) as review:
         review.plot()
         spikes = review.annotations

@@ -17,6 +17,14 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--tolerance", type=float, default=0.1, help="seconds (default: 0.1)"
     )
     parser.add_argument("--by", choices=("event", "channel"), default="event")
+    parser.add_argument(
+        "--found-labels",
+        nargs="+",
+        default=["spikes"],
+        metavar="LABEL",
+        help="as --labels, for the marks to score",
+    )
+    common.add_reviewed(parser, "all")
     common.add_detector_options(parser)
     common.add_reading_options(parser, "the true marks")
 
@@ -28,11 +36,18 @@ def run(arguments: Namespace) -> None:
     raw = common.open_recording(arguments.file)
     truth = common.open_marks(arguments.truth, raw, arguments)
     if arguments.found:
-        found = common.open_marks(arguments.found, raw)
+        common.refuse_detector_options(arguments)
+        chosen = Namespace(labels=arguments.found_labels)
+        found = common.open_marks(arguments.found, raw, chosen)
     else:
         found = common.make_detector(arguments).predict(raw)
     score = score_spikes(
-        raw, truth, found, tolerance=arguments.tolerance, by=arguments.by
+        raw,
+        truth,
+        found,
+        tolerance=arguments.tolerance,
+        by=arguments.by,
+        reviewed=arguments.reviewed,
     )
     print(f"true            {score.n_true}")
     print(f"found           {score.n_found}")

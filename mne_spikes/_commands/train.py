@@ -18,15 +18,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     common.add_output(
         parser, "the file to write (default: detector.npz)", "detector.npz"
     )
-    parser.add_argument(
-        "--reviewed",
-        type=float,
-        nargs=2,
-        action="append",
-        metavar=("START", "STOP"),
-        help="seconds of each recording in which every spike is marked; may be "
-        "repeated (default: from the first mark to the last)",
-    )
+    common.add_reviewed(parser, "from the first mark to the last")
     common.add_detector_options(parser)
     common.add_reading_options(parser, "the marks")
 

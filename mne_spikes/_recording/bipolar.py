@@ -5,20 +5,15 @@ from itertools import pairwise
 
 from .geometry import GRID_COLUMNS, LONGEST_SHAFT
 from .labels import Label
-
-_DOUBLE_BANANA = (
-    "FP1 F7 T7 P7 O1",
-    "FP1 F3 C3 P3 O1",
-    "FZ CZ PZ",
-    "FP2 F4 C4 P4 O2",
-    "FP2 F8 T8 P8 O2",
-)
+from .scalp_sites import DOUBLE_BANANA
 
 
 def scalp_pairs(labels: Sequence[Label]) -> list[tuple[int, int]]:
     """Follow the double banana's chains, stepping over sites that are missing."""
     rows = {label.first.site: row for row, label in enumerate(labels)}
-    chains = ([rows[s] for s in chain.split() if s in rows] for chain in _DOUBLE_BANANA)
+    chains = (
+        [rows[s] for s in chain.upper().split() if s in rows] for chain in DOUBLE_BANANA
+    )
     return list(dict.fromkeys(pair for chain in chains for pair in pairwise(chain)))
 
 

@@ -153,3 +153,15 @@ def _without_running_numbers(names: Sequence[str]) -> list[str]:
         base if base in doubled else name
         for base, name in zip(bases, names, strict=True)
     ]
+
+
+def short_names(names: Sequence[str]) -> list[str]:
+    """Turn ``EEG Fp1-Ref`` into ``Fp1``, unless two channels would then be alike."""
+    short = []
+    for name, label in zip(names, parse_labels(names), strict=True):
+        at = name.upper().find(label.text)
+        short.append(name[at : at + len(label.text)] if at >= 0 else name)
+    return [
+        brief if brief and short.count(brief) == 1 else name
+        for brief, name in zip(short, names, strict=True)
+    ]

@@ -16,6 +16,14 @@ NEAREST = {
 }
 _HEAD_CENTRE = np.array([0.0, -0.017, 0.0])  # in that montage's frame, in metres
 
+# Left over right: the temporal chains, the parasagittal ones, and the midline.
+DOUBLE_BANANA = (
+    "Fp1 F7 T7 P7 O1",
+    "Fp2 F8 T8 P8 O2",
+    "Fp1 F3 C3 P3 O1",
+    "Fp2 F4 C4 P4 O2",
+    "Fz Cz Pz",
+)
 TEN_TWENTY = tuple("Fp1 F7 T7 P7 O1 F3 C3 P3 Fz Cz Pz F4 C4 P4 Fp2 F8 T8 P8 O2".split())
 
 

@@ -4,8 +4,9 @@ from typing import Any
 
 import pandas as pd
 
+from .._recording.labels import short_names
 from ..analysis._spikes import OUTLIER
-from ..viz._drawing import short_names, volts
+from ..viz._drawing import volts
 from . import markup
 from .results import Results
 from .wording import counted, length, number

@@ -1,6 +1,5 @@
 """Run every analysis once, for the report's words and figures to share."""
 
-import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,15 +14,15 @@ from ..analysis._clusters import with_clusters
 from ..analysis._coverage import Coverage, find_coverage
 from ..analysis._dipoles import fit_dipoles, scalp_electrodes
 from ..analysis._measures import measure
-from ..analysis._rates import channel_rates, overall_rates, periods_of_states
+from ..analysis._rates import (
+    SLEEP_STAGE,
+    channel_rates,
+    overall_rates,
+    periods_of_states,
+)
 from ..analysis._spikes import Spikes, place_spikes
 from ..analysis._table import tabulate
 from ..viz._clusters import MOST_CLUSTERS
-
-_SLEEP_STAGE = re.compile(
-    r"((sleep[ _]?)?stage[ _:-]*)([WRN?1-4]|N[1-4]|REM)|W|N[1-4]|N?REM|a?wake|a?sleep",
-    re.I,
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +78,7 @@ def _seen_on_scalp(spikes: Spikes, averages: dict[int, Any]) -> dict[int, Any]:
 def _by_state(spikes: Spikes, coverage: Coverage, states: Any) -> pd.DataFrame | None:
     if states is None:
         labels = sorted(set(spikes.raw.annotations.description.tolist()))
-        states = list(filter(_SLEEP_STAGE.fullmatch, labels))
+        states = list(filter(SLEEP_STAGE.fullmatch, labels))
     if not len(states):
         return None
     return overall_rates(spikes, coverage, periods_of_states(spikes.raw, states))

@@ -41,15 +41,14 @@ class Background(NamedTuple):
     level: np.ndarray  # (n_channels, n_widths, n_cells + 1); infinite where unknown
     peak: np.ndarray  # (n_channels, n_cells), largest sharp curvature; NaN if unusable
     origin: int
-    warm: int  # the first cell after the warm-up
 
 
 def measure(data: np.ndarray, usable: np.ndarray, first: int) -> Background:
     """Measure the background of a window whose column 0 is sample ``first``."""
     origin = (-first - WIDTHS[-1]) % CELL + WIDTHS[-1]
     means, peak = summarise_cells(data, usable, origin)
-    warm = WARM_UP - (first + origin) // CELL
-    return Background(running_quantile(means, warm), peak, origin, warm)
+    warm = WARM_UP - (first + origin) // CELL  # the first cell after the warm-up
+    return Background(running_quantile(means, warm), peak, origin)
 
 
 @helper

@@ -20,7 +20,6 @@ from .examples import Examples, collect, join
 if TYPE_CHECKING:
     from .._detector import SpikeDetector
 
-_PUBLISHED: dict[Any, Any] = {"kesner": published.fit_svm, "glm": published.fit_glm}
 _WELL_LEARNED = 0.75  # share of the marks that a fitted detector should find again
 
 
@@ -29,7 +28,8 @@ def fit_slots(
 ) -> dict[str, Slots]:
     """Fit to (raw, marks, reviewed), with a wider first level if that learns more."""
     plain = detector._first_two_slots("intracranial")
-    if isinstance(plain.finder, EpochMinimum) and not plain.extractors:
+    has_own = not (detector.classifier is None or is_auto(detector.classifier))
+    if isinstance(plain.finder, EpochMinimum) and not (plain.extractors or has_own):
         return _fit_threshold(detector, plain.finder, cases)
     if detector.classifier is None or not plain.extractors:
         raise ValueError(
@@ -137,8 +137,8 @@ def fit_classifier(
             raise TypeError(f"The classifier {given!r} has no fit method.")
         estimator.fit(examples.features, examples.labels.astype(int))
         return estimator
-    if method.model in _PUBLISHED:
-        return _PUBLISHED[method.model](*examples[:2])
+    if method.model in published.FITTERS:
+        return published.FITTERS[method.model](*examples[:2])
     if list(map(repr, extractors)) == list(map(repr, method.extractors)):
         return adaptation.adapt(
             fill_classifier(given, method, extractors), *examples[:2]

@@ -57,3 +57,6 @@ def fit_glm(features: np.ndarray, labels: np.ndarray) -> Linear:
             model.fit(features / scale, labels)
     weights = model.coef_[0] / scale
     return Linear(weights, -roc_corner(features @ weights, labels))
+
+
+FITTERS: dict[Any, Any] = {"kesner": fit_svm, "glm": fit_glm}

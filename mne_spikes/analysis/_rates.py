@@ -1,5 +1,6 @@
 """Spikes a minute of analysed time: by channel, over time and by state."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Real
@@ -16,6 +17,11 @@ from ._coverage import Coverage, find_coverage
 from ._measures import measure
 from ._sites import region_names
 from ._spikes import Spikes, place_spikes
+
+SLEEP_STAGE = re.compile(
+    r"((sleep[ _]?)?stage[ _:-]*)([WRN?1-4]|N[1-4]|REM)|W|N[1-4]|N?REM|a?wake|a?sleep",
+    re.I,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -158,9 +164,12 @@ def periods_of_states(raw: mne.io.BaseRaw, states: Any) -> Periods:
             )
         names = list(dict.fromkeys(wanted))
     owner = np.array([names.index(x) if x in names else -1 for x in labels], int)
-    start, length = onsets(raw, marks)[owner >= 0], marks.duration[owner >= 0]
+    # A stage that was not asked for still ends the one before it.
+    stage = np.array([bool(SLEEP_STAGE.fullmatch(x)) for x in labels], bool)
+    ends = (owner >= 0) | (stage & stage[owner >= 0].any())
+    start, length, owner = onsets(raw, marks)[ends], marks.duration[ends], owner[ends]
     stop = np.where(length > 0, start + length, np.append(start[1:], raw.duration))
-    both, owner = np.column_stack([start, stop]), owner[owner >= 0]
+    both = np.column_stack([start, stop])
     joined = [Spans(both[owner == k]).intervals for k in range(len(names))]
     return Periods(
         pd.DataFrame({"state": names}),

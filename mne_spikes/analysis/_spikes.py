@@ -11,10 +11,13 @@ from .._annotations import peak_times
 from .._detector import as_detector
 from .._excerpts import SLACK, Excerpts
 from .._marks import Marks, is_spike_label, read_marks
+from .._methods import METHODS
 from .._recording.checks import check_raw
 from .._recording.choice import choose
 from .._recording.labels import parse_labels
 from .._recording.layout import abridge
+
+_ON_PEAK = (*METHODS, "review")  # the makers of marks that need no snapping
 
 NOWHERE = -1  # the row of a spike that shows on no analysed channel
 OUTLIER = -1  # the cluster of a spike that is like no other
@@ -65,7 +68,7 @@ def place_spikes(
         marks, index = marks.take(one), index[one]
     every = list(annotations.extras)
     extras = [every[k] for k in index]
-    ours = np.array([bool(each.get("method")) for each in extras], bool)
+    ours = np.array([each.get("method") in _ON_PEAK for each in extras], bool)
     excerpts = _open(raw, detector, marks.ch_names[ours])
     named, unread = _named_rows(raw, excerpts, marks)
     time = marks.time.copy()

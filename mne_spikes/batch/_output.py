@@ -16,6 +16,7 @@ import filelock
 
 from .. import __version__
 from .._io.files import replacing, write_text
+from .._io.formats.bids import HED_VERSION
 from .._io.write import write_spikes
 from ._jobs import Result
 from ._naming import Recording
@@ -97,7 +98,7 @@ class Output:
             "Name": "Interictal spikes",
             "BIDSVersion": "1.10.0",
             "DatasetType": "derivative",
-            "HEDVersion": "score_2.1.0",
+            "HEDVersion": HED_VERSION,
             "GeneratedBy": [{"Name": "mne-spikes", "Version": __version__}],
         }
         with self._writing():

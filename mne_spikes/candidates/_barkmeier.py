@@ -136,6 +136,7 @@ class Barkmeier(Finder):
             mean, sd, size = block_statistics(
                 narrow, broad, window.usable, first, core
             ).T
+            size[size == 0] = np.nan
             if np.isfinite(size).any():
                 yield (
                     first,

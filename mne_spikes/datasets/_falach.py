@@ -41,7 +41,7 @@ def fetch_falach(
     """
     if subject not in range(1, N_PATIENTS + 1):
         raise ValueError(f"subject must be from 1 to {N_PATIENTS}, got {subject!r}.")
-    archive = fetch_file(FALACH, path, download=download)
+    archive = fetch_file(FALACH, path=path, download=download)
     files = _unpack(archive, f"sub-{subject:02}_")
     recording, table = (
         _only(files, ending, archive) for ending in ("_ieeg.edf", "_interpretation.tsv")

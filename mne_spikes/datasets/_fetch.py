@@ -58,7 +58,7 @@ def _url(name: str) -> str:
 
 
 def fetch_file(
-    name: str, path: str | os.PathLike | None = None, *, download: bool = True
+    name: str, *, path: str | os.PathLike | None = None, download: bool = True
 ) -> Path:
     """Get the path of a public file, downloading it on first use.
 

@@ -34,9 +34,11 @@ def fetch_seeg(
     raw : mne.io.Raw
         The recording, in volts and with its channels' types.
     """
-    raw = _read_edf(fetch_file("sample_seeg.edf", path, download=download), _MNE)
+    raw = _read_edf(fetch_file("sample_seeg.edf", path=path, download=download), _MNE)
     return _place(
-        raw, fetch_file("sample_seeg_electrodes.tsv", path, download=download), 1e-3
+        raw,
+        fetch_file("sample_seeg_electrodes.tsv", path=path, download=download),
+        1e-3,
     )
 
 
@@ -61,9 +63,9 @@ def fetch_ecog(
     raw : mne.io.Raw
         The recording, in volts and with its channels' types.
     """
-    raw = _read_edf(fetch_file("sample_ecog.edf", path, download=download), _MNE)
+    raw = _read_edf(fetch_file("sample_ecog.edf", path=path, download=download), _MNE)
     return _place(
-        raw, fetch_file("sample_ecog_electrodes.tsv", path, download=download), 1.0
+        raw, fetch_file("sample_ecog_electrodes.tsv", path=path, download=download), 1.0
     )
 
 
@@ -86,7 +88,7 @@ def fetch_sleep_eeg(
     raw : mne.io.Raw
         The recording, in volts and with its channels' types.
     """
-    file = fetch_file("sampleInput.edf", path, download=download)
+    file = fetch_file("sampleInput.edf", path=path, download=download)
     raw = _read_edf(file, "Nascimento et al. 2022, CC BY-ND 4.0")
     raw.apply_function(lambda x: x / 1000, "all")  # the header says mV, and means µV
     return _on_scalp(raw)
@@ -111,7 +113,7 @@ def fetch_periodic_eeg(
     raw : mne.io.Raw
         The recording, in volts and with its channels' types.
     """
-    with _open_mat(fetch_file("sample_eeg.mat", path, download=download)) as file:
+    with _open_mat(fetch_file("sample_eeg.mat", path=path, download=download)) as file:
         info = mne.create_info(_strings(file, "channels"), file["Fs"][0, 0], "eeg")
         raw = mne.io.RawArray(file["data"][()].T * 1e-6, info, verbose=False)
     return _on_scalp(credited(raw, "Jing et al. 2020, CC BY-ND 4.0"))
@@ -140,7 +142,7 @@ def fetch_ripplelab(
     """
     _check_choice("number", number, (1, 3))
     with _open_mat(
-        fetch_file(f"TestFile_{number:02}.mat", path, download=download)
+        fetch_file(f"TestFile_{number:02}.mat", path=path, download=download)
     ) as file:
         names, sfreq = _strings(file, "Header/Labels"), file["Header/Sampling"][0, 0]
         info = mne.create_info(names, sfreq, "seeg")
@@ -177,7 +179,9 @@ def fetch_eegmat(
     """
     _check_choice("subject", subject, range(10))
     _check_choice("run", run, (1, 2))
-    file = fetch_file(f"eegmat/Subject{subject:02}_{run}.edf", path, download=download)
+    file = fetch_file(
+        f"eegmat/Subject{subject:02}_{run}.edf", path=path, download=download
+    )
     return _on_scalp(_read_edf(file, "Zyma et al. 2019, ODC-By"))
 
 
@@ -203,7 +207,7 @@ def fetch_eegbci(
         The recording, in volts and with its channels' types.
     """
     _check_choice("run", run, (3, 4))
-    file = fetch_file(f"S001R{run:02}.edf", path, download=download)
+    file = fetch_file(f"S001R{run:02}.edf", path=path, download=download)
     return _on_scalp(_read_edf(file, "Schalk et al. 2004, ODC-By"))
 
 

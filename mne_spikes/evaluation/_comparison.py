@@ -25,6 +25,7 @@ def compare_methods(
     | None = None,
     *,
     tolerance: float = 0.1,
+    reviewed: Any = None,
 ) -> pd.DataFrame:
     """Run several methods on a recording, and tabulate accuracy, agreement and time.
 
@@ -39,6 +40,8 @@ def compare_methods(
         every method that the recording's rate allows.
     tolerance : float
         As in `score_spikes`, in seconds.
+    reviewed : tuple | list of tuple | mne.Annotations | None
+        The time in which accuracy is measured, as in `score_spikes`.
 
     Returns
     -------
@@ -59,7 +62,9 @@ def compare_methods(
     for marks, profile in runs.values():
         row = {"n_marks": len(marks), "seconds": profile.seconds}
         if truth is not None:
-            score = score_spikes(raw, truth, marks, tolerance=tolerance)
+            score = score_spikes(
+                raw, truth, marks, tolerance=tolerance, reviewed=reviewed
+            )
             row |= {name: getattr(score, name) for name in _ACCURACY}
         for name, (other, _) in runs.items():
             row[f"{_AGREEMENT}{name}"] = score_spikes(

@@ -10,6 +10,7 @@ from .._detector import SpikeDetector, as_detector
 from .._figures import finish, make_axes, plain
 from .._marks import Marks, per_recording, read_marks, reviewed_spans
 from .._params import check_range
+from .._recording.layout import make_layout
 
 
 def epoch_roc(
@@ -22,8 +23,8 @@ def epoch_roc(
 ) -> pd.DataFrame:
     """Measure how well a method tells the epochs that hold a spike from the others.
 
-    Each channel that has a true mark is cut into epochs, and an epoch scores what
-    its best candidate does. If the marks name no channels, all count as one.
+    Each analysed channel with a true mark is cut into epochs, and each scores what
+    its best candidate does. If any mark names no channel, all count as one.
 
     Parameters
     ----------
@@ -53,6 +54,7 @@ def epoch_roc(
         counted = reviewed_spans(one, spans).contains(middles)
         parts += _epochs(
             detector.candidate_table(one),
+            _analysed_as(detector, one),
             read_marks(one, marks, "truth"),
             epoch,
             counted,
@@ -72,8 +74,22 @@ def epoch_roc(
     return roc
 
 
+def _analysed_as(detector: SpikeDetector, raw: Any) -> dict[str, list[str]]:
+    """Give for each analysed channel the traces that show it: itself, or its pairs."""
+    traces: dict[str, list[str]] = {}
+    for group in make_layout(raw.info, detector.picks, detector.montage).groups:
+        for trace, contacts in zip(group.sensors.names, group.contacts, strict=True):
+            for contact in contacts:
+                traces.setdefault(contact, []).append(trace)
+    return traces
+
+
 def _epochs(
-    table: pd.DataFrame, truth: Marks, epoch: float, counted: np.ndarray
+    table: pd.DataFrame,
+    traces: dict[str, list[str]],
+    truth: Marks,
+    epoch: float,
+    counted: np.ndarray,
 ) -> list[tuple[np.ndarray, np.ndarray]]:
     """Give the labels and the scores of each marked channel's epochs."""
     cases = [(table, truth.time)]
@@ -81,10 +97,11 @@ def _epochs(
         channels = sorted({name for names in truth.ch_names for name in names})
         cases = [
             (
-                table[table["channel"] == name],
+                table[table["channel"].isin(traces[name])],
                 truth.time[[name in names for names in truth.ch_names]],
             )
             for name in channels
+            if name in traces
         ]
     parts, wanted = [], np.flatnonzero(counted)
     for found, times in cases:

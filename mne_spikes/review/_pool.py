@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from .._engine.screening import LOWEST_SCORE
 from .._signal.filters import SFREQ
 from ._candidates import LOWEST_LIKENESS, Found
 
 SAME_WAVE = 0.1  # seconds
-LOWEST_SCORE = 0.01  # of the default detector's candidates
 _REGION = 2**40  # samples between the keys of two regions
 
 _CLEAR_MATCH = 3.0

@@ -73,7 +73,8 @@ class SpikeReview:
         detector = None if method is None else as_detector(method, picks=picks)
         if detector is not None:
             get_method(detector.method, "scalp")
-        self._excerpts = Excerpts(raw, detector.picks if detector else picks)
+        chosen = detector or SpikeDetector(picks=picks)
+        self._excerpts = Excerpts(raw, chosen.picks, chosen.reject_by_annotation)
         self._suggester = Suggester(raw, self._excerpts, detector, learn, search)
         # A window may decide on one thread while another waits for suggestions.
         self._deciding, self._suggesting = threading.RLock(), threading.Lock()
@@ -299,13 +300,16 @@ class SpikeReview:
         return possible
 
     def _judge(self, verdicts: list[Verdict]) -> list[Verdict]:
-        """Save verdicts. One on a wave that has had one replaces it, and is no twin."""
+        """Save verdicts. One on a wave that has had one replaces it, and is no twin.
+
+        A click beside a rejected wave keeps its own place, so a mark can be moved.
+        """
         with self._deciding:
             verdicts = [
                 new._replace(
                     time=old.time, channels=old.channels, amplitude=old.amplitude
                 )
-                if old
+                if old and (old.is_spike or not new.template)
                 else new
                 for new, old in zip(verdicts, self._earlier(verdicts), strict=True)
             ]
@@ -322,11 +326,20 @@ class SpikeReview:
             near = slice(
                 *np.searchsorted(times, new.time + np.array([-1, 1]) * SAME_WAVE)
             )
-            twins.append(next((v for v in old[near] if region(v) == region(new)), None))
+            same = [v for v in old[near] if region(v) == region(new)]
+            twins.append(max(same, key=lambda v: v.is_spike, default=None))
         return twins
 
     def _start_from(self, marks: mne.Annotations) -> None:
         given, excerpts = read_marks(self.raw, marks, "marks"), self._excerpts
+        left_out = set(self.raw.ch_names) - set(excerpts.names)
+        elsewhere = [bool(n) and left_out.issuperset(n) for n in given.ch_names]
+        if any(elsewhere):
+            mne.utils.warn(
+                f"{sum(elsewhere)} marks are only on channels that are not reviewed, "
+                "and are left out."
+            )
+            given = given.take(np.flatnonzero(np.logical_not(elsewhere)))
         named = [[n for n in names if n in excerpts.names] for names in given.ch_names]
         slacks = np.maximum(given.half_width, SLACK)
         peaks = excerpts.snap(given.time, slacks, list(map(excerpts.rows, named)))

@@ -15,6 +15,7 @@ from scipy import special, stats
 
 from .._annotations import peak_times
 from .._detector import SpikeDetector
+from .._engine.screening import LOWEST_SCORE
 from .._excerpts import Excerpts
 from .._signal.filters import SFREQ
 from .._signal.waves import amplitudes
@@ -22,7 +23,7 @@ from . import _candidates
 from ._candidates import Found
 from ._history import Span, Verdict
 from ._matching import TemplateSearch
-from ._pool import LOWEST_SCORE, SAME_WAVE, Pool, keys_of
+from ._pool import SAME_WAVE, Pool, keys_of
 from ._scw import SCWClassifier
 from ._templates import Template, Templates
 from ._traces import APEX, Traces

@@ -51,10 +51,10 @@ class Head:
         moment = site + tilt * rng.standard_normal(3)
         return _strongest_is_one(self.dipole(radius * site, moment))
 
-    def both_sides(self, rng: Generator, name: str, tilt: float = 0.2) -> np.ndarray:
+    def both_sides(self, rng: Generator, name: str) -> np.ndarray:
         """Give the field of a patch and its mirror image, a little unequal."""
         site, depth = self.site(rng, name), rng.uniform(0.35, 0.65)
-        left, right = (self.patch(rng, site * [s, 1, 1], tilt, depth) for s in (1, -1))
+        left, right = (self.patch(rng, site * [s, 1, 1], 0.2, depth) for s in (1, -1))
         return _strongest_is_one(left + rng.uniform(0.6, 1.4) * right)
 
     def skin(self, site: np.ndarray, width: float) -> np.ndarray:

@@ -11,7 +11,7 @@ from numpy.random import Generator
 from .._annotations import bad_spans, make_marks
 from .._params import check_range
 from .._recording.checks import check_length, check_rate, check_raw
-from .._recording.layout import make_layout
+from .._recording.layout import Group, abridge, make_layout
 from ..slots import Sensors
 from ._discharges import SHAPES, TIMINGS, Shape, draw_shape, draw_times, keep_apart
 from ._draw import background_sd, log_uniform
@@ -27,7 +27,7 @@ class _Focus:
 
     name: str
     shape: Shape
-    variants: list[Shape]  # what it fires now and then instead
+    variants: list[tuple[str, Shape]]  # what it fires now and then instead
     field: np.ndarray
     later_field: np.ndarray  # where a copy shows, after a lag
     lag: float
@@ -91,10 +91,12 @@ def inject_spikes(
     _check_settings(rate, size, n_foci, shapes, timing)
     rng = np.random.default_rng(rng)
     raw = raw.copy().load_data(verbose=False)
-    group = make_layout(raw.info, picks, "auto").groups[0]
+    group = _live_group(raw, picks)
     rows, sfreq = group.montage.rows, raw.info["sfreq"]
     x = raw.get_data(rows)
-    sd = background_sd(x - x.mean(axis=0) * group.montage.average, sfreq)
+    finite = np.isfinite(x)
+    mean = np.where(finite, x, 0).sum(axis=0) / np.maximum(finite.sum(axis=0), 1)
+    sd = background_sd(x - mean * group.montage.average, sfreq)
     space = space_of(group.sensors)
     foci = [
         _draw_focus(rng, space, shapes, size, generalised, timing != "isolated")
@@ -105,8 +107,11 @@ def inject_spikes(
     for time, owner in zip(times, owners, strict=True):
         focus = foci[owner]
         height = float(np.clip(focus.size * np.exp(rng.normal(0, 0.4)), *size))
+        name, shape = focus.name, focus.shape
+        if focus.variants and rng.random() < 0.3:
+            name, shape = focus.variants[rng.integers(len(focus.variants))]
         peak = _fire(
-            rng, x, sfreq, time, focus, height * sd[np.abs(focus.field).argmax()]
+            rng, x, sfreq, time, focus, shape, height * sd[np.abs(focus.field).argmax()]
         )
         order = np.argsort(-np.abs(peak))
         order = order[np.abs(peak[order]) >= _INVOLVED * np.abs(peak).max()]
@@ -117,12 +122,26 @@ def inject_spikes(
                 peak_channel=names[0],
                 amplitude=float(peak[order[0]]),
                 size=height,
-                shape=focus.name,
+                shape=name,
                 focus=int(owner),
             )
         )
     raw[rows, :] = x
     return raw, make_marks(raw, times, ch_names, extras)
+
+
+def _live_group(raw: mne.io.BaseRaw, picks: Any) -> Group:
+    """Choose the channels, less those with no background to size a spike by."""
+    group = make_layout(raw.info, picks, "auto").groups[0]
+    with np.errstate(invalid="ignore"):
+        moves = (np.abs(np.diff(raw.get_data(group.montage.rows))) > 0).any(axis=1)
+    if moves.all():
+        return group
+    if not moves.any():
+        raise ValueError("Every channel is flat or not finite, so spikes have no size.")
+    names = np.array(group.recorded)
+    mne.utils.warn(f"No spikes go on {abridge(names[~moves])}: flat or not finite.")
+    return make_layout(raw.info, names[moves].tolist(), "auto").groups[0]
 
 
 def check_choice(name: str, given: Sequence[Any], allowed: Sequence[str]) -> None:
@@ -171,7 +190,8 @@ def _draw_focus(
     name = str(rng.choice(shapes))
     shape = draw_shape(rng, name, isinstance(space, Head), repeating)
     n_variants = 0 if isinstance(space, Head) else rng.integers(5)
-    variants = [draw_shape(rng, rng.choice(shapes), False) for _ in range(n_variants)]
+    others = (str(rng.choice(shapes)) for _ in range(n_variants))
+    variants = [(other, draw_shape(rng, other, False)) for other in others]
     field, later = space.focus(rng, generalised)
     spread = rng.uniform(0, 0.45) * (rng.random() < 0.6)
     return _Focus(
@@ -212,13 +232,10 @@ def _fire(
     sfreq: float,
     time: float,
     focus: _Focus,
+    shape: Shape,
     volts: float,
 ) -> np.ndarray:
     """Add one discharge, and give its value on each channel at its peak."""
-    unusual = focus.variants and rng.random() < 0.3
-    shape = (
-        focus.variants[rng.integers(len(focus.variants))] if unusual else focus.shape
-    )
     wave, height = shape.draw(rng)
     copy = np.interp(-focus.lag, *wave)
     peak = focus.field + copy * focus.later_field

@@ -5,11 +5,11 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._figures import finish, make_axes
+from .._figures import clock, finish, make_axes
 from .._params import check_range
 from .._signal.filters import SFREQ
 from ..analysis._spikes import NOWHERE, Spikes, place_spikes
-from ._drawing import ACCENT, INK, Canvas, clock, labels, reading_order, say, volts
+from ._drawing import ACCENT, INK, Canvas, labels, reading_order, say, volts
 
 _MOST_TRACES = 24
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._excerpts import Excerpts
 from .._figures import plain
-from .._recording.labels import parse_labels
+from .._recording.labels import parse_labels, short_names
 
 # Takes a number of axes and the arguments of `subplots`, and gives the axes.
 Canvas = Callable[..., list[Any]]
@@ -23,15 +23,6 @@ def detached_axes(count: int = 1, *, figsize: Any, **layout: Any) -> list[Any]:
     figure = Figure(figsize, layout="constrained")
     layout = {"nrows": count} | layout
     return list(figure.subplots(squeeze=False, **layout).flat)
-
-
-def short_names(names: Sequence[str]) -> list[str]:
-    """Drop what a vendor put round every name, as long as they stay distinct."""
-    short = []
-    for name, label in zip(names, parse_labels(names), strict=True):
-        at = name.upper().find(label.text)
-        short.append(name[at : at + len(label.text)] if at >= 0 else name)
-    return short if len(set(short)) == len(short) else list(names)
 
 
 def labels(names: Sequence[str]) -> np.ndarray:
@@ -54,13 +45,6 @@ def reading_order(excerpts: Excerpts) -> np.ndarray:
             rows = np.lexsort((-front, np.digitize(right, [-0.75, -0.1, 0.1, 0.75])))
         order.extend(len(order) + rows)
     return np.array(order)
-
-
-def clock(seconds: float, decimals: int = 0) -> str:
-    """Write a time as hours, minutes and seconds."""
-    minutes, rest = divmod(round(seconds, decimals), 60)
-    width = 2 + decimals + bool(decimals)
-    return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{rest:0{width}.{decimals}f}"
 
 
 def time_unit(duration: float) -> tuple[float, str]:

@@ -22,6 +22,7 @@ from .plain_csv import DELIMITER, FIXED_ROLES, rows_of
 FORMAT_VERSION = 1
 COLUMNS = ("onset", "duration", "trial_type", "channel")
 _PROGRAM = "mne-spikes"
+HED_VERSION = "score_2.1.0"
 _EXTRAS = {
     "score": {"Description": "The detector's score; higher is more certain."},
     "peak_channel": {"Description": "The channel on which the spike is largest."},
@@ -145,7 +146,7 @@ def describe(labels: list[str], extras: dict[str, str]) -> dict[str, Any]:
             "Name": _PROGRAM,
             "Version": __version__,
             "FormatVersion": FORMAT_VERSION,
-            "HEDVersion": "score_2.1.0",
+            "HEDVersion": HED_VERSION,
         },
     }
 

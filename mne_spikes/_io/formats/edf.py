@@ -45,9 +45,9 @@ class Header(NamedTuple):
 def read_header(path: Path) -> Header:
     """Read the header of an EDF or BDF file."""
     with open(path, "rb") as file:
-        fixed = file.read(256)
+        fixed = file.read(256).replace(b"\0", b" ")  # some writers pad with NUL
         n_signals = int(fixed[252:256])
-        fields = file.read(256 * max(n_signals, 0))
+        fields = file.read(256 * max(n_signals, 0)).replace(b"\0", b" ")
     if not fixed.startswith(MAGIC) or n_signals < 1:
         raise ValueError
     spans, place = [], 0

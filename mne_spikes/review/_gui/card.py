@@ -9,6 +9,8 @@ from qtpy.QtCore import QRectF, Qt, Signal
 from qtpy.QtGui import QPainter
 from qtpy.QtWidgets import QCheckBox, QHBoxLayout, QToolButton, QVBoxLayout, QWidget
 
+from ..._figures import clock
+from .._traces import APEX
 from . import style
 
 if TYPE_CHECKING:
@@ -16,7 +18,6 @@ if TYPE_CHECKING:
 
 TEMPLATE = "#a87b00"
 _TEXT_LEFT, _TEXT_WIDTH, _BUTTONS = 28, 128, 36  # pixels
-_PEAK = 30  # its sample in a waveform
 _FILLS = {True: style.SPIKE_BAND, False: style.BAD}
 
 
@@ -100,7 +101,7 @@ class Card(QWidget):
         verdicts = {True: "accepted", False: "rejected", None: _evidence(suggestion)}
         lines = [
             (suggestion.channel, style.INK),
-            (f"{style.clock(suggestion.time, 1)}  {style.amplitude(size)}", style.INK),
+            (f"{clock(suggestion.time, 1)}  {style.amplitude(size)}", style.INK),
             (f"score {suggestion.score:.2f}", style.FAINT),
             (verdicts[self.verdict], style.FAINT),
         ][: self.height() // metrics.height()]
@@ -138,7 +139,7 @@ def _draw_wave(painter: QPainter, box: QRectF, wave: np.ndarray, colour: str) ->
     """Draw a wave, in heights of the box and negative up, with a band on its peak."""
     x = np.linspace(box.left(), box.right(), len(wave))
     y = box.center().y() + box.height() * (wave - (wave.min() + wave.max()) / 2)
-    band = QRectF(x[_PEAK] - 5, box.top(), 10, box.height())
+    band = QRectF(x[APEX] - 5, box.top(), 10, box.height())
     painter.fillRect(band, pg.mkColor(style.CHOSEN))
     painter.setPen(pg.mkPen(colour, width=1.3))
     painter.drawPath(pg.arrayToQPath(x, y.astype(float)))

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 from qtpy.QtCore import QObject, Signal
 
+from ..._figures import clock
 from .overlay import Overlay
-from .style import clock
 from .viewpoint import Viewpoint
 
 if TYPE_CHECKING:

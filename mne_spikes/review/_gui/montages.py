@@ -6,23 +6,13 @@ from typing import NamedTuple
 import mne
 
 from ..._recording.channel_types import infer_types
-from ..._recording.labels import Label, parse_labels
+from ..._recording.labels import Label, parse_labels, short_names
 from ..._recording.layout import Group, make_layout
-from ..._recording.scalp_sites import scalp_directions
+from ..._recording.scalp_sites import DOUBLE_BANANA, scalp_directions
 
 MONTAGES = {"recorded": "Referential", "average": "Average", "bipolar": "Bipolar"}
 ECG = "ECG"
-# Left over right: the temporal chains, the parasagittal ones, and the midline.
-_CHAINS = [
-    chain.split()
-    for chain in (
-        "FP1 F7 T7 P7 O1",
-        "FP2 F8 T8 P8 O2",
-        "FP1 F3 C3 P3 O1",
-        "FP2 F4 C4 P4 O2",
-        "FZ CZ PZ",
-    )
-]
+_CHAINS = [chain.upper().split() for chain in DOUBLE_BANANA]
 
 
 class Trace(NamedTuple):
@@ -41,7 +31,7 @@ def make_traces(
 ) -> tuple[list[Trace], str]:
     """Give a montage's traces with the ECG last, and what reference they have."""
     labels = parse_labels(info["ch_names"])
-    names = _short_names(info["ch_names"], labels)
+    names = short_names(info["ch_names"])
     groups = make_layout(info, list(picks), montage).groups
     traces = [trace for group in groups for trace in _traces(group, labels, names)]
     for channel, (name, kind) in enumerate(infer_types(info).items()):
@@ -81,15 +71,3 @@ def _place_on_scalp(sites: list[str]) -> tuple[int, float]:
     right, front, _ = scalp_directions()[sites[0]]
     side = 2 if sites[0].endswith("Z") else int(right > 0)
     return len(_CHAINS) + side, -front
-
-
-def _short_names(names: list[str], labels: list[Label]) -> list[str]:
-    """Turn ``EEG Fp1-Ref`` into ``Fp1``, unless two channels would then be alike."""
-    short = []
-    for name, label in zip(names, labels, strict=True):
-        at = name.upper().find(label.text)
-        short.append(name[at : at + len(label.text)] if at >= 0 else name)
-    return [
-        brief if brief and short.count(brief) == 1 else name
-        for brief, name in zip(short, names, strict=True)
-    ]

@@ -4,6 +4,7 @@ import math
 
 from qtpy.QtWidgets import QHBoxLayout, QLabel, QSizePolicy, QStatusBar, QWidget
 
+from ..._figures import clock
 from . import style
 from .marks import Marks
 from .viewpoint import Viewpoint
@@ -43,7 +44,7 @@ class Status(QStatusBar):
 
     def show_place(self, view: Viewpoint) -> None:
         """Show where the cursor is."""
-        text = f"{style.clock(view.time, 2)} of {style.clock(view.duration)}"
+        text = f"{clock(view.time, 2)} of {clock(view.duration)}"
         if (n_shown := len(view.shown)) < len(view.traces):
             text += (
                 f", traces {view.top + 1}–{view.top + n_shown} of {len(view.traces)}"

@@ -34,13 +34,6 @@ def reader_colour(number: int) -> str:
     return READERS[number % len(READERS)]
 
 
-def clock(seconds: float, decimals: int = 0) -> str:
-    """Write seconds from the first sample as h:mm:ss."""
-    minutes, rest = divmod(round(seconds, decimals), 60)
-    width = 2 + decimals + bool(decimals)
-    return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{rest:0{width}.{decimals}f}"
-
-
 def amplitude(value: float, family: str = "") -> str:
     """Write a size with its unit, such as 70 µV."""
     return pg.siFormat(float(f"{value:.3g}"), suffix=_UNITS.get(family, "V"))

@@ -8,6 +8,7 @@ import pyqtgraph as pg
 from qtpy.QtCore import QPointF, QRectF, Qt, Signal
 from qtpy.QtGui import QPainter
 
+from ..._figures import clock
 from . import style
 from .marks import Mark
 from .montages import ECG, Trace
@@ -118,7 +119,7 @@ class TraceView(pg.PlotWidget):
         names = [_brief(trace.label) for trace in view.shown]
         self.getAxis("left").setTicks([list(zip(self._levels, names, strict=True))])
         seconds = view.start + np.arange(0, PAGE + 1, 1 if self.width() > 800 else 2)
-        self.getAxis("bottom").setTicks([[(s, style.clock(s)) for s in seconds]])
+        self.getAxis("bottom").setTicks([[(s, clock(s)) for s in seconds]])
         family = view.traces[view.row].family
         self.scale_text = style.amplitude(view.scale(family), family)
         if family != view.traces[0].family:

@@ -1,4 +1,4 @@
-"""Executors on Dask, Slurm and MPI, for the command."""
+"""Executors on Dask, Slurm and MPI."""
 
 import importlib
 import shutil
