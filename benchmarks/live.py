@@ -96,13 +96,14 @@ def main(hours):
         print(f"{method}: delay {middle:.0f} ms, at most {most:.0f} ms")
     info, parts = many_channels(raw, 16)
     first_level = SpikeDetector("kesner", features=None)
-    plain = seconds_a_block(plain_filters(1024), parts)
-    for name, method in [
-        ("auto",) * 2,
-        ("kesner",) * 2,
-        ("its first level", first_level),
-    ]:
-        seconds = seconds_a_block(SpikeStream(info, method).push, parts)
+    methods = {"auto": "auto", "kesner": "kesner", "its first level": first_level}
+    rounds = [  # in turn, so that a slow spell of the machine hits all alike
+        [seconds_a_block(plain_filters(1024), parts)]
+        + [seconds_a_block(SpikeStream(info, m).push, parts) for m in methods.values()]
+        for _ in range(5)
+    ]
+    plain, *times = np.min(rounds, axis=0)
+    for name, seconds in zip(methods, times, strict=True):
         print(
             f"{name}: {1e3 * seconds:.2f} ms a block of 1,024 channels, so "
             f"{1024 * BLOCK / SFREQ / seconds:.0f} channels a core; "

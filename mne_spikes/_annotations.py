@@ -12,6 +12,7 @@ import mne
 import numpy as np
 
 from ._recording.checks import check_raw
+from ._recording.mne_internals import as_checked
 from ._recording.spans import BadSpan
 
 DESCRIPTION = "spike"
@@ -26,6 +27,7 @@ def make_marks(
 ) -> mne.Annotations:
     """Make marks whose middles are the samples nearest to these times."""
     onset, duration = _round_peaks(raw.info["sfreq"], raw.n_times - 1, times)
+    extras = as_checked(extras)
     return annotations_for(raw, onset, duration, DESCRIPTION, ch_names, extras)
 
 
@@ -38,6 +40,7 @@ def undated_marks(
 ) -> mne.Annotations:
     """Do what `make_marks` does, for samples that are in no Raw."""
     onset, duration = _round_peaks(sfreq, n_times - 1, times)
+    extras = as_checked(extras)
     return mne.Annotations(onset, duration, DESCRIPTION, None, ch_names, extras=extras)
 
 

@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 
 from mne_spikes import add_annotations, detect_spikes
 from mne_spikes._annotations import make_marks, peak_times
+from mne_spikes._recording import mne_internals
 from mne_spikes.evaluation import score_spikes
 
 TIMES = np.arange(3.0, 29, 3.1)
@@ -89,3 +90,12 @@ def test_dated_marks_need_a_dated_recording():
         add_annotations(planted([], 4), mne.Annotations([1], [0], ["spike"], 1.7e9))
     with pytest.raises(TypeError, match="must be mne.Annotations, got list"):
         add_annotations(planted([], 4), [1.0])
+
+
+def test_extras_are_what_mne_would_have_made(monkeypatch):
+    raw = planted([(5.0, {"LA2": 1}), (9.0, {"RH3": 1})])
+    quick = detect_spikes(raw)
+    monkeypatch.setattr(mne_internals, "_extras_class", lambda: dict)
+    checked = detect_spikes(raw)
+    assert len(quick) == 2 and quick.extras == checked.extras
+    assert type(quick.extras[0]) is type(checked.extras[0])

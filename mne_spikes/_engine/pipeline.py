@@ -18,6 +18,7 @@ from . import screening
 
 # A peak this close to an unusable sample, in seconds, may be the edge's own doing.
 _GUARD = 0.04
+_GUARD_TIMES = np.linspace(-_GUARD, _GUARD, 17)
 
 
 class Candidates(NamedTuple):
@@ -163,7 +164,7 @@ class Pipeline:
             raise ValueError(f"{name}.find returned a channel that the window lacks.")
         channel, sample = channel.astype(np.int64), sample.astype(np.int64)
         inside = np.flatnonzero((sample >= window.start) & (sample < window.stop))
-        guard = np.rint(np.linspace(-_GUARD, _GUARD, 17) * window.sfreq).astype(int)
+        guard = np.rint(_GUARD_TIMES * window.sfreq).astype(int)
         flat = channel[inside] * window.usable.shape[1] + sample[inside]
         kept = inside[window.usable.take(flat + guard[:, None]).all(axis=0)]
         return Peaks(channel[kept], sample[kept], strength[kept].astype(float))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._signal.faults import Fault
+from .._signal.medians import median
 from .._signal.montage import Montage
 from ..slots import Window
 
@@ -54,7 +55,7 @@ class Tally:
                     codes[row][codes[row] > 0], minlength=len(Fault)
                 )
         sparse = window.data[:, columns][:, ::_STRIDE][usable[:, ::_STRIDE]]
-        size = float(np.median(np.abs(sparse))) if len(sparse) else 1.0
+        size = float(median(np.abs(sparse))) if len(sparse) else 1.0
         seconds = counts / window.sfreq
         return cls(seconds, faults / window.sfreq, np.log(size + 1e-40) * seconds.sum())
 

@@ -1,6 +1,7 @@
-"""The private names of MNE that reading needs, each with a public fallback."""
+"""The insides of MNE that reading and speed need, each with a public fallback."""
 
 import inspect
+from collections import UserDict
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -62,3 +63,18 @@ def read(
         return raw.get_data(channels, start, stop)
     buffer = aligned_zeros((stop - start, len(channels))).T
     return raw._read_segment(start=start, stop=stop, sel=channels, data_buffer=buffer)
+
+
+@cache
+def _extras_class() -> type:
+    return type(mne.Annotations(0, 0, "").extras[0])
+
+
+def as_checked(extras: list[dict[str, Any]]) -> list[Any]:
+    """Wrap extras that we made, so that Annotations need not check every value."""
+    if not issubclass(wrapper := _extras_class(), UserDict):
+        return extras
+    wrapped = [wrapper() for _ in extras]
+    for each, values in zip(wrapped, extras, strict=True):
+        each.data.update(values)
+    return wrapped

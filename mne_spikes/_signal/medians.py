@@ -1,6 +1,12 @@
-"""A median that skips some values, faster than ``np.nanmedian``."""
+"""Medians that are faster than ``np.median`` and ``np.nanmedian``."""
 
 import numpy as np
+
+
+def median(x: np.ndarray) -> np.ndarray:
+    """Give the median along the last axis, of values that are all finite."""
+    ranked, n = np.sort(x), x.shape[-1]
+    return (ranked[..., (n - 1) // 2] + ranked[..., n // 2]) / 2
 
 
 def masked_median(x: np.ndarray, usable: np.ndarray) -> np.ndarray:

@@ -63,6 +63,13 @@ def listening() -> Iterator[list[str]]:
     heard += [str(warning.message) for warning in caught]
 
 
+def get_ready() -> None:
+    """Have a worker that has no job yet load the detector."""
+    noise = np.random.default_rng(0).normal(0, 1e-5, (4, 1500))
+    with listening():
+        SpikeDetector().predict(mne.io.RawArray(noise, mne.create_info(4, 500, "seeg")))
+
+
 def begin(path: Path, detector: SpikeDetector) -> Opened | Result:
     """Open a recording, and analyse it at once unless it is long enough to share.
 

@@ -11,6 +11,7 @@ from typing import Any
 
 import loky
 
+from . import _jobs
 from ._scheduling import WorkerDied
 
 # The workers already fill the cores.
@@ -50,6 +51,9 @@ class LocalProcesses(Executor):
         try:
             with self._lock:
                 future = self._pool(worker).submit(fn, *args, **kwargs)
+                # A long recording begins as one job, and then needs more workers.
+                if worker > 0 and worker - 1 not in self._pools:
+                    self._pool(worker - 1).submit(_jobs.get_ready)
             return future.result()
         except BrokenExecutor as error:
             with self._lock:

@@ -4,6 +4,7 @@ import numpy as np
 
 from .._params import check_range
 from .._signal.conditioning import FrontEnd
+from .._signal.medians import median
 from .._signal.montage import Montage
 from ..slots import Peaks, Window
 from ._base import Finder, Signals, check_band_fits
@@ -96,9 +97,7 @@ class Kesner(Finder):
         triggers = window._traces["trigger"][:, first : window.stop + before]
         channel, at = np.divmod(np.flatnonzero(triggers), triggers.shape[1])
         rows, at = channel[:, None], first + at[:, None]
-        level = np.median(
-            window.data[rows, at + np.arange(-baseline, 0)], axis=1, keepdims=True
-        )
+        level = median(window.data[rows, at + np.arange(-baseline, 0)])[:, None]
         near = at + np.arange(-before, after + 1)
         apex = near[:, 0] + np.abs(window.data[rows, near] - level).argmax(axis=1)
         crest = window._traces["spread"][rows, near].max(axis=1)

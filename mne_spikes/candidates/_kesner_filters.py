@@ -11,7 +11,7 @@ from .._signal.filters import FLAT_SECONDS
 from .._signal.montage import Montage
 
 LANES = 32  # channels that are filtered side by side in the vector units
-_TILE = 64
+_TILE = 512  # samples of each lane that are turned round at a time
 _STORED_RATE = 250.0  # both bands end far below this, so no more is kept of them
 _CELL, _MEMORY = 0.5, 64  # the level is a median over this many cells of these seconds
 
@@ -174,11 +174,7 @@ def run_lanes(
         due, step, column = where
         for start in range(0, samples.shape[1], _TILE):
             length = min(_TILE, samples.shape[1] - start)
-            for t in range(length):
-                at = np.uint64(start + t)
-                for lane in range(n_lanes):
-                    row = np.uint64(rows[np.uint64(first + lane)])
-                    tile[np.uint64(t * LANES + lane)] = samples[row, at]
+            _fill_tile(tile, samples, rows[first : first + n_lanes], start, length)
             t = 0
             while t < length:
                 t += _advance_lanes(
@@ -187,6 +183,28 @@ def run_lanes(
                 if start + t > due:
                     _store(lanes, n_lanes, first, column, values, flags)
                     due, column = due + step, column + 1
+
+
+@helper
+def _fill_tile(
+    tile: np.ndarray, samples: np.ndarray, rows: np.ndarray, start: int, length: int
+) -> None:
+    """Put some rows' samples side by side, reading in the order of memory."""
+    by_row = samples.strides[1] <= samples.strides[0]
+    in_fours = len(rows) // 4 * 4 if by_row else 0
+    for lane in range(0, in_fours, 4):
+        a, b = np.uint64(rows[lane]), np.uint64(rows[lane + 1])
+        c, d = np.uint64(rows[lane + 2]), np.uint64(rows[lane + 3])
+        for t in range(length):
+            at = np.uint64(start + t)
+            four = samples[a, at], samples[b, at], samples[c, at], samples[d, at]
+            for k in range(4):
+                tile[np.uint64(t * LANES + lane + k)] = four[k]
+    for t in range(length):
+        at = np.uint64(start + t)
+        for lane in range(in_fours, len(rows)):
+            row = np.uint64(rows[np.uint64(lane)])
+            tile[np.uint64(t * LANES + lane)] = samples[row, at]
 
 
 @helper
