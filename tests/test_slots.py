@@ -95,7 +95,7 @@ def test_bad_slots(slots, error, message):
 def test_auto_in_a_list_is_the_default():
     x = noise(12, 30, 500.0)
     # Where noise begins, the screening for faults gives a score of zero.
-    x[1, 7000:] += np.random.default_rng(0).normal(0, 1e-3, 8000)
+    x[1, 10000:] += np.random.default_rng(0).normal(0, 1e-3, 5000)
     raw = raw_from(x, shafts(), 500.0, "seeg")
     listed = SpikeDetector(features=["auto"]).candidate_table(raw)
     assert (listed.score == 0).any()
