@@ -1,4 +1,4 @@
-"""Time the detector on simulated data, stage by stage and beside yardsticks.
+"""Time the detector on simulated data, stage by stage and beside its peers.
 
     python benchmarks/speed.py [--sfreq 5000] [--method auto]
 
