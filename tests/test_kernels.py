@@ -122,9 +122,9 @@ def test_low_pass():
 
 @pytest.mark.parametrize("first", [1003, -700])
 def test_background_level(window, first):
-    level, peak, origin, warm = background.measure(window.data, window.usable, first)
+    level, peak, origin = background.measure(window.data, window.usable, first)
     assert (first + origin) % CELL == 0
-    assert first + origin + warm * CELL == 32 * CELL
+    warm = 32 - (first + origin) // CELL  # the recording's first 32 cells share a level
 
     def cells(x):
         return x[:, origin : origin + peak.shape[1] * CELL].reshape(len(x), -1, CELL)
