@@ -40,18 +40,21 @@ def fit_glm(features: np.ndarray, labels: np.ndarray) -> Linear:
     scale = features.std(dtype=float)
     strengths = [1 / (len(labels) * penalty) for penalty in _PENALTIES]
     model: Any = LogisticRegression(
-        C=strengths[1],
         solver="saga",
         l1_ratio=0.5,
         tol=1e-3,
         max_iter=300,
         random_state=0,
     )
+    name = "C"
+    if "alpha" in model.get_params():  # which replaces it from scikit-learn 1.10
+        name, strengths = "alpha", [1 / each for each in strengths]
+    model.set_params(**{name: strengths[1]})
     with warnings.catch_warnings():
         # Adjacent samples are nearly equal, so weights creep on after the fit is good.
         warnings.simplefilter("ignore", ConvergenceWarning)
         if np.bincount(labels).min() >= 10:
-            search = GridSearchCV(model, {"C": strengths}, scoring="roc_auc", cv=3)
+            search = GridSearchCV(model, {name: strengths}, scoring="roc_auc", cv=3)
             model = search.fit(features / scale, labels).best_estimator_
         else:
             model.fit(features / scale, labels)
