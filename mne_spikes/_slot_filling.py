@@ -24,9 +24,11 @@ def is_auto(slot: Any) -> bool:
 
 def has_auto(features: Any) -> bool:
     """Tell whether the method's own features are used, alone or among others."""
-    return any(
-        map(is_auto, features if isinstance(features, list | tuple) else [features])
-    )
+    return any(map(is_auto, _listed(features)))
+
+
+def _listed(features: Any) -> list[Any]:
+    return list(features) if isinstance(features, list | tuple) else [features]
 
 
 def fill_finder(given: Any, method: Method) -> CandidateFinder:
@@ -41,7 +43,7 @@ def fill_extractors(given: Any, method: Method) -> tuple[FeatureExtractor, ...]:
     if given is None:
         return ()
     extractors: list[FeatureExtractor] = []
-    for extractor in given if isinstance(given, list | tuple) else [given]:
+    for extractor in _listed(given):
         extractors += method.extractors if is_auto(extractor) else [extractor]
     for extractor in extractors:
         _check("features", extractor, ("extract", "names", "look_back", "look_ahead"))

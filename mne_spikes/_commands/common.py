@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     import mne
@@ -30,16 +30,21 @@ def add_marks_output(parser: ArgumentParser, what: str) -> None:
     )
 
 
-def add_reading_options(parser: ArgumentParser, what: str) -> None:
-    """Add the options that `read_marks` reads."""
-    group = parser.add_argument_group(f"reading {what}")
-    group.add_argument(
-        "--labels",
+def add_labels(options: Any, flag: str, what: str) -> None:
+    """Add to a parser or a group an option that chooses marks by their labels."""
+    options.add_argument(
+        flag,
         nargs="+",
         default=["spikes"],
         metavar="LABEL",
-        help="the labels to take, or 'all' (default: those that name a spike)",
+        help=f"{what}, or 'all' (default: those that name a spike)",
     )
+
+
+def add_reading_options(parser: ArgumentParser, what: str) -> None:
+    """Add the options that `read_marks` reads."""
+    group = parser.add_argument_group(f"reading {what}")
+    add_labels(group, "--labels", "the labels to take")
     group.add_argument("--fmt", default="auto", help="the format (default: auto)")
     group.add_argument(
         "--unit", help="of a table's times: s, ms, us, min, h, samples, clock, elapsed"

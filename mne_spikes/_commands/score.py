@@ -17,13 +17,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--tolerance", type=float, default=0.1, help="seconds (default: 0.1)"
     )
     parser.add_argument("--by", choices=("event", "channel"), default="event")
-    parser.add_argument(
-        "--found-labels",
-        nargs="+",
-        default=["spikes"],
-        metavar="LABEL",
-        help="as --labels, for the marks to score",
-    )
+    common.add_labels(parser, "--found-labels", "the labels of the marks to score")
     common.add_reviewed(parser, "all")
     common.add_detector_options(parser)
     common.add_reading_options(parser, "the true marks")

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._jit import kernel
 from .background import WHITE, curvature
-from .medians import masked_median
+from .medians import masked_median, median_of_sorted
 
 
 class Fault(IntEnum):
@@ -125,8 +125,7 @@ def _across_channels(x: np.ndarray) -> np.ndarray:
     """Give each cell's median, or NaN if too few channels have one to compare."""
     ranked = x.swapaxes(-1, -2).copy()
     ranked.sort()  # which puts NaN last
-    n = ranked.shape[-1]
-    median = (ranked[..., (n - 1) // 2] + ranked[..., n // 2]) / 2
+    median = median_of_sorted(ranked)
     gaps = ~np.isfinite(ranked[..., -1])
     if gaps.any():
         known = np.isfinite(ranked[gaps])

@@ -5,7 +5,12 @@ import numpy as np
 
 def median(x: np.ndarray) -> np.ndarray:
     """Give the median along the last axis, of values that are all finite."""
-    ranked, n = np.sort(x), x.shape[-1]
+    return median_of_sorted(np.sort(x))
+
+
+def median_of_sorted(ranked: np.ndarray) -> np.ndarray:
+    """Give the median along a last axis that is already in order."""
+    n = ranked.shape[-1]
     return (ranked[..., (n - 1) // 2] + ranked[..., n // 2]) / 2
 
 
