@@ -14,6 +14,7 @@ lint: .venv-lint/ready
 	.venv-lint/bin/ruff check .
 	.venv-lint/bin/ruff format --check .
 	.venv-lint/bin/mypy
+	.venv-lint/bin/lint-imports --no-cache
 
 doc: .venv-doc/ready
 	.venv-doc/bin/python -m sphinx -W --keep-going -q -b html doc doc/_build/html

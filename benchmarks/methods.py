@@ -13,7 +13,7 @@ from scipy import ndimage, signal
 from speed import best, simulate, time_peers
 
 from mne_spikes import SpikeDetector, detect_spikes
-from mne_spikes._methods import METHODS
+from mne_spikes._methods.named import METHODS
 from mne_spikes.candidates import _occo
 
 

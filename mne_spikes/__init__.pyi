@@ -12,10 +12,10 @@ from . import (
     slots,
     viz,
 )
-from ._annotations import add_annotations
 from ._detector import SpikeDetector, detect_spikes, read_detector
-from ._io.read import read_spikes
-from ._io.write import write_spikes
+from ._mark_files.read import read_spikes
+from ._mark_files.write import write_spikes
+from ._marks.annotations import add_annotations
 from ._recording.channel_types import infer_channel_types
 from ._report.page import make_report
 

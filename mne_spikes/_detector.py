@@ -1,30 +1,22 @@
 """The front door: `detect_spikes` and `SpikeDetector`."""
 
 import copy
-from functools import partial
+from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 import mne
 import numpy as np
 
-from ._detection import Analysis, logger, prepare
-from ._engine.pipeline import Pipeline
-from ._io.files import PathLike, check_writable
-from ._marks import per_recording
-from ._matching import match_marks
-from ._methods import get_method
-from ._params import Parameters, check_range
-from ._recording.layout import Group
-from ._slot_filling import (
+from ._detection.job import logger
+from ._marks.matching import match_marks
+from ._marks.times import per_recording
+from ._methods.filling import (
     Slots,
-    fill_classifier,
-    fill_extractors,
-    fill_finder,
-    has_auto,
-    is_auto,
 )
-from .candidates._base import Finder
+from ._methods.recipe import Recipe
+from ._utils.files import PathLike, check_writable
+from ._utils.params import Parameters, default_settings, method_or_detector
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -112,8 +104,8 @@ class SpikeDetector(Parameters):
             The marks, as `detect_spikes` describes them.
         """
         with mne.use_log_level(self.verbose):
-            analysis = self._prepare(raw)
-            spikes = analysis.marks(analysis.run(self.n_jobs), self.method)
+            job = recipe_of(self).prepare(raw)
+            spikes = job.marks(job.run(self.n_jobs), self.method)
             logger.info(f"Found {len(spikes)} spikes.")
         return spikes
 
@@ -145,7 +137,8 @@ class SpikeDetector(Parameters):
         from ._training import fitting
 
         with mne.use_log_level(self.verbose):
-            self.slots_ = fitting.fit_slots(self, per_recording(raw, marks, reviewed))
+            cases = per_recording(raw, marks, reviewed)
+            self.slots_ = fitting.fit_slots(recipe_of(self), cases)
         return self
 
     def score(self, raw: Any, marks: Any, reviewed: Any = None) -> float:
@@ -189,8 +182,8 @@ class SpikeDetector(Parameters):
             flanks. ``table.attrs["units"]`` has the SI unit of each that has one.
         """
         with mne.use_log_level(self.verbose):
-            analysis = self._prepare(raw, keep_features=True)
-            return analysis.candidate_table(analysis.run(self.n_jobs))
+            job = recipe_of(self).prepare(raw, keep_features=True)
+            return job.candidate_table(job.run(self.n_jobs))
 
     def save(self, path: PathLike, *, overwrite: bool = False) -> None:
         """Write the detector to a file that `read_detector` opens.
@@ -203,7 +196,7 @@ class SpikeDetector(Parameters):
         overwrite : bool
             Whether to replace an existing file.
         """
-        from ._io import detector_file
+        from ._training import detector_file
 
         content = {
             "settings": self.get_params(deep=False),
@@ -223,75 +216,6 @@ class SpikeDetector(Parameters):
 
         return BaseEstimator().__sklearn_tags__()
 
-    def _first_two_slots(self, kind: str) -> Slots:
-        method = get_method(self.method, kind)
-        return Slots(
-            fill_finder(self.candidates, method),
-            fill_extractors(self.features, method),
-            None,
-        )
-
-    def _slots(self, kind: str) -> Slots:
-        fitted = getattr(self, "slots_", {})
-        if kind in fitted:
-            return fitted[kind]
-        if fitted:
-            cause = f"The detector was not fitted to {kind} channels"
-            if not (is_auto(self.classifier) and is_auto(self.features)):
-                raise ValueError(
-                    f"{cause}. Fit it to some, or leave them out with picks."
-                )
-            logger.info(f"{cause}, so they get the shipped model.")
-        slots = self._first_two_slots(kind)
-        method = get_method(self.method, kind)
-        return slots._replace(
-            classifier=fill_classifier(self.classifier, method, slots.extractors)
-        )
-
-    def _pipeline(
-        self, group: Group, sfreq: float, keep_features: bool = False
-    ) -> Pipeline:
-        finder, extractors, classifier = self._slots(group.sensors.kind)
-        threshold = -np.inf if classifier is None else 0.5
-        if self.threshold is not None:
-            check_range(
-                "threshold", self.threshold, 0.0, np.inf if classifier is None else 1.0
-            )
-            threshold = float(self.threshold)
-            if classifier is None and isinstance(finder, Finder):
-                finder = copy.copy(finder).set_params(threshold=threshold)
-        if classifier is None and not keep_features:
-            extractors = ()
-        merging = get_method(self.method, group.sensors.kind).merging
-        slots = (finder, extractors, classifier)
-        return Pipeline(
-            sfreq,
-            group.montage,
-            group.sensors,
-            *slots,
-            threshold,
-            keep_features,
-            merging,
-            screened=self.method == "auto" and has_auto(self.features),
-        )
-
-    def _prepare(self, raw: mne.io.BaseRaw, keep_features: bool = False) -> Analysis:
-        pipeline = partial(self._pipeline, keep_features=keep_features)
-        return prepare(
-            raw, self.picks, self.montage, self.reject_by_annotation, pipeline
-        )
-
-    def _prepare_unscored(self, raw: mne.io.BaseRaw) -> Analysis:
-        """Prepare a run that keeps every candidate's features, and makes no marks."""
-
-        def pipeline(group: Group, sfreq: float) -> Pipeline:
-            slots = self._first_two_slots(group.sensors.kind)
-            return Pipeline(sfreq, group.montage, group.sensors, *slots, np.inf, True)
-
-        return prepare(
-            raw, self.picks, self.montage, self.reject_by_annotation, pipeline
-        )
-
 
 def read_detector(path: PathLike, *, trusted: Any = ()) -> SpikeDetector:
     """Open a detector that `SpikeDetector.save` wrote. The file can't run code.
@@ -309,7 +233,7 @@ def read_detector(path: PathLike, *, trusted: Any = ()) -> SpikeDetector:
     detector : SpikeDetector
         The detector, fitted if it was.
     """
-    from ._io import detector_file
+    from ._training import detector_file
 
     path = Path(path).expanduser()
     content = detector_file.read(path, trusted)
@@ -325,6 +249,7 @@ def read_detector(path: PathLike, *, trusted: Any = ()) -> SpikeDetector:
     return detector
 
 
+@method_or_detector
 def detect_spikes(
     raw: mne.io.BaseRaw,
     picks: Any = None,
@@ -395,6 +320,13 @@ def as_detector(method: str | SpikeDetector, **settings: Any) -> SpikeDetector:
         if isinstance(method, SpikeDetector)
         else SpikeDetector(method)
     )
-    defaults = SpikeDetector._defaults()
+    defaults = default_settings(SpikeDetector)
     changed = {k: v for k, v in settings.items() if repr(v) != repr(defaults[k])}
     return detector.set_params(**changed)
+
+
+def recipe_of(detector: SpikeDetector) -> Recipe:
+    """Give a detector as the rest of the package runs it."""
+    names = [field.name for field in fields(Recipe) if field.name != "fitted"]
+    settings = {name: getattr(detector, name) for name in names}
+    return Recipe(**settings, fitted=getattr(detector, "slots_", {}))

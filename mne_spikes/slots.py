@@ -7,15 +7,13 @@ keeps to it gives the same answer however the recording is cut into windows.
 Slots may be called from several threads at once, and must keep no state.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ._signal import background as levels
-from ._signal.filters import SFREQ
+from ._signal.workspace import Workspace
 
 __all__ = [
     "CandidateFinder",
@@ -103,11 +101,7 @@ class Window:
     start: int
     stop: int
     sensors: Sensors
-    _traces: Mapping[str, np.ndarray] = field(default_factory=dict, repr=False)
-    _standard: bool = True  # whether data is the default method's signal
-    _recorded_sfreq: float = SFREQ
-    _end: int | None = None  # the recording's length on this grid, once it is known
-    _shared: dict[str, Any] = field(default_factory=dict, repr=False)  # between slots
+    _workspace: Workspace | None = field(default=None, repr=False)
 
     def background(self, channel: np.ndarray, sample: np.ndarray) -> np.ndarray:
         """Give the typical height of the background's waves at these places.
@@ -122,30 +116,16 @@ class Window:
         level : array of float
             In the unit of ``data``, from the last 31 s. Infinite where unknown.
         """
-        if "background" in self._traces:
-            return self._traces["background"][channel, sample]
-        cells = self._background
-        at = (np.asarray(sample) - -self.first % self._stride) // self._stride
-        cell = np.clip((at - cells.origin) // levels.CELL, 0, cells.level.shape[2] - 1)
-        return cells.level[channel, levels.BROAD, cell]
+        return workspace_of(self).background(channel, sample)
 
-    @property
-    def _stride(self) -> int:
-        return max(int(self.sfreq // SFREQ), 1)
 
-    @cached_property
-    def _background(self) -> levels.Background:
-        columns = slice(-self.first % self._stride, None, self._stride)
-        data, usable = (
-            np.ascontiguousarray(x[:, columns]) for x in (self.data, self.usable)
-        )
-        return levels.measure(data, usable, -(-self.first // self._stride))
-
-    def _place(self, values: np.ndarray, first: int) -> np.ndarray:
-        """Put values that begin at a column into a row as long as the window."""
-        row = np.full(self.data.shape[1], np.nan)
-        row[first : first + len(values)] = values
-        return row
+def workspace_of(window: Window) -> Workspace:
+    """Give what the built-in slots know of a window besides. This is not public."""
+    if window._workspace is None:  # the window was made by hand
+        made = Workspace(window.data, window.usable, window.sfreq, window.first)
+        object.__setattr__(window, "_workspace", made)
+        return made
+    return window._workspace
 
 
 class CandidateFinder(Protocol):

@@ -8,6 +8,7 @@ import pytest
 from helpers import extra, noise, peaks, planted, raw_from, shafts, triangle, with_data
 from numpy.testing import assert_allclose
 
+import mne_spikes
 from mne_spikes import SpikeDetector, detect_spikes
 from mne_spikes._engine import run
 from mne_spikes.evaluation import score_spikes
@@ -167,3 +168,17 @@ def test_bad_recordings(make, error, message):
 def test_bad_settings(setting, message):
     with pytest.raises(ValueError, match=message):
         detect_spikes(planted([], 5), **setting)
+
+
+def test_method_and_detector_are_one_argument():
+    raw = planted([(3.0 + 2 * n, {"LA2": 1}) for n in range(5)])
+    spikes = detect_spikes(raw, detector="janca")
+    assert set(extra(spikes, "method")) == {"janca"}
+    rates = mne_spikes.analysis.spike_rates(raw, spikes, method="janca")
+    assert rates.equals(mne_spikes.analysis.spike_rates(raw, spikes, detector="janca"))
+    stream = mne_spikes.realtime.SpikeStream(raw.info, detector="kesner")
+    assert "kesner" in repr(stream)
+    with pytest.raises(TypeError, match="only one"):
+        detect_spikes(raw, method="auto", detector="janca")
+    with pytest.raises(TypeError, match="only one"):
+        mne_spikes.realtime.SpikeStream(raw.info, "auto", detector="kesner")

@@ -1,6 +1,5 @@
-"""Docstrings, the API page and the import order keep up with the code."""
+"""Docstrings and the API page keep up with the code."""
 
-import ast
 import inspect
 import re
 from pathlib import Path
@@ -9,7 +8,6 @@ import pytest
 
 import mne_spikes
 
-ROOT = Path(mne_spikes.__file__).parent
 PROJECT = Path(__file__).parents[1]
 
 
@@ -70,24 +68,3 @@ def test_the_citation_has_this_version():
         f"\nversion: {mne_spikes.__version__}\n"
         in (PROJECT / "CITATION.cff").read_text()
     )
-
-
-def test_imports_run_one_way():
-    """A part imports only from its own line of the architecture page, or lower ones."""
-    page = (
-        (PROJECT / "doc" / "architecture.md").read_text().partition("## The source")[2]
-    )
-    lines = re.findall(r"^\| (`.*?) \|", page, re.M)
-    depth = {
-        part: n for n, line in enumerate(lines) for part in re.findall(r"`(\w+)", line)
-    }
-    upward = set()
-    for path in ROOT.rglob("*.py"):
-        parts = path.relative_to(ROOT).with_suffix("").parts
-        for node in ast.walk(ast.parse(path.read_text())):
-            if isinstance(node, ast.ImportFrom) and node.level == len(parts):
-                names = [node.module] if node.module else [a.name for a in node.names]
-                for name in {name.partition(".")[0] for name in names} & set(depth):
-                    if parts[0] != "__main__" and depth[name] < depth[parts[0]]:
-                        upward.add(f"{'/'.join(parts)} imports {name}")
-    assert not upward

@@ -13,8 +13,8 @@ from sklearn.neural_network import MLPClassifier
 from sklearn.utils.parallel import Parallel, delayed
 from threadpoolctl import threadpool_limits
 
-from mne_spikes import _models
-from mne_spikes._methods import get_method
+from mne_spikes._methods import shipped
+from mne_spikes._methods.named import get_method
 from mne_spikes._training.published import FITTERS
 from mne_spikes.classifiers import Network
 
@@ -108,7 +108,7 @@ if __name__ == "__main__":
     for name in arguments.models:
         start = time.perf_counter()
         train = train_published if name in FITTERS else train_auto
-        _models.write_model(
-            _models.FOLDER / f"{name}.npz", *train(name, arguments.recordings)
+        shipped.write_model(
+            shipped.FOLDER / f"{name}.npz", *train(name, arguments.recordings)
         )
         print(f"{name}: {(time.perf_counter() - start) / 60:.1f} min", flush=True)

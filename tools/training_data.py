@@ -11,6 +11,7 @@ import numpy as np
 from scipy import ndimage, signal
 
 from mne_spikes import SpikeDetector, datasets
+from mne_spikes._detector import recipe_of
 from mne_spikes._engine.pipeline import Candidates
 from mne_spikes._recording.labels import parse_label
 from mne_spikes._recording.scalp_sites import (
@@ -231,8 +232,8 @@ def label(times, rows, spikes, background, sfreq, peaks, on_scalp):
 def examples(kind, recording, method="auto"):
     """Give the classifier's inputs and the labels for one drawn recording."""
     raw, spikes, peaks = recording
-    analysis = SpikeDetector(method, picks=raw.ch_names)._prepare_unscored(raw)
-    (pipeline,), (findings,) = analysis.pipelines, analysis.run()
+    job = recipe_of(SpikeDetector(method, picks=raw.ch_names)).prepare_unscored(raw)
+    (pipeline,), (findings,) = job.pipelines, job.run()
     found = Candidates.join(findings.candidates)
     background = raw.get_data() - spikes
     if pipeline.montage.average:

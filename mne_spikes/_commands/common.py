@@ -104,10 +104,16 @@ def add_picks(parser: ArgumentParser) -> None:
 
 
 def choose_method(arguments: Namespace) -> "str | SpikeDetector":
-    """Give the stored detector, or else the method's name."""
+    """Give the stored detector or the method's name, which either option takes."""
     from .._detector import read_detector
+    from .._methods.named import METHODS
 
-    return read_detector(arguments.detector) if arguments.detector else arguments.method
+    stored, name = arguments.detector, arguments.method
+    if stored and str(stored) in METHODS and not stored.is_file():
+        return str(stored)
+    if not stored and name not in METHODS and Path(name).is_file():
+        stored = Path(name)
+    return read_detector(stored) if stored else name
 
 
 def make_detector(arguments: Namespace) -> "SpikeDetector":
@@ -131,7 +137,7 @@ def refuse_detector_options(arguments: Namespace) -> None:
 
 def check_picture(path: Path, overwrite: bool) -> Path:
     """Raise an error now if a figure could not be saved here later."""
-    from .._io.files import check_writable
+    from .._utils.files import check_writable
 
     if path.suffix.lower() not in (".png", ".pdf", ".svg", ".jpg"):
         raise ValueError(f"{path.name} must end in .png, .pdf, .svg or .jpg.")
@@ -149,7 +155,7 @@ def read_marks(
     path: Path, raw: "mne.io.BaseRaw | None", arguments: Namespace
 ) -> "mne.Annotations":
     """Read marks as the options of `add_reading_options` say."""
-    from .._io.read import read_spikes
+    from .._mark_files.read import read_spikes
 
     names = ("fmt", "unit", "decimal", "encoding", "sheet", "sfreq")
     hints = {name: getattr(arguments, name) for name in names if name in arguments}

@@ -28,8 +28,8 @@ def run(arguments: Namespace) -> None:
     import matplotlib
 
     from .. import evaluation, read_detector
-    from .._io.files import replacing
-    from .._methods import METHODS
+    from .._methods.named import METHODS
+    from .._utils.files import replacing
 
     output = arguments.output and common.check_picture(
         arguments.output, arguments.overwrite

@@ -24,8 +24,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> None:
     """Run the command."""
-    from .._io.dispatch import choose_writer
-    from .._io.write import write_spikes
+    from .._mark_files.dispatch import choose_writer
+    from .._mark_files.write import write_spikes
 
     if bool(arguments.target) == bool(arguments.output):
         raise ValueError("Give one file to write: convert marks.xlsx marks.tsv")

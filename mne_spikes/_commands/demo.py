@@ -22,7 +22,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> None:
     """Run the command."""
     from .. import detect_spikes
-    from .._io.files import replacing
+    from .._utils.files import replacing
     from ..evaluation import score_spikes
     from ..simulation import simulate_raw
 

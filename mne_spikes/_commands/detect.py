@@ -38,8 +38,8 @@ def run(arguments: Namespace) -> None:
 
 
 def _run_one(arguments: Namespace) -> None:
-    from .._io.dispatch import choose_writer
-    from .._io.write import write_spikes
+    from .._mark_files.dispatch import choose_writer
+    from .._mark_files.write import write_spikes
 
     if output := arguments.output:
         choose_writer(output, arguments.to, arguments.overwrite)

@@ -8,7 +8,7 @@ from concurrent.futures import Executor
 from contextlib import contextmanager
 from typing import Any
 
-from .._detection import logger
+from .._detection.job import logger
 
 _CONNECT_SECONDS = 5
 _SLURM_DEFAULTS = {"cores": 1, "memory": "4GB"}  # dask-jobqueue has none

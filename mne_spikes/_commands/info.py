@@ -16,8 +16,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> None:
     """Run the command. It reads no samples, so faults show only in ``detect``."""
-    from .._annotations import bad_spans
-    from .._marks import Spans
+    from .._marks.annotations import bad_spans
+    from .._marks.spans import Spans
     from .._recording import checks
     from .._recording.files import find_gaps
     from .._recording.layout import make_layout

@@ -39,7 +39,7 @@ def run(arguments: Namespace) -> None:
 
 def check_page(path: Path, overwrite: bool) -> None:
     """Raise an error now if a report could not be saved here later."""
-    from .._io.files import check_writable
+    from .._utils.files import check_writable
 
     if path.suffix.lower() not in (".html", ".htm"):
         raise ValueError(f"A report is a web page, so {path.name} must end in .html.")
@@ -50,8 +50,8 @@ def write_page(
     path: Path, raw: Any, spikes: Any, detector: Any, identify: bool = False
 ) -> None:
     """Make a report, and save it whole or not at all."""
-    from .._io.files import replacing
     from .._report.page import make_report
+    from .._utils.files import replacing
 
     report = make_report(raw, spikes, detector, identify=identify, verbose="warning")
     with replacing(path.expanduser()) as temporary:

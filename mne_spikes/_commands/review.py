@@ -30,8 +30,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> None:
     """Run the command. All that can be checked is, before a record is made."""
-    from .._io.dispatch import choose_writer
-    from .._io.write import write_spikes
+    from .._mark_files.dispatch import choose_writer
+    from .._mark_files.write import write_spikes
     from ..review import SpikeReview
     from ..review._gui import start_qt
 

@@ -28,7 +28,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> None:
     """Run the command."""
-    from .._io.growing import GrowingTable
+    from .._mark_files.growing import GrowingTable
     from ..realtime import SpikeStream, _lsl, _session
     from ..realtime._timeline import Timeline
 

@@ -25,7 +25,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> None:
     """Run the command."""
-    from .._io.files import check_writable
+    from .._utils.files import check_writable
 
     if len(arguments.files) % 2:
         raise ValueError(

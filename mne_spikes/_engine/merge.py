@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._jit import helper, kernel
+from .._utils.jit import helper, kernel
 from ..slots import Sensors
 from .pipeline import Candidates, Merging
 

@@ -12,8 +12,15 @@ import numpy as np
 from .._signal import waves
 from .._signal.conditioning import FrontEnd
 from .._signal.montage import Montage
-from ..candidates._base import Finder
-from ..slots import CandidateFinder, FeatureExtractor, Peaks, Sensors, Window
+from ..candidates._base import Needs, needs_of
+from ..slots import (
+    CandidateFinder,
+    FeatureExtractor,
+    Peaks,
+    Sensors,
+    Window,
+    workspace_of,
+)
 from . import screening
 
 # A peak this close to an unusable sample, in seconds, may be the edge's own doing.
@@ -89,18 +96,18 @@ class Pipeline:
     screened: bool = False  # whether peaks that a fault explains score zero
 
     @property
-    def needs(self) -> Finder:
-        """What tells the first level's filters, history and warm-up."""
-        return self.finder if isinstance(self.finder, Finder) else Finder()
+    def needs(self) -> Needs:
+        """The first level's filters, history and warm-up."""
+        return needs_of(self.finder)
 
     def front_end(self, start: int) -> FrontEnd:
         """Make the filters for a stream that begins at this sample."""
-        return self.needs._front_end(self.sfreq, self.montage, start)
+        return self.needs.front_end(self.sfreq, self.montage, start)
 
     @property
     def slots_look_back(self) -> float:
         """Seconds of filtered signal needed before a peak."""
-        finding = self.finder.look_back + self.needs._history
+        finding = self.finder.look_back + self.needs.history
         return max(
             finding, waves.LOOK_BACK, *(each.look_back for each in self.extractors)
         )
@@ -109,7 +116,7 @@ class Pipeline:
     def slots_look_ahead(self) -> float:
         """Seconds of filtered signal needed after a peak."""
         slots: list[Any] = [self.finder, *self.extractors]
-        own: tuple[float, ...] = (self.needs._level_ahead, waves.LOOK_AHEAD, _GUARD)
+        own: tuple[float, ...] = (self.needs.level_ahead, waves.LOOK_AHEAD, _GUARD)
         own += (screening.LOOK_AHEAD,) * self.screened
         return max(*own, *(each.look_ahead for each in slots))
 
@@ -144,7 +151,7 @@ class Pipeline:
             score = peaks.strength
             if self.classifier is not None and len(score):
                 score = classify(self.classifier, self.scale_free(features, level))
-                if self.screened and window._standard:
+                if self.screened and workspace_of(window).standard:
                     self._screen(window, peaks, score)
         sample = peaks.sample + window.first
         found = Candidates(peaks.channel, sample, score, amplitude, level, kept)

@@ -10,7 +10,7 @@ from typing import Protocol
 import numpy as np
 
 from .pipeline import Pipeline, Stopwatch
-from .stream import Findings, Stream, look_back, samples_needed
+from .stream import ScanResult, Stream, look_back, samples_needed
 
 # Samples of all channels in one window, and the limits of its length in seconds.
 _WINDOW_SAMPLES = 2_000_000
@@ -33,7 +33,7 @@ def run(
     pipelines: Sequence[Pipeline],
     n_threads: int = 1,
     watch: Stopwatch | None = None,
-) -> list[Findings]:
+) -> list[ScanResult]:
     """Analyse a whole recording. Each thread takes a span of time, with its margins."""
     duration = source.n_times / source.sfreq
     n_spans = int(
@@ -54,12 +54,12 @@ def run_span(
     span: tuple[float, float],
     advance: Callable[[int], object] = lambda n_samples: None,
     watch: Stopwatch | None = None,
-) -> list[Findings]:
+) -> list[ScanResult]:
     """Find what a run over the whole recording would find between two times."""
     watch = Stopwatch() if watch is None else watch
     start, stop = samples_needed(pipelines, span, source.n_times)
     streams = [Stream(each, start, span, _hop(each), watch) for each in pipelines]
-    totals: list[Findings] = []
+    totals: list[ScanResult] = []
     blocks = source.blocks(start, stop)
     while True:
         with watch.stage("reading"):
@@ -75,7 +75,7 @@ def _hop(pipeline: Pipeline) -> float:
     return float(np.clip(_WINDOW_SAMPLES / per_second, _SHORTEST_HOP, _LONGEST_HOP))
 
 
-def _extend(totals: list[Findings], later: list[Findings]) -> list[Findings]:
+def _extend(totals: list[ScanResult], later: list[ScanResult]) -> list[ScanResult]:
     for total, findings in zip(totals, later, strict=False):
         total.extend(findings)
     return totals or later
@@ -90,7 +90,7 @@ def _run_threads(
     pipelines: Sequence[Pipeline],
     spans: list[tuple[float, float]],
     advance: Callable[[int], object],
-) -> list[Findings]:
+) -> list[ScanResult]:
     abandoned = threading.Event()
 
     def step(n_samples: int) -> None:
@@ -100,7 +100,7 @@ def _run_threads(
 
     with ThreadPoolExecutor(len(spans)) as pool:
         jobs = [pool.submit(run_span, source, pipelines, span, step) for span in spans]
-        totals: list[Findings] = []
+        totals: list[ScanResult] = []
         try:
             for job in jobs:
                 totals = _extend(totals, job.result())

@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
+from .._signal.workspace import Workspace
 from ..slots import Window
+from .fault_times import FaultTimes
 from .pipeline import Candidates, Pipeline, Stopwatch
-from .tally import Tally
 
 _BATCHES = 12  # the filters run at most this many times a hop
 _EDGE = 0.05  # seconds at the recording's ends that filters lose, through no fault
@@ -35,7 +36,7 @@ class Scanner:
     ----------
     done : int
         Every candidate before this sample of the pipeline's grid has been given.
-    tally : Tally
+    fault_times : FaultTimes
         What could and could not be used of the span.
     """
 
@@ -54,15 +55,15 @@ class Scanner:
         self._back = math.ceil(pipeline.slots_look_back * sfreq) + 1
         self._ahead = math.ceil(pipeline.slots_look_ahead * sfreq) + 1
         self._hop = max(round(hop * sfreq), 1)
-        self._warm = math.ceil(pipeline.needs._warm_up * sfreq)
-        self._grid = max(round(pipeline.needs._grid * sfreq), 1)
+        self._warm = math.ceil(pipeline.needs.warm_up * sfreq)
+        self._grid = max(round(pipeline.needs.grid * sfreq), 1)
         self._length: int | None = None
         self.done = max(math.ceil(span[0] * sfreq), self._front.first)
         self._stop = span[1] * sfreq
         self._chunks: list[dict[str, np.ndarray]] = []
         self._first = self._end = self._front.first
         self._tallied = (max(tallied[0], _EDGE) * sfreq, tallied[1] * sfreq)
-        self.tally = Tally.empty(pipeline.montage)
+        self.fault_times = FaultTimes.empty(pipeline.montage)
 
     def push(self, block: np.ndarray) -> list[Candidates]:
         """Take the next block, and give the candidates that are now known."""
@@ -109,7 +110,7 @@ class Scanner:
                 [self._tallied[0], min(self._tallied[1], end)], self.done, stop
             )
             columns = slice(*(np.ceil(edges).astype(int) - window.first))
-            self.tally += Tally.of(window, self._pipeline.montage, columns)
+            self.fault_times += FaultTimes.of(window, self._pipeline.montage, columns)
         self.done = stop
         return [self._pipeline.scan(window, self._watch)]
 
@@ -130,15 +131,8 @@ class Scanner:
         ]
         data, usable = traces.pop("data"), traces.pop("usable")
         span = (self.done - first, stop - first)
-        return Window(
-            data,
-            usable,
-            self.sfreq,
-            first,
-            *span,
-            self._pipeline.sensors,
-            traces,
-            self._front.standard,
-            self._pipeline.sfreq,
-            self._length,
+        signal = (data, usable, self.sfreq, first)
+        workspace = Workspace(
+            *signal, traces, self._front.standard, self._pipeline.sfreq, self._length
         )
+        return Window(*signal, *span, self._pipeline.sensors, workspace)

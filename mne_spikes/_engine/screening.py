@@ -5,7 +5,7 @@ import numpy as np
 from .._signal.background import BROAD, CELL, STALE, WHITE, WIDTHS
 from .._signal.faults import Fault
 from .._signal.montage import Montage
-from ..slots import Window
+from ..slots import Window, workspace_of
 
 LOOK_AHEAD = 0.5
 LOWEST_SCORE = 0.01  # lower ones are not worth the time
@@ -24,13 +24,15 @@ def are_faults(
 ) -> np.ndarray:
     """Tell which peaks are steps, or lead into a fault or into lasting noise."""
     x = _stretches(window.data, channel, sample - _FLANKS - 2, _FLANKS + _AHEAD + 5)
-    levels = window._background
+    levels = workspace_of(window).levels
     level = levels.level[channel, :, (sample - levels.origin) // CELL]
     fine, broad = (
         _lasting_activity(x, WIDTHS[k]) > STALE * level[:, k] for k in (0, BROAD)
     )
     recorded = montage.sources(channel)
-    faults = _stretches(window._traces["fault"], recorded, sample, _AHEAD)[..., ::8]
+    faults = _stretches(workspace_of(window).traces["fault"], recorded, sample, _AHEAD)[
+        ..., ::8
+    ]
     return (
         (faults >= Fault.NOISY).any(axis=(0, 2))
         | _is_step(x[:, : 2 * _FLANKS + 5])

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .fault_times import FaultTimes
 from .merge import Event, Merger
 from .pipeline import Candidates, Pipeline, Stopwatch
 from .scanner import Scanner
-from .tally import Tally
 
 
 def look_ahead(pipeline: Pipeline) -> float:
@@ -38,26 +38,26 @@ def samples_needed(
     """Give the samples to push so that a span has the marks of the whole recording."""
     sfreq = pipelines[0].sfreq
     start = span[0] - max(map(look_back, pipelines))
-    stop = max(span[1], *(each.needs._warm_up for each in pipelines)) + max(
+    stop = max(span[1], *(each.needs.warm_up for each in pipelines)) + max(
         map(look_ahead, pipelines)
     )
     return max(math.floor(start * sfreq), 0), math.ceil(min(stop * sfreq + 1, n_times))
 
 
 @dataclass
-class Findings:
+class ScanResult:
     """What one pipeline found."""
 
     events: list[Event]
     candidates: list[Candidates]  # only if the pipeline keeps features
-    tally: Tally
+    fault_times: FaultTimes
     grid: float  # the rate that the candidates' samples count at
 
-    def extend(self, later: "Findings") -> None:
+    def extend(self, later: "ScanResult") -> None:
         """Add what was found in the next span."""
         self.events += later.events
         self.candidates += later.candidates
-        self.tally += later.tally
+        self.fault_times += later.fault_times
 
 
 class Stream:
@@ -78,20 +78,20 @@ class Stream:
             span[1] + pipeline.merging.look_back,
         )
         self._scanner = Scanner(pipeline, start, searched, span, hop, watch)
-        self._nothing = Tally.empty(pipeline.montage)
+        self._nothing = FaultTimes.empty(pipeline.montage)
         self._merger = Merger(
             pipeline.sensors, self._scanner.sfreq, pipeline.threshold, pipeline.merging
         )
 
-    def push(self, block: np.ndarray) -> Findings:
+    def push(self, block: np.ndarray) -> ScanResult:
         """Take the next block, and give what is now final."""
         return self._findings(self._scanner.push(block), self._scanner.done)
 
-    def finish(self) -> Findings:
+    def finish(self) -> ScanResult:
         """End the stream, and give the rest."""
         return self._findings(self._scanner.finish(), np.inf)
 
-    def _findings(self, parts: list[Candidates], done: float) -> Findings:
+    def _findings(self, parts: list[Candidates], done: float) -> ScanResult:
         (start, stop), grid = self._span, self._scanner.sfreq
         events = []
         if parts or done == np.inf:
@@ -103,5 +103,8 @@ class Stream:
             part.take((part.sample / grid >= start) & (part.sample / grid < stop))
             for part in (parts if self._keep else [])
         ]
-        tally, self._scanner.tally = self._scanner.tally, self._nothing
-        return Findings(events, kept, tally, grid)
+        fault_times, self._scanner.fault_times = (
+            self._scanner.fault_times,
+            self._nothing,
+        )
+        return ScanResult(events, kept, fault_times, grid)

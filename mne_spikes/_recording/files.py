@@ -16,7 +16,7 @@ def find_gaps(raw: mne.io.BaseRaw) -> list[tuple[int, float]]:
     """Give the first sample after each EDF+D gap, and the seconds that it lasted."""
     sfreq, gaps = raw.info["sfreq"], []
     for part in mne_internals.parts(raw):
-        header = edf.read_header(part.path)
+        header = edf.recording_header(part.path)
         for time, seconds in header.gaps() if header else []:
             sample = part.start + round(time * sfreq) - part.skipped
             if part.start < sample < part.stop:
@@ -36,7 +36,7 @@ class WholeRecords:
         names, sfreq = [raw.ch_names[k] for k in channels], raw.info["sfreq"]
         self._parts = []
         for part in [] if raw.preload else mne_internals.parts(raw):
-            header = edf.read_header(part.path)
+            header = edf.recording_header(part.path)
             record = 1
             if header and header.upsamples(names, sfreq):
                 record = round(header.record_seconds * sfreq)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import mne
 import numpy as np
 
-from .._jit import aligned_zeros
+from .._utils.jit import aligned_zeros
 
 
 class Part(NamedTuple):

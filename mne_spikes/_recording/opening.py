@@ -52,7 +52,7 @@ def _read(path: Path) -> mne.io.BaseRaw:
 
 
 def _warn_if_truncated(path: Path) -> None:
-    header = edf.read_header(path)
+    header = edf.recording_header(path)
     if header and header.n_whole < header.n_promised:
         there, promised = (
             n * header.record_seconds for n in (header.n_whole, header.n_promised)

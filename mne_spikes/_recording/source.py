@@ -6,8 +6,8 @@ import mne
 import numpy as np
 
 from . import mne_internals
+from .bad_spans import BadSpan
 from .files import WholeRecords
-from .spans import BadSpan
 
 # Samples of all channels in one block: large enough to hide the cost of a call. What
 # is read from a file should also stay in the processor's cache.

@@ -8,8 +8,9 @@ from typing import Any
 import mne
 
 from .. import __version__
-from .._annotations import bad_spans
-from .._marks import Spans
+from .._detector import recipe_of
+from .._marks.annotations import bad_spans
+from .._marks.spans import Spans
 from .._recording.layout import abridge
 from ..analysis._dipoles import scalp_electrodes
 from ..analysis._sites import has_own_positions
@@ -112,7 +113,7 @@ def _detection(results: Results, detector: Any) -> str:
 
 
 def _slots(detector: Any, kind: str) -> str:
-    finder, _, model = detector._slots(kind)
+    finder, _, model = recipe_of(detector).slots(kind)
     text = f"On {kind} channels the first level was {finder!r}"
     if model is None:
         return f"{text}, with no classifier."

@@ -7,6 +7,7 @@ import mne
 import numpy as np
 
 from .._detector import as_detector
+from .._utils.params import method_or_detector
 from ..analysis._dipoles import scalp_electrodes
 from ..analysis._sites import has_own_positions
 from ..analysis._spikes import NOWHERE
@@ -23,6 +24,7 @@ from .results import Results, analyse
 _EXAMPLES = 3
 
 
+@method_or_detector
 @mne.verbose
 def make_report(
     raw: mne.io.BaseRaw,

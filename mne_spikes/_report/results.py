@@ -7,7 +7,7 @@ import mne
 import numpy as np
 import pandas as pd
 
-from .._diagnosis import PLAUSIBLE
+from .._detection.fault_log import PLAUSIBLE
 from .._recording.choice import is_meg
 from ..analysis._averages import average
 from ..analysis._clusters import with_clusters

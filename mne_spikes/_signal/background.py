@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._jit import helper, kernel, maximum, minimum
+from .._utils.jit import helper, kernel, maximum, minimum
 
 # Half-widths in samples at 200 Hz: 10, 20, 40 and 80 ms.
 WIDTHS = (2, 4, 8, 16)

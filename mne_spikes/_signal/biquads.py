@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._jit import helper
+from .._utils.jit import helper
 
 Section = tuple[float, float, float, float, float]  # b0, b1, b2, a1, a2
 

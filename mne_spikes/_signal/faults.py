@@ -7,7 +7,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from .._jit import kernel
+from .._utils.jit import kernel
 from .background import WHITE, curvature
 from .medians import masked_median, median_of_sorted
 

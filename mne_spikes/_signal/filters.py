@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from .._jit import helper, kernel, ordered_kernel
+from .._utils.jit import helper, kernel, ordered_kernel
 
 SFREQ = 200.0
 HIGH_PASS = 0.5

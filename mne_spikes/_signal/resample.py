@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from .._jit import aligned_zeros, any_layout_kernel, ordered_kernel
+from .._utils.jit import aligned_zeros, any_layout_kernel, ordered_kernel
 
 # With this many phases, every whole-number rate lands on 200 Hz exactly.
 _PHASES = 200

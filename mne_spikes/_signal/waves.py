@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._jit import kernel
+from .._utils.jit import kernel
 
 # How far polarity and amplitude read, in seconds.
 LOOK_BACK, LOOK_AHEAD = 0.15, 0.04

@@ -1,1 +1,1 @@
-"""Fit the third slot to a user's marks."""
+"""Fit a detector to a user's marks, and store it."""

@@ -5,10 +5,11 @@ from typing import Any, NamedTuple
 import mne
 import numpy as np
 
-from .._detection import Analysis, logger
+from .._detection.job import DetectionJob, logger
 from .._engine.pipeline import Candidates, Merging
 from .._engine.run import run_span
-from .._marks import Marks, Spans, read_marks, reviewed_spans
+from .._marks.spans import Spans, reviewed_spans
+from .._marks.times import Marks, read_marks
 from .._recording.layout import Group, abridge
 
 _SLACK = 0.11  # a mark may be 50 ms off, and a candidate lie on a spike's next phase
@@ -29,27 +30,25 @@ class Examples(NamedTuple):
     main: np.ndarray  # whether a mark snapped to it
 
 
-def collect(analysis: Analysis, marks: Any, reviewed: Any) -> dict[str, Examples]:
+def collect(job: DetectionJob, marks: Any, reviewed: Any) -> dict[str, Examples]:
     """Give the examples of one recording, by kind of channel."""
-    raw = analysis.raw
+    raw = job.raw
     marks = read_marks(raw, marks, "marks", strict=True)
     spans = _negative_spans(raw, marks, reviewed)
     _check_channels(raw, marks)
-    logger.info(analysis.layout.describe())
+    logger.info(job.layout.describe())
     around = marks.time[:, None] + np.outer(marks.half_width + _UNSURE, [-1, 1])
     pieces = _pieces(np.vstack([spans.intervals, around]), raw.duration)
-    parts: list[list[Examples]] = [[] for _ in analysis.pipelines]
+    parts: list[list[Examples]] = [[] for _ in job.pipelines]
     placed = np.zeros(len(marks), bool)
     for start, stop in pieces:
         margin = _UNSURE + marks.half_width.max(initial=0)
-        findings = run_span(
-            analysis.source, analysis.pipelines, (start - margin, stop + margin)
-        )
+        findings = run_span(job.source, job.pipelines, (start - margin, stop + margin))
         near = np.flatnonzero(
             (marks.time > start - margin) & (marks.time < stop + margin)
         )
         for group, pipeline, found, kept in zip(
-            analysis.layout.groups, analysis.pipelines, findings, parts, strict=True
+            job.layout.groups, job.pipelines, findings, parts, strict=True
         ):
             table = Candidates.join(found.candidates)
             times = table.sample / found.grid
@@ -82,7 +81,7 @@ def collect(analysis: Analysis, marks: Any, reviewed: Any) -> dict[str, Examples
             "an analysed channel, and teach nothing; the first is at "
             f"{marks.time[~placed][0]:.2f} s."
         )
-    kinds = [group.sensors.kind for group in analysis.layout.groups]
+    kinds = [group.sensors.kind for group in job.layout.groups]
     return {kind: join(kept) for kind, kept in zip(kinds, parts, strict=True) if kept}
 
 

@@ -2,51 +2,46 @@
 
 import copy
 from collections import defaultdict
-from typing import TYPE_CHECKING, Any
+from dataclasses import replace
+from typing import Any
 
 import mne
 import numpy as np
 
-from .._detection import logger
+from .._detection.job import logger
 from .._engine.pipeline import classify
-from .._marks import read_marks
-from .._methods import Method, get_method
-from .._slot_filling import Slots, fill_classifier, is_auto
+from .._marks.times import read_marks
+from .._methods.filling import Slots, fill_classifier, is_auto
+from .._methods.named import Method, get_method
+from .._methods.recipe import Recipe
 from ..candidates import EpochMinimum
 from ..slots import FeatureExtractor
 from . import adaptation, published
 from .examples import Examples, collect, join
 
-if TYPE_CHECKING:
-    from .._detector import SpikeDetector
-
 _WELL_LEARNED = 0.75  # share of the marks that a fitted detector should find again
 
 
-def fit_slots(
-    detector: "SpikeDetector", cases: list[tuple[Any, Any, Any]]
-) -> dict[str, Slots]:
+def fit_slots(recipe: Recipe, cases: list[tuple[Any, Any, Any]]) -> dict[str, Slots]:
     """Fit to (raw, marks, reviewed), with a wider first level if that learns more."""
-    plain = detector._first_two_slots("intracranial")
-    has_own = not (detector.classifier is None or is_auto(detector.classifier))
+    plain = recipe.first_two_slots("intracranial")
+    has_own = not (recipe.classifier is None or is_auto(recipe.classifier))
     if isinstance(plain.finder, EpochMinimum) and not (plain.extractors or has_own):
-        return _fit_threshold(detector, plain.finder, cases)
-    if detector.classifier is None or not plain.extractors:
+        return _fit_threshold(recipe, plain.finder, cases)
+    if recipe.classifier is None or not plain.extractors:
         raise ValueError(
-            f"There is nothing to fit: this {detector.method!r} detector has no "
+            f"There is nothing to fit: this {recipe.method!r} detector has no "
             "features or no classifier. Give it both, or use it as it is."
         )
-    slots, n_learned = _fit(detector, cases)
-    wider = get_method(detector.method, next(iter(slots))).wider_finder
-    if wider is None or not is_auto(detector.candidates):
+    slots, n_learned = _fit(recipe, cases)
+    wider = get_method(recipe.method, next(iter(slots))).wider_finder
+    if wider is None or not is_auto(recipe.candidates):
         return slots
     with mne.use_log_level("error"):
         n_marks = sum(len(read_marks(raw, marks, "marks")) for raw, marks, _ in cases)
         if n_learned >= _WELL_LEARNED * n_marks:
             return slots
-        wider_slots, n_wider = _fit(
-            copy.copy(detector).set_params(candidates=wider), cases
-        )
+        wider_slots, n_wider = _fit(replace(recipe, candidates=wider), cases)
     if n_wider < n_learned + 0.2 * n_marks:
         return slots
     logger.info(
@@ -56,12 +51,10 @@ def fit_slots(
 
 
 def _fit_threshold(
-    detector: "SpikeDetector", finder: EpochMinimum, cases: list[tuple[Any, Any, Any]]
+    recipe: Recipe, finder: EpochMinimum, cases: list[tuple[Any, Any, Any]]
 ) -> dict[str, Slots]:
     """Choose Palepu's threshold, from the minima of all epochs."""
-    every = copy.copy(detector).set_params(
-        candidates=copy.copy(finder).set_params(threshold=0)
-    )
+    every = replace(recipe, candidates=copy.copy(finder).set_params(threshold=0))
     return {
         kind: Slots(
             copy.copy(finder).set_params(
@@ -75,15 +68,15 @@ def _fit_threshold(
 
 
 def _fit(
-    detector: "SpikeDetector", cases: list[tuple[Any, Any, Any]]
+    recipe: Recipe, cases: list[tuple[Any, Any, Any]]
 ) -> tuple[dict[str, Slots], int]:
     """Give the fitted slots by kind, and how many of the marks they find again."""
     slots, n_learned = {}, 0
-    for kind, examples in gather(detector, cases).items():
+    for kind, examples in gather(recipe, cases).items():
         # Copies, so that later changes to the settings can't undo the fit.
-        finder, extractors, _ = copy.deepcopy(detector._first_two_slots(kind))
-        method = get_method(detector.method, kind)
-        classifier = fit_classifier(detector.classifier, method, extractors, examples)
+        finder, extractors, _ = copy.deepcopy(recipe.first_two_slots(kind))
+        method = get_method(recipe.method, kind)
+        classifier = fit_classifier(recipe.classifier, method, extractors, examples)
         slots[kind] = Slots(finder, extractors, classifier)
         n_learned += int(
             np.sum(classify(classifier, examples.features[examples.main]) >= 0.5)
@@ -91,14 +84,12 @@ def _fit(
     return slots, n_learned
 
 
-def gather(
-    detector: "SpikeDetector", cases: list[tuple[Any, Any, Any]]
-) -> dict[str, Examples]:
+def gather(recipe: Recipe, cases: list[tuple[Any, Any, Any]]) -> dict[str, Examples]:
     """Pool the examples of several recordings, for the kinds that have spikes."""
     parts = defaultdict(list)
     for raw, marks, reviewed in cases:
-        analysis = detector._prepare_unscored(raw)
-        for kind, examples in collect(analysis, marks, reviewed).items():
+        job = recipe.prepare_unscored(raw)
+        for kind, examples in collect(job, marks, reviewed).items():
             parts[kind].append(examples)
     pooled = {kind: join(examples) for kind, examples in parts.items()}
     pooled = {

@@ -3,7 +3,7 @@
 import mne
 import numpy as np
 
-from .._marks import Spans
+from .._marks.spans import Spans
 from .._recording.channel_types import infer_types
 from .._signal.filters import SFREQ
 from ._clusters import with_clusters

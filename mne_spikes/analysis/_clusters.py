@@ -5,7 +5,7 @@ from dataclasses import replace
 import mne
 import numpy as np
 
-from .._annotations import annotations_for, onsets
+from .._marks.annotations import annotations_for, onsets
 from ._grouping import find_kinds
 from ._shapes import Shapes, match
 from ._spikes import NOWHERE, OUTLIER, Spikes, place_spikes, spread

@@ -8,12 +8,12 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._annotations import bad_spans
-from .._detector import as_detector
-from .._diagnosis import describe_faults
+from .._detection.fault_log import describe_faults
+from .._detector import as_detector, recipe_of
+from .._engine.fault_times import FaultTimes
 from .._engine.pipeline import Pipeline
-from .._engine.tally import Tally
-from .._marks import Spans
+from .._marks.annotations import bad_spans
+from .._marks.spans import Spans
 from .._recording.layout import Layout
 from .._signal.faults import Fault
 from ._spikes import Spikes
@@ -56,9 +56,9 @@ def outside_bad_spans(raw: mne.io.BaseRaw, names: list[str]) -> list[Spans]:
 
 def _usable_by(detector: Any, raw: mne.io.BaseRaw) -> tuple[Any, Layout, list[str]]:
     """Run only a detector's filters, and give the usable intervals by channel."""
-    analysis = detector._prepare(raw)
-    source = analysis.source
-    watches = [_Watch(pipeline, raw.duration) for pipeline in analysis.pipelines]
+    job = recipe_of(detector).prepare(raw)
+    source = job.source
+    watches = [_Watch(pipeline, raw.duration) for pipeline in job.pipelines]
     ahead = 1.0 + max(watch.front.look_ahead for watch in watches)
     flush = np.full((len(source.channels), round(ahead * source.sfreq)), np.nan)
     for block in itertools.chain(source.blocks(0, source.n_times), [flush]):
@@ -66,14 +66,14 @@ def _usable_by(detector: Any, raw: mne.io.BaseRaw) -> tuple[Any, Layout, list[st
             watch.push(block)
     usable: dict[str, list[np.ndarray]] = defaultdict(list)
     faults = []
-    for group, watch in zip(analysis.layout.groups, watches, strict=True):
+    for group, watch in zip(job.layout.groups, watches, strict=True):
         intervals = watch.intervals()
         for contacts, spans in zip(group.contacts, intervals, strict=True):
             for name in contacts:
                 usable[name].extend(spans)
         seconds = np.array([np.diff(spans).sum() for spans in intervals])
-        faults += describe_faults(group, Tally(seconds, watch.faults))
-    return usable, analysis.layout, faults
+        faults += describe_faults(group, FaultTimes(seconds, watch.faults))
+    return usable, job.layout, faults
 
 
 class _Watch:
@@ -81,7 +81,7 @@ class _Watch:
 
     def __init__(self, pipeline: Pipeline, duration: float):
         self.front = pipeline.front_end(0)
-        self.faults = Tally.empty(pipeline.montage).faults
+        self.faults = FaultTimes.empty(pipeline.montage).faults
         self._at: int = self.front.first
         self._end = round(duration * self.front.sfreq)
         self._last = np.zeros((pipeline.montage.n_out, 1), bool)

@@ -5,7 +5,7 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._annotations import DESCRIPTION
+from .._marks.annotations import DESCRIPTION
 from ._clusters import with_clusters
 from ._measures import measure
 from ._shapes import realign

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from .._excerpts import heights, sharpness
+from .._detection.excerpts import heights, sharpness
 from .._signal import waves
 from .._signal.filters import SFREQ
 from ..features._half_waves import measure_area

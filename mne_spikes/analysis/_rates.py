@@ -10,9 +10,10 @@ import mne
 import numpy as np
 import pandas as pd
 
-from .._annotations import onsets
-from .._marks import Spans
+from .._marks.annotations import onsets
+from .._marks.spans import Spans
 from .._recording.layout import abridge
+from .._utils.params import method_or_detector
 from ._coverage import Coverage, find_coverage
 from ._measures import measure
 from ._sites import region_names
@@ -49,6 +50,7 @@ class Periods:
         return self.total(np.interp(self.intervals, edges, inside.cumsum())) / 60
 
 
+@method_or_detector
 def spike_rates(
     raw: mne.io.BaseRaw,
     spikes: mne.Annotations | None = None,

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from .._excerpts import SLACK, heights
+from .._detection.excerpts import SLACK, heights
 from .._signal.filters import SFREQ
 from ._spikes import NOWHERE, Spikes, spread
 

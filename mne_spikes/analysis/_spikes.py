@@ -7,15 +7,15 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._annotations import peak_times
+from .._detection.excerpts import SLACK, Excerpts
 from .._detector import as_detector
-from .._excerpts import SLACK, Excerpts
-from .._marks import Marks, is_spike_label, read_marks
-from .._methods import METHODS
+from .._marks.annotations import peak_times
+from .._marks.labels import is_spike_label
+from .._marks.times import Marks, read_marks
+from .._methods.named import METHODS
 from .._recording.checks import check_raw
 from .._recording.choice import choose
 from .._recording.labels import parse_labels
-from .._recording.layout import abridge
 
 _ON_PEAK = (*METHODS, "review")  # the makers of marks that need no snapping
 
@@ -70,7 +70,9 @@ def place_spikes(
     extras = [every[k] for k in index]
     ours = np.array([each.get("method") in _ON_PEAK for each in extras], bool)
     excerpts = _open(raw, detector, marks.ch_names[ours])
-    named, unread = _named_rows(raw, excerpts, marks)
+    named, unread = excerpts.rows_of_marks(
+        marks.ch_names, "they are not measured and count for no channel"
+    )
     time = marks.time.copy()
     row = np.array([rows[0] if rows else NOWHERE for rows in named], int)
     loose = np.flatnonzero(~unread & (~ours | (row == NOWHERE)))
@@ -129,30 +131,6 @@ def _open(raw: mne.io.BaseRaw, detector: Any, detected_on: np.ndarray) -> Excerp
     brain = {raw.ch_names[row] for row in families}
     used = set().union(*set(detected_on)) & set(raw.ch_names) - set(raw.info["bads"])
     return Excerpts(raw, None if used <= brain else sorted(brain | used))
-
-
-def _named_rows(
-    raw: mne.io.BaseRaw, excerpts: Excerpts, marks: Marks
-) -> tuple[np.ndarray, np.ndarray]:
-    """Give each mark's rows, and whether it names only channels that are left out."""
-    row_of = {name: row for row, name in enumerate(excerpts.names)}
-    left_out = set(raw.ch_names) - set(row_of)
-    named, unread = np.empty(len(marks), object), np.zeros(len(marks), bool)
-    for k, names in enumerate(marks.ch_names):
-        named[k] = tuple(row_of[n] for n in dict.fromkeys(names) if n in row_of)
-        unread[k] = not named[k] and not left_out.isdisjoint(names)
-    if unknown := set().union(*set(marks.ch_names)) - set(raw.ch_names):
-        mne.utils.warn(
-            f"The marks name channels that the recording lacks: "
-            f"{abridge(sorted(unknown))}. Those names are ignored."
-        )
-    if unread.any():
-        mne.utils.warn(
-            f"{unread.sum()} marks are only on channels that are bad or not analysed "
-            f"({abridge(sorted(set().union(*marks.ch_names[unread])))}), so they are "
-            "not measured and count for no channel."
-        )
-    return named, unread
 
 
 def _labels(extras: list[Any]) -> np.ndarray | None:

@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING
 import mne
 import numpy as np
 
-from .._detection import count_threads
-from .._detector import SpikeDetector, as_detector
-from .._io.files import PathLike
+from .._detection.job import count_threads
+from .._detector import SpikeDetector, as_detector, recipe_of
+from .._utils.files import PathLike
+from .._utils.params import method_or_detector
 from . import _summary
 from ._finding import as_paths, find_recordings
 from ._jobs import listening
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
 _ASSUMED_WORKERS = 256  # an executor does not tell how many it has
 
 
+@method_or_detector
 def detect_files(
     paths: PathLike | Iterable[PathLike],
     folder: PathLike,
@@ -113,4 +115,4 @@ def _check_detector(detector: SpikeDetector) -> None:
         info = mne.create_info([f"LA{n}" for n in range(1, 9)], 5000, "seeg")
     with listening():
         blank = mne.io.RawArray(np.zeros((info["nchan"], 10_000)), info)
-        copy.copy(detector).set_params(picks=None)._prepare(blank)
+        recipe_of(copy.copy(detector).set_params(picks=None)).prepare(blank)

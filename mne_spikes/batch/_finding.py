@@ -7,7 +7,7 @@ from pathlib import Path
 
 import mne
 
-from .._io.files import PathLike
+from .._utils.files import PathLike
 
 # The ending that opens a recording, and those of the files that belong to it.
 _COMPANIONS = {

@@ -14,13 +14,13 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._annotations import onsets
-from .._detection import Analysis
-from .._detector import SpikeDetector
-from .._diagnosis import describe_faults, report
+from .._detection.fault_log import describe_faults, report_faults
+from .._detection.job import DetectionJob
+from .._detector import SpikeDetector, recipe_of
 from .._engine.run import run_span
-from .._engine.stream import Findings, look_back
-from .._io.read import read_spikes
+from .._engine.stream import ScanResult, look_back
+from .._mark_files.read import read_spikes
+from .._marks.annotations import onsets
 from .._recording.opening import open_recording
 from ._provenance import describe_files, versions
 
@@ -77,57 +77,62 @@ def begin(path: Path, detector: SpikeDetector) -> Opened | Result:
     """
     with listening() as heard:
         raw = open_recording(path)
-        analysis = detector._prepare(raw)
+        job = recipe_of(detector).prepare(raw)
     parts = [Path(file).name for file in raw.filenames if file]
     files = describe_files(path, [n for n in parts if path.with_name(n).exists()])
-    opened = Opened(raw, plan_spans(analysis), files, versions(), heard)
+    opened = Opened(raw, plan_spans(job), files, versions(), heard)
     if len(opened.spans) > 1:
         return opened
-    findings = run_span(analysis.source, analysis.pipelines, opened.spans[0])
-    return _conclude(opened, analysis, findings, detector.method)
+    findings = run_span(job.source, job.pipelines, opened.spans[0])
+    return _conclude(opened, job, findings, detector.method)
 
 
-def plan_spans(analysis: Analysis) -> list[Span]:
+def plan_spans(job: DetectionJob) -> list[Span]:
     """Split by the recording alone, so that the workers' number changes no digit."""
-    source, duration = analysis.source, analysis.raw.duration
+    source, duration = job.source, job.raw.duration
     length = max(
         min(_SPAN_SAMPLES / (len(source.channels) * source.sfreq), _LONGEST_SPAN),
-        _MARGINS_IN_A_SPAN * max(map(look_back, analysis.pipelines)),
+        _MARGINS_IN_A_SPAN * max(map(look_back, job.pipelines)),
     )
     count = max(2 * round(duration / length / 2), 1)  # even, as core counts are
-    if analysis.raw.preload:  # a format that is loaded whole is too large to send
+    if job.raw.preload:  # a format that is loaded whole is too large to send
         count = 1
     edges = [*np.linspace(0, duration, count + 1)[:-1].round().tolist(), math.inf]
     return list(zip(edges, edges[1:], strict=False))
 
 
-def analyse(raw: mne.io.BaseRaw, detector: SpikeDetector, span: Span) -> list[Findings]:
+def analyse(
+    raw: mne.io.BaseRaw, detector: SpikeDetector, span: Span
+) -> list[ScanResult]:
     """Read one span with its margins, and find what lies in it."""
     with listening():
-        analysis = detector._prepare(raw)
-    return run_span(analysis.source, analysis.pipelines, span)
+        job = recipe_of(detector).prepare(raw)
+    return run_span(job.source, job.pipelines, span)
 
 
 def join(
-    opened: Opened, detector: SpikeDetector, parts: list[list[Findings]]
+    opened: Opened, detector: SpikeDetector, parts: list[list[ScanResult]]
 ) -> Result:
     """Put the findings of consecutive spans together."""
     with listening():
-        analysis = detector._prepare(opened.raw)
+        job = recipe_of(detector).prepare(opened.raw)
     findings, *rest = parts
     for part in rest:
         for total, later in zip(findings, part, strict=True):
             total.extend(later)
-    return _conclude(opened, analysis, findings, detector.method)
+    return _conclude(opened, job, findings, detector.method)
 
 
 def _conclude(
-    opened: Opened, analysis: Analysis, findings: list[Findings], method: str
+    opened: Opened, job: DetectionJob, findings: list[ScanResult], method: str
 ) -> Result:
-    groups, tallies = analysis.layout.groups, [found.tally for found in findings]
+    groups, faults_by_group = (
+        job.layout.groups,
+        [found.fault_times for found in findings],
+    )
     with listening() as heard:
-        report(groups, tallies)
-        marks = analysis.marks(findings, method)
+        report_faults(groups, faults_by_group)
+        marks = job.marks(findings, method)
     spikes = mne.Annotations(
         onsets(opened.raw, marks),
         marks.duration,
@@ -135,14 +140,14 @@ def _conclude(
         ch_names=marks.ch_names,
         extras=marks.extras,
     )
-    faults = map(describe_faults, groups, tallies)
+    faults = map(describe_faults, groups, faults_by_group)
     facts = {
         "files": opened.files,
         "versions": opened.versions,
         "duration": round(float(opened.raw.duration), 6),
         "channels": sum(len(group.sensors.names) for group in groups),
         "spikes": len(spikes),
-        "notes": sum(faults, [analysis.layout.describe()]),
+        "notes": sum(faults, [job.layout.describe()]),
         "warnings": list(dict.fromkeys(opened.warnings + heard)),
     }
     return Result(spikes, facts)

@@ -15,9 +15,9 @@ from typing import Any
 import filelock
 
 from .. import __version__
-from .._io.files import replacing, write_text
-from .._io.formats.bids import HED_VERSION
-from .._io.write import write_spikes
+from .._mark_files.formats.bids import HED_VERSION
+from .._mark_files.write import write_spikes
+from .._utils.files import replacing, write_text
 from ._jobs import Result
 from ._naming import Recording
 

@@ -13,8 +13,8 @@ import numpy as np
 
 from .. import __version__
 from .._detector import SpikeDetector
-from .._params import Parameters
 from .._recording import bids
+from .._utils.params import Parameters
 from ..classifiers import Linear, Network
 from ._finding import companions, has_bids_name
 

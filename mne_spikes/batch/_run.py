@@ -6,7 +6,7 @@ from concurrent.futures import Executor
 from functools import partial
 from typing import Any
 
-from .._detection import logger
+from .._detection.job import logger
 from .._detector import SpikeDetector
 from . import _jobs
 from ._naming import Recording

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from .._io.cells import CONTROLS, CellWriter
+from .._mark_files.cells import CONTROLS, CellWriter
 from ._output import Record
 
 if TYPE_CHECKING:

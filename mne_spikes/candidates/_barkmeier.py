@@ -5,13 +5,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._jit import helper, kernel
-from .._params import check_range
 from .._signal import biquads
 from .._signal.conditioning import Conditioner, FrontEnd
 from .._signal.filters import SFREQ, high_pass_pole
 from .._signal.montage import Montage
-from ..slots import Peaks, Window
+from .._utils.jit import helper, kernel
+from .._utils.params import check_range
+from ..slots import Peaks, Window, workspace_of
 from ._base import Finder, Signals, check_band, check_band_fits, join_peaks
 
 _SETTLING = 6.0  # seconds in which a filter from 1 Hz forgets its start
@@ -149,7 +149,7 @@ class Barkmeier(Finder):
 
     def _edges(self, window: Window) -> list[tuple[int, int]]:
         """Give the columns of the blocks that hold the searched span."""
-        length, end = round(self.block * window.sfreq), window._end
+        length, end = round(self.block * window.sfreq), workspace_of(window).end
         last = (
             math.inf if end is None else max((2 * end + length) // (2 * length) - 1, 0)
         )

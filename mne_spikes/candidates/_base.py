@@ -1,12 +1,15 @@
 """What the built-in first levels have in common."""
 
+from collections.abc import Callable
+from typing import NamedTuple
+
 import numpy as np
 
-from .._params import Parameters
 from .._signal import background
 from .._signal.conditioning import Conditioner, FrontEnd
 from .._signal.montage import Montage
-from ..slots import Peaks, Window
+from .._utils.params import Parameters
+from ..slots import CandidateFinder, Peaks, Window
 
 # For a plot: panels by their label, each with lines as long as the window, by name.
 Signals = dict[str, dict[str, np.ndarray]]
@@ -34,6 +37,24 @@ class Finder(Parameters):
     def _signals(self, window: Window, channel: int) -> Signals:
         """Give the inner signals that show why the detector fires."""
         return {}
+
+
+class Needs(NamedTuple):
+    """What a first level asks of the engine. `Finder` explains each."""
+
+    history: float
+    level_ahead: float
+    warm_up: float
+    grid: float
+    front_end: Callable[[float, Montage, int], FrontEnd]
+    signals: Callable[[Window, int], Signals]
+
+
+def needs_of(finder: CandidateFinder) -> Needs:
+    """Give the needs of any first level, without making them part of its API."""
+    own = finder if isinstance(finder, Finder) else Finder()
+    times = (own._history, own._level_ahead, own._warm_up, own._grid)
+    return Needs(*times, own._front_end, own._signals)
 
 
 def check_band(name: str, band: tuple[float, float], highest: float, why: str) -> None:

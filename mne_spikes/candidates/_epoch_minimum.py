@@ -3,13 +3,13 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from .._params import check_range
 from .._signal import zero_phase
 from .._signal.conditioning import Conditioner, FrontEnd
 from .._signal.filters import SFREQ
 from .._signal.medians import masked_median
 from .._signal.montage import Montage
-from ..slots import Peaks, Window
+from .._utils.params import check_range
+from ..slots import Peaks, Window, workspace_of
 from ._base import Finder, Signals
 
 _QUALITY = 30.0  # of the notch
@@ -97,7 +97,7 @@ class EpochMinimum(Finder):
         channel, epoch = np.nonzero(strength > self.threshold)
         at = epoch * epochs.shape[2] + depth.argmax(axis=2)[channel, epoch]
         # For EpochSamples, which the GLM reads.
-        window._shared["normalised"] = (first, x, sd)
+        workspace_of(window).shared["normalised"] = (first, x, sd)
         return Peaks(channel, first + at, strength[channel, epoch])
 
     def _normalise(self, window: Window) -> tuple[int, np.ndarray, np.ndarray]:
@@ -111,7 +111,10 @@ class EpochMinimum(Finder):
         )
         n_averaged = round(self.moving_average * SFREQ) | 1
         average = np.sinc(_FREQS * n_averaged / SFREQ) / np.sinc(_FREQS / SFREQ)
-        wide, oldest = window._traces["wide"], first - (_MEMORY - 1) * length
+        wide, oldest = (
+            workspace_of(window).traces["wide"],
+            first - (_MEMORY - 1) * length,
+        )
         x = zero_phase.apply(
             wide,
             zero_phase.design(notch * (1 - average), SFREQ),
@@ -124,7 +127,7 @@ class EpochMinimum(Finder):
     def _signals(self, window: Window, channel: int) -> Signals:
         first, x, sd = self._normalise(window)
         x = x[channel, AROUND:-AROUND]
-        z = window._place(
+        z = workspace_of(window).place(
             (x.reshape(sd.shape[1], -1) / sd[channel, :, None]).ravel(), first
         )
         limit = np.full(

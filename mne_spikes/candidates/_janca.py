@@ -4,12 +4,12 @@ from functools import lru_cache
 
 import numpy as np
 
-from .._params import check_range
 from .._signal import resample, zero_phase
 from .._signal.conditioning import Conditioner, FrontEnd
 from .._signal.filters import SFREQ
 from .._signal.montage import Montage
-from ..slots import Peaks, Window
+from .._utils.params import check_range
+from ..slots import Peaks, Window, workspace_of
 from ._base import Finder, Signals, check_band, check_band_fits, join_peaks
 
 _NOTCH_WIDTH = 5.0
@@ -102,7 +102,9 @@ class Janca(Finder):
         margin = int((self.window + _RIVALS) * window.sfreq)
         span = (window.start - margin, window.stop + margin)
         mains = self.line_freq or window.sensors.line_freq or 50.0
-        pair = _analytic_taps(*self.band, mains, window.sfreq, window._recorded_sfreq)
+        pair = _analytic_taps(
+            *self.band, mains, window.sfreq, workspace_of(window).recorded_sfreq
+        )
         x = window.data[channel : channel + 1]
         band, shifted = (zero_phase.apply(x, taps, *span)[0] for taps in pair)
         envelope = np.sqrt(
@@ -116,7 +118,7 @@ class Janca(Finder):
 
     def _signals(self, window: Window, channel: int) -> Signals:
         first, *traces = self._envelope(window, channel)
-        band, envelope, usual = (window._place(x, first) for x in traces)
+        band, envelope, usual = (workspace_of(window).place(x, first) for x in traces)
         return {
             "Band (V)": {"band": band},
             "Envelope (V)": {"envelope": envelope, "threshold": self.threshold * usual},

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from .._params import check_range
 from .._signal.conditioning import FrontEnd
 from .._signal.medians import median
 from .._signal.montage import Montage
-from ..slots import Peaks, Window
+from .._utils.params import check_range
+from ..slots import Peaks, Window, workspace_of
 from ._base import Finder, Signals, check_band_fits
 from ._kesner_filters import KesnerFilters
 
@@ -94,18 +94,21 @@ class Kesner(Finder):
             int(s * window.sfreq) for s in (_BEFORE, _AFTER, _BASELINE)
         )
         first = window.start - after
-        triggers = window._traces["trigger"][:, first : window.stop + before]
+        triggers = workspace_of(window).traces["trigger"][
+            :, first : window.stop + before
+        ]
         channel, at = np.divmod(np.flatnonzero(triggers), triggers.shape[1])
         rows, at = channel[:, None], first + at[:, None]
         level = median(window.data[rows, at + np.arange(-baseline, 0)])[:, None]
         near = at + np.arange(-before, after + 1)
         apex = near[:, 0] + np.abs(window.data[rows, near] - level).argmax(axis=1)
-        crest = window._traces["spread"][rows, near].max(axis=1)
+        crest = workspace_of(window).traces["spread"][rows, near].max(axis=1)
         return Peaks(channel, apex, crest / window.background(channel, at[:, 0]))
 
     def _signals(self, window: Window, channel: int) -> Signals:
         band, spread, level = (
-            window._traces[name][channel] for name in ("band", "spread", "background")
+            workspace_of(window).traces[name][channel]
+            for name in ("band", "spread", "background")
         )
         limit = np.full(len(level), self.fixed_threshold or self.threshold * level)
         return {

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from .._jit import aligned_zeros, any_layout_kernel, helper, maximum, minimum
 from .._signal import biquads
 from .._signal.filters import FLAT_SECONDS
 from .._signal.montage import Montage
+from .._utils.jit import aligned_zeros, any_layout_kernel, helper, maximum, minimum
 
 LANES = 32  # channels that are filtered side by side in the vector units
 _TILE = 512  # samples of each lane that are turned round at a time

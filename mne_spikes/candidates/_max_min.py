@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from .._jit import helper, kernel, maximum, minimum
-from .._params import check_range
 from .._signal.background import BROAD, CELL, SHARP, WIDTHS, curvature
-from ..slots import Peaks, Window
+from .._utils.jit import helper, kernel, maximum, minimum
+from .._utils.params import check_range
+from ..slots import Peaks, Window, workspace_of
 from ._base import Finder, Signals
 
 _APEX_BEFORE, _APEX_AFTER = 10, 4  # samples round a crest in which its peak may lie
@@ -77,7 +77,7 @@ class DecayingMaxMin(Finder):
         peaks : Peaks
             Their strength is the crest's height over the background level.
         """
-        levels = window._background
+        levels = workspace_of(window).levels
         distance = round(self.min_distance * window.sfreq)
         start = window.start - round(_FORGOTTEN * self.decay * window.sfreq) - distance
         stop = window.stop + _APEX_BEFORE + _SNAP + max(distance, 17) + 1
@@ -94,7 +94,7 @@ class DecayingMaxMin(Finder):
         return Peaks(channel, sample, strength)
 
     def _signals(self, window: Window, channel: int) -> Signals:
-        levels, first = window._background, WIDTHS[-1]
+        levels, first = workspace_of(window).levels, WIDTHS[-1]
         sharp, broad, spread = np.empty((3, window.stop - first), np.float32)
         for band, out in ((SHARP, sharp), (BROAD + bool(self.blunt), broad)):
             level = levels.level[channel, band]
@@ -104,7 +104,9 @@ class DecayingMaxMin(Finder):
         _track(
             sharp, broad, np.float32(math.exp(-1 / (self.decay * window.sfreq))), spread
         )
-        sharp, broad, spread = (window._place(x, first) for x in (sharp, broad, spread))
+        sharp, broad, spread = (
+            workspace_of(window).place(x, first) for x in (sharp, broad, spread)
+        )
         limit = np.full(len(spread), self.threshold)
         return {
             "Bands (levels)": {"spike band": sharp, "sharp-wave band": broad},

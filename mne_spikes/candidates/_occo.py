@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from .._jit import helper, kernel, minimum
-from .._params import check_range
 from .._signal.filters import SFREQ
 from .._signal.medians import masked_median
-from ..slots import Peaks, Window
+from .._utils.jit import helper, kernel, minimum
+from .._utils.params import check_range
+from ..slots import Peaks, Window, workspace_of
 from ._base import Finder, Signals
 from ._max_min import is_crest
 
@@ -116,7 +116,9 @@ class OCCO(Finder):
 
     def _signals(self, window: Window, channel: int) -> Signals:
         first, smooth, level = self._filter(window)
-        smooth, level = (window._place(x[channel], first) for x in (smooth, level))
+        smooth, level = (
+            workspace_of(window).place(x[channel], first) for x in (smooth, level)
+        )
         x = window.data[channel]
         return {
             "Filter (V)": {"signal": x, "OCCO": smooth},

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._jit import helper, ordered_kernel
+from .._utils.jit import helper, ordered_kernel
 
 
 class Network:

@@ -5,9 +5,9 @@ from pathlib import Path, PurePosixPath
 
 import mne
 
-from .._io.files import PathLike, replacing
-from .._io.read import read_spikes
+from .._mark_files.read import read_spikes
 from .._recording.opening import open_recording
+from .._utils.files import PathLike, replacing
 from ._fetch import FALACH, fetch_file
 from ._recordings import credited
 

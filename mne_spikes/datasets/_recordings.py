@@ -7,9 +7,9 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._io.files import PathLike
 from .._recording.channel_types import infer_channel_types
 from .._recording.labels import parse_label
+from .._utils.files import PathLike
 from ._fetch import fetch_file
 
 _MNE = "the MNE developers, BSD-3-Clause"

@@ -8,7 +8,7 @@ import mne
 import numpy as np
 import pandas as pd
 
-from .._params import check_range
+from .._utils.params import check_range
 from ._score import Score, score_spikes
 
 

@@ -7,9 +7,9 @@ import mne
 import numpy as np
 import pandas as pd
 
-from .._detector import SpikeDetector, as_detector
-from .._figures import finish, make_axes, plain
-from .._methods import METHODS
+from .._detector import SpikeDetector, as_detector, recipe_of
+from .._methods.named import METHODS
+from .._utils.figures import finish, make_axes, plain
 from ._profile import timed_run
 from ._score import score_spikes
 
@@ -56,7 +56,9 @@ def compare_methods(
     """
     detectors = _usable(raw) if methods is None else _labelled(methods)
     for detector in detectors.values():
-        detector._prepare(raw)  # so that a wrong setting fails before any long run
+        recipe_of(detector).prepare(
+            raw
+        )  # so that a wrong setting fails before any long run
     runs = {name: timed_run(raw, detector) for name, detector in detectors.items()}
     rows = []
     for marks, profile in runs.values():
@@ -75,11 +77,11 @@ def compare_methods(
 
 
 def _usable(raw: mne.io.BaseRaw) -> dict[str, SpikeDetector]:
-    SpikeDetector()._prepare(raw)
+    recipe_of(SpikeDetector()).prepare(raw)
     detectors = {}
     for name in METHODS:
         try:
-            SpikeDetector(name)._prepare(raw)
+            recipe_of(SpikeDetector(name)).prepare(raw)
             detectors[name] = SpikeDetector(name)
         except ValueError as error:
             mne.utils.warn(f"Leaving out {name}: {error}")

@@ -7,11 +7,12 @@ import mne
 import pandas as pd
 
 from .._detector import SpikeDetector, as_detector
-from .._marks import per_recording
-from .._params import check_range
+from .._marks.times import per_recording
+from .._utils.params import check_range, method_or_detector
 from ._score import NOTHING, score_spikes
 
 
+@method_or_detector
 def cross_validate(
     raws: Sequence[mne.io.BaseRaw],
     marks: Sequence[mne.Annotations],

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._figures import finish, make_axes, plain
-from .._marks import per_recording
-from .._matching import match_marks
+from .._marks.matching import match_marks
+from .._marks.times import per_recording
+from .._utils.figures import finish, make_axes, plain
 
 
 def sensitivity_curve(

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import mne
 
-from .._detector import SpikeDetector, as_detector
+from .._detector import SpikeDetector, as_detector, recipe_of
 from .._engine.pipeline import Stopwatch
 from .._engine.run import run_span
+from .._utils.params import method_or_detector
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,7 @@ class Profile:
         )
 
 
+@method_or_detector
 def profile(raw: mne.io.BaseRaw, method: str | SpikeDetector = "auto") -> Profile:
     """Time each stage of a detector on a recording, leaving out compilation.
 
@@ -73,15 +75,15 @@ def timed_run(
 ) -> tuple[mne.Annotations, Profile]:
     """Give a detector's marks and their profile, after a short run that compiles."""
     watch = Stopwatch()
-    analysis = detector._prepare(raw)
-    run_span(analysis.source, analysis.pipelines, (0, 20))
+    job = recipe_of(detector).prepare(raw)
+    run_span(job.source, job.pipelines, (0, 20))
     start = time.perf_counter()
-    analysis = detector._prepare(raw)
-    findings = analysis.run(watch=watch)
+    job = recipe_of(detector).prepare(raw)
+    findings = job.run(watch=watch)
     with watch.stage("annotations"):
-        marks = analysis.marks(findings, detector.method)
+        marks = job.marks(findings, detector.method)
     other = time.perf_counter() - start - sum(watch.values())
-    n_channels = sum(len(pipeline.montage.rows) for pipeline in analysis.pipelines)
+    n_channels = sum(len(pipeline.montage.rows) for pipeline in job.pipelines)
     return marks, Profile(
         {**watch, "other": other}, n_channels * int(raw.n_times), float(raw.duration)
     )

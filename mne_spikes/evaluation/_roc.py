@@ -7,12 +7,14 @@ import numpy as np
 import pandas as pd
 
 from .._detector import SpikeDetector, as_detector
-from .._figures import finish, make_axes, plain
-from .._marks import Marks, per_recording, read_marks, reviewed_spans
-from .._params import check_range
+from .._marks.spans import reviewed_spans
+from .._marks.times import Marks, per_recording, read_marks
 from .._recording.layout import make_layout
+from .._utils.figures import finish, make_axes, plain
+from .._utils.params import check_range, method_or_detector
 
 
+@method_or_detector
 def epoch_roc(
     raw: Any,
     truth: Any,

@@ -5,7 +5,7 @@ from typing import Any
 
 import mne
 
-from .._matching import match_marks
+from .._marks.matching import match_marks
 
 
 @dataclass(frozen=True)

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .._params import Parameters
 from .._signal import waves
 from .._signal.filters import SFREQ
-from ..slots import Peaks, Window
+from .._utils.params import Parameters
+from ..slots import Peaks, Window, workspace_of
 
 
 class StandardExtractor(Parameters):
@@ -33,7 +33,7 @@ class StandardExtractor(Parameters):
         features : array, shape (n_peaks, n_features)
             Without units, and the same for any gain and either polarity.
         """
-        if not window._standard:
+        if not workspace_of(window).standard:
             raise ValueError(
                 f"{type(self).__name__} reads the default 200 Hz signal, which this "
                 "first level replaces with its own. Use HalfWaves and "

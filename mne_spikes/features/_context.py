@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .._jit import helper, kernel, maximum
 from .._signal.background import BROAD, CELL, WIDTHS, curvature, larger
-from ..slots import Peaks, Window
+from .._utils.jit import helper, kernel, maximum
+from ..slots import Peaks, Window, workspace_of
 from ._base import StandardExtractor, log_ratio
 
 # Zones in samples from the peak, each a multiple of 8 long for the vector units.
@@ -45,7 +45,7 @@ class Context(StandardExtractor):
     look_ahead = 0.5
 
     def _measure(self, window: Window, peaks: Peaks, height: np.ndarray) -> np.ndarray:
-        levels = window._background
+        levels = workspace_of(window).levels
         cell = (peaks.sample - levels.origin) // CELL
         level = levels.level[peaks.channel, :, cell]
         sizes = measure_sizes(window.data, window.usable, peaks.channel, peaks.sample)

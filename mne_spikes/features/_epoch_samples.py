@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .._params import Parameters
+from .._utils.params import Parameters
 from ..candidates._epoch_minimum import AROUND
-from ..slots import Peaks, Window
+from ..slots import Peaks, Window, workspace_of
 
 
 class EpochSamples(Parameters):
@@ -35,9 +35,9 @@ class EpochSamples(Parameters):
         features : array, shape (n_peaks, 31)
             In robust standard deviations.
         """
-        if "normalised" not in window._shared:
+        if "normalised" not in workspace_of(window).shared:
             raise ValueError("EpochSamples needs EpochMinimum as the first level.")
-        first, x, sd = window._shared["normalised"]
+        first, x, sd = workspace_of(window).shared["normalised"]
         at = peaks.sample - first
         samples = x[peaks.channel[:, None], at[:, None] + np.arange(2 * AROUND + 1)]
         epoch = at // ((x.shape[1] - 2 * AROUND) // sd.shape[1])

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .._jit import kernel
 from .._signal.background import BROAD, CELL, SHARP, WIDTHS, curvature
-from ..slots import Peaks, Window
+from .._utils.jit import kernel
+from ..slots import Peaks, Window, workspace_of
 from ._base import StandardExtractor, log_ratio
 
 
@@ -18,7 +18,7 @@ class CommonMode(StandardExtractor):
     look_back = look_ahead = 0.08
 
     def _measure(self, window: Window, peaks: Peaks, height: np.ndarray) -> np.ndarray:
-        cells = window._background
+        cells = workspace_of(window).levels
         return measure_distant(
             window.data,
             peaks.channel,
@@ -88,7 +88,7 @@ class ScalpField(StandardExtractor):
     look_back = look_ahead = 0.08
 
     def _measure(self, window: Window, peaks: Peaks, height: np.ndarray) -> np.ndarray:
-        cells, at = window._background, peaks.sample
+        cells, at = workspace_of(window).levels, peaks.sample
         x, near, far = window.data, WIDTHS[SHARP], WIDTHS[BROAD]
         sides = x[:, at - far] + x[:, at - near] + x[:, at + near] + x[:, at + far]
         level = cells.level[:, SHARP : BROAD + 1, (at - cells.origin) // CELL].mean(

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .._jit import kernel
-from .._params import Parameters, check_range
 from .._signal import waves
-from ..slots import Peaks, Window
+from .._utils.jit import kernel
+from .._utils.params import Parameters, check_range
+from ..slots import Peaks, Window, workspace_of
 
 
 class _BetweenTroughs(Parameters):
@@ -59,10 +59,12 @@ class _BetweenTroughs(Parameters):
         where = (window.data, peaks.channel, peaks.sample, window.sfreq)
         reach = round(self.reach * window.sfreq)
         # The two extractors mostly run together, and one pass serves both.
-        measured, columns = window._shared.get(f"area {reach}", (None, None))
+        measured, columns = workspace_of(window).shared.get(
+            f"area {reach}", (None, None)
+        )
         if measured is not peaks:
             columns = measure_area(*where, waves.heights(*where), reach)
-            window._shared[f"area {reach}"] = (peaks, columns)
+            workspace_of(window).shared[f"area {reach}"] = (peaks, columns)
         return columns[:, self._columns]
 
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .._jit import helper, kernel, maximum
 from .._signal import background
 from .._signal.background import BROAD, CELL, MEMORY, SHARP, WIDTHS, curvature
-from ..slots import Peaks, Window
+from .._utils.jit import helper, kernel, maximum
+from ..slots import Peaks, Window, workspace_of
 from ._base import StandardExtractor
 
 _SHARES = (0.35, 0.5, 0.7, 1.0)
@@ -34,7 +34,7 @@ class Recurrence(StandardExtractor):
     look_ahead = (_LENGTH - _BEFORE + WIDTHS[BROAD]) / 200
 
     def _measure(self, window: Window, peaks: Peaks, height: np.ndarray) -> np.ndarray:
-        cells = window._background
+        cells = workspace_of(window).levels
         where = (window.data, peaks.channel, peaks.sample)
         level = cells.level[peaks.channel, SHARP, (peaks.sample - cells.origin) // CELL]
         return compare_with_past(*where, height, level, cells.peak, cells.origin)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._jit import kernel
+from .._utils.jit import kernel
 from ..slots import Peaks, Window
 from ._base import StandardExtractor
 

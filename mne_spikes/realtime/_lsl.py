@@ -8,7 +8,7 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._annotations import bad_spans
+from .._marks.annotations import bad_spans
 from .._recording.source import RawSource
 
 try:

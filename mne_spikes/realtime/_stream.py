@@ -5,15 +5,16 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._annotations import undated_marks
-from .._detection import bind, describe_events, logger
-from .._detector import SpikeDetector, as_detector
-from .._diagnosis import report
+from .._detection.fault_log import report_faults
+from .._detection.job import bind, describe_events, logger
+from .._detector import SpikeDetector, as_detector, recipe_of
 from .._engine import stream as engine
+from .._engine.fault_times import FaultTimes
 from .._engine.pipeline import Stopwatch
-from .._engine.tally import Tally
+from .._marks.annotations import undated_marks
 from .._recording.checks import check_rate
 from .._recording.layout import make_layout
+from .._utils.params import method_or_detector
 
 _LONGEST_WAIT = 2.0  # seconds; a method that looks further ahead is not live
 _HOP = 0.2  # of the look-ahead: the slots run this often, which adds as much delay
@@ -35,6 +36,7 @@ class SpikeStream:
         set ``picks``, ``threshold`` or ``montage``.
     """
 
+    @method_or_detector
     def __init__(self, info: mne.Info, method: str | SpikeDetector = "auto"):
         if not isinstance(info, mne.Info):
             raise TypeError(
@@ -46,7 +48,7 @@ class SpikeStream:
         self._sfreq, self._n_channels = float(info["sfreq"]), len(info["ch_names"])
         with mne.use_log_level(detector.verbose):
             layout = make_layout(info, detector.picks, detector.montage)
-            pipelines = bind(layout.groups, self._sfreq, detector._pipeline)
+            pipelines = bind(layout.groups, self._sfreq, recipe_of(detector).pipeline)
             wait = max(map(engine.look_ahead, pipelines))
             if wait > _LONGEST_WAIT:
                 raise ValueError(
@@ -59,7 +61,9 @@ class SpikeStream:
             engine.Stream(pipeline, 0, (0, np.inf), _HOP * wait, Stopwatch())
             for pipeline in pipelines
         ]
-        self._tallies = [Tally.empty(pipeline.montage) for pipeline in pipelines]
+        self._faults_by_group = [
+            FaultTimes.empty(pipeline.montage) for pipeline in pipelines
+        ]
         self._n_times, self._checked, self._finished = 0, False, False
 
     def push(self, samples: Any) -> mne.Annotations:
@@ -128,15 +132,15 @@ class SpikeStream:
             raise TypeError(f"A block must hold real numbers, got {block.dtype}.")
         return block.astype(np.float64, copy=False)
 
-    def _marks(self, findings: list[list[engine.Findings]]) -> mne.Annotations:
+    def _marks(self, findings: list[list[engine.ScanResult]]) -> mne.Annotations:
         events: list[list[Any]] = [[] for _ in self._groups]
         for of_piece in findings:
             for k, found in enumerate(of_piece):
                 events[k] += found.events
-                self._tallies[k] += found.tally
+                self._faults_by_group[k] += found.fault_times
         columns = describe_events(self._groups, events, self._detector.method)
         return undated_marks(self._sfreq, self._n_times, *columns)
 
     def _report(self) -> None:
         with mne.use_log_level(self._detector.verbose):
-            report(self._groups, self._tallies)
+            report_faults(self._groups, self._faults_by_group)

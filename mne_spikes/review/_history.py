@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import mne
 import numpy as np
 
-from .._annotations import make_marks
+from .._marks.annotations import make_marks
 
 Span = tuple[float, float]
 

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from scipy import signal
 
-from .._jit import kernel
-from .._params import check_range
+from .._utils.jit import kernel
+from .._utils.params import check_range
 
 SEARCHES = ("fft", "table")
 _CHUNK = 500_000  # windows at once, which bounds the memory

@@ -6,11 +6,11 @@ from pathlib import Path
 import mne
 import numpy as np
 
-from .._annotations import make_marks
-from .._io.files import PathLike
-from .._marks import read_marks
-from .._params import check_range
+from .._marks.annotations import make_marks
+from .._marks.times import read_marks
 from .._recording.checks import check_raw
+from .._utils.files import PathLike
+from .._utils.params import check_range
 from . import _identity, _record
 from ._history import History, spikes_of
 

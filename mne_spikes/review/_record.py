@@ -13,7 +13,7 @@ from weakref import WeakValueDictionary
 
 import filelock
 
-from .._io.files import write_text
+from .._utils.files import write_text
 
 FORMAT, FORMAT_VERSION = "mne-spikes review", 1
 ENDING = ".review.jsonl"

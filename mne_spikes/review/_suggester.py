@@ -13,10 +13,10 @@ import mne
 import numpy as np
 from scipy import special, stats
 
-from .._annotations import peak_times
-from .._detector import SpikeDetector
+from .._detection.excerpts import Excerpts
+from .._detector import SpikeDetector, recipe_of
 from .._engine.screening import LOWEST_SCORE
-from .._excerpts import Excerpts
+from .._marks.annotations import peak_times
 from .._signal.filters import SFREQ
 from .._signal.waves import amplitudes
 from . import _candidates
@@ -141,8 +141,8 @@ class Suggester:
             if detector.threshold is None and detector.method == "auto":
                 detector.threshold = LOWEST_SCORE
             # Not by predict, which would log these candidates as spikes found.
-            analysis = detector._prepare(self._raw)
-            marks = analysis.marks(analysis.run(detector.n_jobs), detector.method)
+            job = recipe_of(detector).prepare(self._raw)
+            marks = job.marks(job.run(detector.n_jobs), detector.method)
         rows = np.array(
             self._excerpts.rows([names[0] for names in marks.ch_names]), int
         )

@@ -4,7 +4,7 @@ import tempfile
 
 import numpy as np
 
-from .._excerpts import Excerpts, heights
+from .._detection.excerpts import Excerpts, heights
 
 WIDTH, APEX = 100, 30  # samples in a wave's window, and before its peak
 _MOST_IN_MEMORY = 100_000_000  # samples; more go to a temporary file

@@ -7,8 +7,8 @@ a template there is not misled by rhythms and slow waves, which fill raw windows
 import numpy as np
 from scipy import linalg
 
-from .._excerpts import heights
-from .._jit import kernel
+from .._detection.excerpts import heights
+from .._utils.jit import kernel
 from ._traces import APEX, Traces
 
 _MOST_ROWS = 24

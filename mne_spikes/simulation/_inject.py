@@ -8,10 +8,10 @@ import mne
 import numpy as np
 from numpy.random import Generator
 
-from .._annotations import bad_spans, make_marks
-from .._params import check_range
+from .._marks.annotations import bad_spans, make_marks
 from .._recording.checks import check_length, check_rate, check_raw
 from .._recording.layout import Group, abridge, make_layout
+from .._utils.params import check_range
 from ..slots import Sensors
 from ._discharges import SHAPES, TIMINGS, Shape, draw_shape, draw_times, keep_apart
 from ._draw import background_sd, log_uniform

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.random import Generator
 from scipy import signal
 
-from .._params import check_range
 from .._recording.checks import LOWEST_RATE, SHORTEST
 from .._recording.layout import make_layout
 from .._recording.scalp_sites import TEN_TWENTY
+from .._utils.params import check_range
 from ._artefacts import ARTEFACTS, Scene
 from ._background import intracranial_background, scalp_background
 from ._draw import Clock, background_sd, log_uniform

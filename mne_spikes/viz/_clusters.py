@@ -6,7 +6,7 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._figures import finish, make_axes
+from .._utils.figures import finish, make_axes
 from ..analysis._averages import average
 from ..analysis._clusters import with_clusters
 from ..analysis._spikes import NOWHERE, Spikes, place_spikes

@@ -5,9 +5,9 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._figures import clock, finish, make_axes
-from .._params import check_range
 from .._signal.filters import SFREQ
+from .._utils.figures import clock, finish, make_axes
+from .._utils.params import check_range
 from ..analysis._spikes import NOWHERE, Spikes, place_spikes
 from ._drawing import ACCENT, INK, Canvas, labels, reading_order, say, volts
 

@@ -6,7 +6,7 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._figures import finish, make_axes, plain
+from .._utils.figures import finish, make_axes, plain
 from ..analysis._dipoles import fit_sphere, scalp_electrodes
 from ..analysis._spikes import place_spikes
 from ._drawing import FAINT, INK, Canvas

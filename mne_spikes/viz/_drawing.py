@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from .._excerpts import Excerpts
-from .._figures import plain
+from .._detection.excerpts import Excerpts
 from .._recording.labels import parse_labels, short_names
+from .._utils.figures import plain
 
 # Takes a number of axes and the arguments of `subplots`, and gives the axes.
 Canvas = Callable[..., list[Any]]

@@ -4,12 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from .._detector import SpikeDetector, as_detector
-from .._figures import finish, make_axes, plain
+from .._detector import SpikeDetector, as_detector, recipe_of
+from .._utils.figures import finish, make_axes, plain
+from .._utils.params import method_or_detector
 from ..classifiers import Linear
 from ..features import EpochSamples
 
 
+@method_or_detector
 def plot_coefficients(
     method: str | SpikeDetector = "glm",
     kind: str | None = None,
@@ -37,7 +39,7 @@ def plot_coefficients(
     """
     detector = as_detector(method)
     kind = kind or next(iter(getattr(detector, "slots_", ["intracranial"])))
-    _, extractors, model = detector._slots(kind)
+    _, extractors, model = recipe_of(detector).slots(kind)
     if not isinstance(model, Linear):
         raise ValueError(
             f"Only 'glm' and 'kesner' have linear models; this one is {model!r}."

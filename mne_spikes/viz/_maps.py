@@ -5,10 +5,10 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._figures import plain
 from .._recording.geometry import GRID_COLUMNS, LONGEST_SHAFT
 from .._recording.labels import parse_labels
 from .._recording.layout import Group
+from .._utils.figures import plain
 from ._drawing import FAINT, labels
 
 _MOST_NAMES = 32

@@ -7,12 +7,12 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._detector import SpikeDetector, as_detector
+from .._detector import SpikeDetector, as_detector, recipe_of
 from .._engine.pipeline import Candidates, Pipeline, Stopwatch
 from .._engine.run import run_span
-from .._figures import finish, make_axes, plain
-from .._params import check_range
 from .._recording.layout import abridge
+from .._utils.figures import finish, make_axes, plain
+from .._utils.params import check_range, method_or_detector
 from ..slots import Window
 
 
@@ -27,12 +27,13 @@ class _Watched(Pipeline):
         """Note the signals of the searched span, and carry on."""
         span = slice(window.start, window.stop)
         times = (window.first + np.arange(window.start, window.stop)) / window.sfreq
-        for panel, lines in self.needs._signals(window, self.row).items():
+        for panel, lines in self.needs.signals(window, self.row).items():
             for name, values in lines.items():
                 self.lines[panel][name].append((times, values[span]))
         return super().scan(window, watch)
 
 
+@method_or_detector
 def plot_method(
     raw: mne.io.BaseRaw,
     channel: str,
@@ -67,12 +68,12 @@ def plot_method(
         Marks that include the channel are shaded.
     """
     detector = as_detector(method)
-    analysis = detector._prepare(raw, keep_features=True)
+    job = recipe_of(detector).prepare(raw, keep_features=True)
     check_range("tmin", tmin, 0.0, raw.duration - 0.1, "s")
     tmax = min(tmin + 5.0, raw.duration) if tmax is None else tmax
     check_range("tmax", tmax, tmin + 0.1, raw.duration, "s")
-    pipeline = _watch(analysis, channel)
-    (found,) = run_span(analysis.source, [pipeline], (tmin, tmax))
+    pipeline = _watch(job, channel)
+    (found,) = run_span(job.source, [pipeline], (tmin, tmax))
     n_panels = 1 + len(pipeline.lines)
     top, *others = make_axes(
         axes, n_panels, sharex=True, figsize=(10, 0.6 + 1.7 * n_panels)
@@ -95,13 +96,13 @@ def plot_method(
     return finish(top, show)
 
 
-def _watch(analysis: Any, channel: str) -> _Watched:
-    for group, pipeline in zip(analysis.layout.groups, analysis.pipelines, strict=True):
+def _watch(job: Any, channel: str) -> _Watched:
+    for group, pipeline in zip(job.layout.groups, job.pipelines, strict=True):
         for row, contacts in enumerate(group.contacts):
             if channel in contacts:
                 lines: Any = defaultdict(lambda: defaultdict(list))
                 return _Watched(**vars(pipeline), row=row, lines=lines)
-    names = [name for group in analysis.layout.groups for name in group.sensors.names]
+    names = [name for group in job.layout.groups for name in group.sensors.names]
     raise ValueError(
         f"{channel!r} is not among the analysed channels: {abridge(names)}."
     )

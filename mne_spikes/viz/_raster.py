@@ -6,8 +6,9 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._figures import finish, make_axes
-from .._marks import Spans
+from .._marks.spans import Spans
+from .._utils.figures import finish, make_axes
+from .._utils.params import method_or_detector
 from ..analysis._coverage import Coverage, find_coverage
 from ..analysis._rates import overall_rates, periods_of_time
 from ..analysis._spikes import NOWHERE, Spikes, place_spikes
@@ -18,6 +19,7 @@ _MOST_NAMES = 40
 _INTERVALS = (1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600)  # seconds
 
 
+@method_or_detector
 def plot_raster(
     raw: mne.io.BaseRaw,
     spikes: mne.Annotations | None = None,

@@ -6,8 +6,9 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._figures import finish, make_axes
 from .._recording.layout import Group, abridge
+from .._utils.figures import finish, make_axes
+from .._utils.params import method_or_detector
 from ..analysis._coverage import find_coverage
 from ..analysis._measures import measure
 from ..analysis._rates import channel_rates
@@ -19,6 +20,7 @@ from ._maps import by_group, contact_cells, draw_map, draw_positions, natural_ki
 _KINDS = ("auto", "scalp", "contacts", "positions")
 
 
+@method_or_detector
 def plot_rates(
     raw: mne.io.BaseRaw,
     spikes: mne.Annotations | None = None,

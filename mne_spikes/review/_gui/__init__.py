@@ -5,10 +5,12 @@ from typing import TYPE_CHECKING, Any
 from .application import start_qt, wait_until_closed
 
 if TYPE_CHECKING:
-    from .._review import SpikeReview
+    from .._session import ReviewSession
 
 
-def open_window(review: "SpikeReview", *, block: bool = True, show: bool = True) -> Any:
+def open_window(
+    review: "ReviewSession", *, block: bool = True, show: bool = True
+) -> Any:
     """Open a review's window, start the search for candidates, and give the window."""
     start_qt()
     from .window import ReviewWindow

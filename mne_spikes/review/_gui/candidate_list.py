@@ -11,7 +11,7 @@ from .card import Card
 from .worker import Worker
 
 if TYPE_CHECKING:
-    from .._review import SpikeReview
+    from .._session import ReviewSession
     from .._suggester import Suggestion
 
 N_CARDS = 8
@@ -28,7 +28,7 @@ class CandidateList(QWidget):
     ranked = Signal()
     failed = Signal(str)
 
-    def __init__(self, review: "SpikeReview"):
+    def __init__(self, review: "ReviewSession"):
         super().__init__()
         self._review = review
         self._ticked: set[Suggestion | None] = set()

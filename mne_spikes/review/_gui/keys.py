@@ -2,10 +2,12 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple, Protocol
 
-if TYPE_CHECKING:
-    from .window import ReviewWindow
+from .candidate_list import CandidateList
+from .marker import Marker
+from .settings import Settings
+from .viewpoint import Viewpoint
 
 MOUSE = {
     "Left click": "Mark a spike, as a template",
@@ -25,7 +27,28 @@ class Command(NamedTuple):
     repeats: bool = False  # whether it goes on while its key is held
 
 
-def commands(window: "ReviewWindow") -> dict[str, list[Command]]:
+class Controls(Protocol):
+    """The parts and actions of the window that keys drive."""
+
+    viewpoint: Viewpoint
+    marker: Marker
+    candidates: CandidateList
+    settings: Settings
+
+    def visit_spike(self, step: int) -> None:
+        """Go to the next spike, or the one before."""
+
+    def toggle_others(self) -> None:
+        """Show or hide other reviewers' marks."""
+
+    def show_keys(self) -> None:
+        """Show the sheet of keys."""
+
+    def close(self) -> bool:
+        """Close the window."""
+
+
+def commands(window: Controls) -> dict[str, list[Command]]:
     """Give the commands by menu."""
     return {
         "Go": _moving(window),
@@ -35,7 +58,7 @@ def commands(window: "ReviewWindow") -> dict[str, list[Command]]:
     }
 
 
-def _moving(window: "ReviewWindow") -> list[Command]:
+def _moving(window: Controls) -> list[Command]:
     view = window.viewpoint
 
     def turn(seconds: float) -> Callable[[], None]:
@@ -71,7 +94,7 @@ def _moving(window: "ReviewWindow") -> list[Command]:
     return [move._replace(repeats=True) for move in moves]
 
 
-def _marking(window: "ReviewWindow") -> list[Command]:
+def _marking(window: Controls) -> list[Command]:
     marker = window.marker
     return [
         Command("M", "Mark a spike at the cursor", marker.mark),
@@ -83,7 +106,7 @@ def _marking(window: "ReviewWindow") -> list[Command]:
     ]
 
 
-def _judging(window: "ReviewWindow") -> list[Command]:
+def _judging(window: Controls) -> list[Command]:
     cards = window.candidates
     accept_all, reject_all = (partial(cards.decide_page, v) for v in (True, False))
     return [
@@ -104,7 +127,7 @@ def _judging(window: "ReviewWindow") -> list[Command]:
     ]
 
 
-def _viewing(window: "ReviewWindow") -> list[Command]:
+def _viewing(window: Controls) -> list[Command]:
     amplify, cycle = window.viewpoint.amplify, window.settings.cycle
     return [
         Command("-", "Smaller traces", partial(amplify, -1), "Smaller", True),

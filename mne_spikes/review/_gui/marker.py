@@ -4,12 +4,12 @@ from typing import TYPE_CHECKING
 
 from qtpy.QtCore import QObject, Signal
 
-from ..._figures import clock
+from ..._utils.figures import clock
 from .overlay import Overlay
 from .viewpoint import Viewpoint
 
 if TYPE_CHECKING:
-    from .._review import SpikeReview
+    from .._session import ReviewSession
 
 _SHORTEST_BASELINE = 0.04  # seconds; less is a click that slipped
 
@@ -20,7 +20,7 @@ class Marker(QObject):
     changed = Signal(str)  # what was done
     said = Signal(str)
 
-    def __init__(self, review: "SpikeReview", viewpoint: Viewpoint, overlay: Overlay):
+    def __init__(self, review: "ReviewSession", viewpoint: Viewpoint, overlay: Overlay):
         super().__init__()
         self._review, self._view, self._overlay = review, viewpoint, overlay
 

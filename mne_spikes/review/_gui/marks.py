@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, NamedTuple, Self
 import mne
 import numpy as np
 
-from ..._annotations import peak_times
+from ..._marks.annotations import peak_times
+from .._session import verdicts_of
 
 if TYPE_CHECKING:
-    from .._review import SpikeReview
+    from .._session import ReviewSession
 
 
 class Mark(NamedTuple):
@@ -29,9 +30,9 @@ class Marks:
         self.times = times[self._order]
 
     @classmethod
-    def of_review(cls, review: "SpikeReview") -> Self:
+    def of_review(cls, review: "ReviewSession") -> Self:
         """Take a review's spikes. Its Annotations are too slow to make at each key."""
-        return cls([verdict for verdict in review._verdicts() if verdict.is_spike])
+        return cls([verdict for verdict in verdicts_of(review) if verdict.is_spike])
 
     @classmethod
     def of_annotations(cls, raw: mne.io.BaseRaw, marks: mne.Annotations) -> Self:

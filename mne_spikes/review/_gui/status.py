@@ -4,7 +4,7 @@ import math
 
 from qtpy.QtWidgets import QHBoxLayout, QLabel, QSizePolicy, QStatusBar, QWidget
 
-from ..._figures import clock
+from ..._utils.figures import clock
 from . import style
 from .marks import Marks
 from .viewpoint import Viewpoint

@@ -8,7 +8,7 @@ import pyqtgraph as pg
 from qtpy.QtCore import QPointF, QRectF, Qt, Signal
 from qtpy.QtGui import QPainter
 
-from ..._figures import clock
+from ..._utils.figures import clock
 from . import style
 from .marks import Mark
 from .montages import ECG, Trace

@@ -9,8 +9,9 @@ from qtpy import QtWidgets
 from qtpy.QtCore import QSize, Qt, Signal
 from qtpy.QtGui import QKeySequence
 
-from ..._annotations import bad_spans
+from ..._marks.annotations import bad_spans
 from .._readers import read_reviews
+from .._session import channels_of
 from . import keys
 from .candidate_list import CandidateList
 from .key_sheet import KeySheet
@@ -26,7 +27,7 @@ from .viewpoint import Viewpoint
 from .worker import Worker
 
 if TYPE_CHECKING:
-    from .._review import SpikeReview
+    from .._session import ReviewSession
     from .._suggester import Suggestion
 
 _SIZE = QSize(1500, 900)
@@ -38,10 +39,10 @@ class ReviewWindow(QtWidgets.QMainWindow):
 
     closed = Signal()
 
-    def __init__(self, review: "SpikeReview"):
+    def __init__(self, review: "ReviewSession"):
         super().__init__()
         self.review, raw = review, review.raw
-        self.viewpoint = view = Viewpoint(raw, review._excerpts.names)
+        self.viewpoint = view = Viewpoint(raw, channels_of(review))
         bad = as_spans([span[:2] for span in bad_spans(raw, True)]) / raw.info["sfreq"]
         self.overlay = Overlay(Marks.of_review(review), bad, as_spans(review.baselines))
         self.marker = Marker(review, view, self.overlay)
@@ -258,7 +259,7 @@ class ReviewWindow(QtWidgets.QMainWindow):
         self._dragging = False
 
 
-def _read_others(review: "SpikeReview") -> dict[str, Marks]:
+def _read_others(review: "ReviewSession") -> dict[str, Marks]:
     return {
         name: Marks.of_annotations(review.raw, marks)
         for name, marks in read_reviews(review.raw, review.folder).items()

@@ -1,0 +1,185 @@
+"""One pass over one recording: from a Raw and pipelines to marks."""
+
+import logging
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from numbers import Integral
+from typing import Any
+
+import mne
+import numpy as np
+
+from .._engine.merge import Event
+from .._engine.pipeline import Candidates, Pipeline, Stopwatch
+from .._engine.run import run
+from .._engine.stream import ScanResult
+from .._marks.annotations import bad_spans, make_marks
+from .._recording.bad_spans import BadSpan
+from .._recording.checks import check_length, check_rate, check_raw
+from .._recording.choice import is_meg
+from .._recording.files import find_gaps
+from .._recording.layout import Group, Layout, make_layout
+from .._recording.source import RawSource
+from .fault_log import report_faults
+
+logger = logging.getLogger("mne")
+
+
+@dataclass(frozen=True, eq=False)
+class DetectionJob:
+    """A recording, ready for the engine: a pipeline for each group of its channels."""
+
+    raw: mne.io.BaseRaw
+    layout: Layout
+    source: RawSource
+    pipelines: list[Pipeline]
+
+    def run(
+        self, n_jobs: int | None = None, watch: Stopwatch | None = None
+    ) -> list[ScanResult]:
+        """Analyse the whole recording, and say what could not be used."""
+        logger.info(self.layout.describe())
+        findings = run(self.source, self.pipelines, count_threads(n_jobs), watch)
+        report_faults(self.layout.groups, [found.fault_times for found in findings])
+        return findings
+
+    def marks(self, findings: list[ScanResult], method: str) -> mne.Annotations:
+        """Turn the engine's events into annotations."""
+        events = [found.events for found in findings]
+        return make_marks(
+            self.raw, *describe_events(self.layout.groups, events, method)
+        )
+
+    def candidate_table(self, findings: list[ScanResult]) -> Any:
+        """Turn the engine's candidates into a DataFrame."""
+        import pandas as pd
+
+        tables, units = [], {"time": "s", "peak_amplitude": "V", "background": "V"}
+        for pipeline, found in zip(self.pipelines, findings, strict=True):
+            peaks, names = Candidates.join(found.candidates), pipeline.feature_units
+            marked = {
+                (row, sample)
+                for event in found.events
+                for row, sample in zip(event.channels, event.samples, strict=True)
+            }
+            columns = {
+                "time": peaks.sample / found.grid,
+                "channel": np.array(pipeline.sensors.names)[peaks.channel],
+                "score": peaks.score,
+                "marked": np.array(
+                    [
+                        key in marked
+                        for key in zip(peaks.channel, peaks.sample, strict=True)
+                    ],
+                    bool,
+                ),
+                "peak_amplitude": peaks.amplitude,
+                "background": peaks.background,
+            }
+            features = pd.DataFrame(peaks.features, columns=list(names))
+            tables.append(pd.concat([pd.DataFrame(columns), features], axis=1))
+            units |= {name: unit for name, unit in names.items() if unit}
+        table = pd.concat(tables).sort_values("time", kind="stable", ignore_index=True)
+        table.attrs["units"] = units
+        return table
+
+
+def prepare(
+    raw: mne.io.BaseRaw,
+    picks: Any,
+    montage: str,
+    reject_by_annotation: bool,
+    make_pipeline: Callable[[Group, float], Pipeline],
+) -> DetectionJob:
+    """Check a recording, choose its channels, and bind a pipeline to each group."""
+    layout, source, groups = open_source(raw, picks, montage, reject_by_annotation)
+    return DetectionJob(raw, layout, source, bind(groups, source.sfreq, make_pipeline))
+
+
+def bind(
+    groups: Sequence[Group],
+    sfreq: float,
+    make_pipeline: Callable[[Group, float], Pipeline],
+) -> list[Pipeline]:
+    """Make a pipeline for each group."""
+    if any(is_meg(group.family) for group in groups):
+        mne.utils.warn(
+            "These detectors were not made for MEG, and have never been measured on "
+            "it. It is treated as scalp EEG, so check every mark."
+        )
+    pipelines = [make_pipeline(group, sfreq) for group in groups]
+    for pipeline in pipelines:
+        pipeline.front_end(0)  # which refuses a band that the rate is too low for
+    return pipelines
+
+
+def open_source(
+    raw: mne.io.BaseRaw, picks: Any, montage: str, reject_by_annotation: bool
+) -> tuple[Layout, RawSource, list[Group]]:
+    """Give a recording's layout, its reader, and groups whose rows are the blocks'."""
+    check_raw(raw)
+    check_rate(raw.info["sfreq"])
+    check_length(raw)
+    layout = make_layout(raw.info, picks, montage)
+    channels = np.unique(np.concatenate([g.montage.rows for g in layout.groups]))
+    source = RawSource(raw, channels, bad_spans(raw, reject_by_annotation) + _gaps(raw))
+    groups = []
+    for group in layout.groups:
+        rows = np.searchsorted(source.channels, group.montage.rows)
+        groups.append(replace(group, montage=replace(group.montage, rows=rows)))
+    return layout, source, groups
+
+
+def _gaps(raw: mne.io.BaseRaw) -> list[BadSpan]:
+    gaps = find_gaps(raw)
+    if gaps:
+        mne.utils.warn(
+            f"The EDF+D file has {len(gaps)} gaps of {sum(s for _, s in gaps):g} s in "
+            f"all, the first at {gaps[0][0] / raw.info['sfreq']:g} s. MNE closes them, "
+            "so later marks are on the right samples but not at the clock's time, and "
+            "the file's own annotations there are misplaced."
+        )
+    return [BadSpan(sample, sample + 1, ()) for sample, _ in gaps]
+
+
+def describe_events(
+    groups: Sequence[Group], events: Sequence[list[Event]], method: str
+) -> tuple[list[float], list[tuple[str, ...]], list[dict[str, Any]]]:
+    """Give the times, channels and extras of each group's events."""
+    times, ch_names, extras = [], [], []
+    for group, of_group in zip(groups, events, strict=True):
+        for time, rows, _, score, amplitude in of_group:
+            names = _channels_involved([group.contacts[row] for row in rows])
+            times.append(time)
+            ch_names.append(names)
+            extras.append(
+                dict(
+                    score=score,
+                    peak_channel=names[0],
+                    amplitude=amplitude,
+                    method=method,
+                )
+            )
+    return times, ch_names, extras
+
+
+def _channels_involved(contacts: list[tuple[str, ...]]) -> tuple[str, ...]:
+    """List each channel once. The one that the two strongest pairs share leads."""
+    shared = [n for other in contacts[1:2] for n in contacts[0] if n in other]
+    return tuple(dict.fromkeys(shared + [n for names in contacts for n in names]))
+
+
+def count_threads(n_jobs: Any) -> int:
+    if n_jobs is None:
+        return 1
+    if not isinstance(n_jobs, Integral) or n_jobs == 0:
+        raise ValueError(
+            f"n_jobs must be a whole number, or -1 for all cores; got {n_jobs!r}."
+        )
+    cores = (
+        len(os.sched_getaffinity(0))
+        if hasattr(os, "sched_getaffinity")
+        else os.cpu_count()
+    )
+    return int(n_jobs) if int(n_jobs) > 0 else max((cores or 1) + 1 + int(n_jobs), 1)

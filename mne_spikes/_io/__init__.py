@@ -1,1 +1,0 @@
-"""Files of marks and of detectors."""

@@ -1,0 +1,1 @@
+"""Files of marks, ours and other tools'."""

@@ -1,0 +1,150 @@
+"""Choose the reader or writer for a file."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from .._recording.edf import EDF_MAGIC
+from .._utils.files import PathLike, check_writable
+from .contents import check_size, read_text
+from .formats import (
+    any_table,
+    anywave,
+    bids,
+    brainstorm,
+    brainvision,
+    edf,
+    fif,
+    mne_text,
+    persyst,
+    plain_csv,
+    recording,
+    tuh,
+    xlsx,
+)
+from .listing import Export, Hints, Listing, setting
+
+Writer = Callable[[Path, Export], None]
+
+_TEXT_READERS = {
+    "bids": any_table.read,
+    "csv": any_table.read,
+    "mne-csv": any_table.read,
+    "mne-txt": mne_text.read_txt,
+    "anywave": anywave.read,
+    "brainstorm": brainstorm.read,
+    "persyst": persyst.read,
+    "brainvision": brainvision.read,
+    "tuh-rec": tuh.read_rec,
+}
+_BINARY_READERS = {
+    "fif": fif.read,
+    "edf": edf.read,
+    "xlsx": xlsx.read,
+    "recording": recording.read,
+}
+_TABLES = ("bids", "csv", "mne-csv", "mne-txt", "xlsx")
+_READ_AS = {
+    ".mrk": "anywave",
+    ".lay": "persyst",
+    ".vmrk": "brainvision",
+    ".rec": "tuh-rec",
+    ".fif": "fif",
+    ".xlsx": "xlsx",
+    **dict.fromkeys((".edf", ".bdf"), "edf"),
+    **dict.fromkeys((".eeg", ".vhdr", ".set", ".gdf"), "recording"),
+}
+_TABLE_SUFFIXES = (".tsv", ".csv", ".csv_bi", ".txt")
+# Where formats share an ending, the first is what the ending means.
+_WRITERS: dict[str, tuple[Writer, tuple[str, ...]]] = {
+    "bids": (bids.write, (".tsv",)),
+    "csv": (plain_csv.write, (".csv",)),
+    "fif": (fif.write, (".fif", ".fif.gz")),
+    "mne-txt": (mne_text.write_txt, (".txt",)),
+    "mne-csv": (mne_text.write_csv, (".csv",)),
+    "anywave": (anywave.write, (".mrk",)),
+    "brainstorm": (brainstorm.write, (".csv",)),
+    "edf": (edf.write, (".edf",)),
+}
+
+
+def read_listing(path: Path, fmt: str, hints: Hints) -> Listing:
+    """Read a file in the given format, or in the one that its name and start show."""
+    known = _format_by_name(path) if fmt == "auto" else fmt
+    if known in _BINARY_READERS:
+        _check_unit_applies(known, hints)
+        return _BINARY_READERS[known](path, hints)
+    text = read_text(path, hints.encoding)
+    if not text.strip() and known != "brainstorm":
+        raise ValueError("It is empty. Export the marks again.")
+    known = known or _format_by_text(path, text)
+    _check_unit_applies(known, hints)
+    return _TEXT_READERS[known](path, text, hints)
+
+
+def check_read_format(fmt: str) -> None:
+    """Raise an error unless there is a reader of this name."""
+    names = ["auto", *_TEXT_READERS, *_BINARY_READERS]
+    if fmt not in names:
+        raise ValueError(f"Unknown format {fmt!r}. Choose from {', '.join(names)}.")
+
+
+def _format_by_name(path: Path) -> str | None:
+    """Give the format, or None for the endings that many kinds of text share."""
+    with open(path, "rb") as file:
+        start = file.read(8)
+    if start.startswith(b"PK\3\4"):
+        return "xlsx"
+    suffix = Path(path.name.lower().removesuffix(".gz")).suffix
+    if suffix == ".rec" and start in EDF_MAGIC:  # an old ending for EDF
+        return "edf"
+    if suffix in _READ_AS or suffix in _TABLE_SUFFIXES:
+        return _READ_AS.get(suffix)
+    check_size(path.stat().st_size)
+    raise ValueError(
+        f"Its ending is none of {', '.join([*_TABLE_SUFFIXES, *_READ_AS])}. Save it "
+        f"as one of those, or name its format, as in {setting('fmt', 'csv')}."
+    )
+
+
+def _format_by_text(path: Path, text: str) -> str:
+    if text.lstrip().startswith(anywave.HEADER):
+        return "anywave"
+    if mne_text.is_mne_txt(path, text):
+        return "mne-txt"
+    return "brainstorm" if brainstorm.is_brainstorm(text) else "csv"
+
+
+def _check_unit_applies(fmt: str, hints: Hints) -> None:
+    if hints.unit not in (None, "s") and fmt not in _TABLES:
+        raise ValueError(f"The format {fmt} has a fixed unit of time. Leave unit out.")
+
+
+def choose_writer(path: PathLike, fmt: str, overwrite: bool) -> tuple[Path, Writer]:
+    """Give the path and its writer, or raise now what writing would raise later."""
+    if fmt not in ("auto", *_WRITERS):
+        raise ValueError(
+            f"The format {fmt!r} can't be written. Choose from {', '.join(_WRITERS)}."
+        )
+    path = Path(path).expanduser()
+    allowed = {name: _WRITERS[name][1] for name in _WRITERS if fmt in ("auto", name)}
+    fitting = [name for name in allowed if path.name.lower().endswith(allowed[name])]
+    if not fitting:
+        endings = dict.fromkeys(end for ends in allowed.values() for end in ends)
+        raise ValueError(
+            f"Marks can't be written as {path.name}. End the name in "
+            f"{' or '.join(endings)}."
+        )
+    _check_not_a_recording(path, fitting[0])
+    check_writable(path, overwrite)
+    if fitting[0] == "bids":
+        bids.check_sidecar(path, overwrite)
+    return path, _WRITERS[fitting[0]][0]
+
+
+def _check_not_a_recording(path: Path, fmt: str) -> None:
+    holds_recording = {"edf": edf.holds_recording, "fif": fif.holds_recording}.get(fmt)
+    if holds_recording and path.is_file() and holds_recording(path):
+        raise FileExistsError(
+            f"{path} is a recording, which a file of marks would destroy. Choose "
+            "another name."
+        )

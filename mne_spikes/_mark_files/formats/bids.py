@@ -1,0 +1,158 @@
+"""Marks as a BIDS events.tsv, with its JSON sidecar."""
+
+import json
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import mne
+
+from ... import __version__
+from ..._marks.labels import is_spike_label
+from ..._utils.files import check_writable, replacing
+from ..cells import CONTROLS, CellWriter
+from ..contents import read_text
+from ..listing import Export, Hints, Listing, extra_keys
+from ..tables.grid import Grid
+from ..tables.header import parse_heading
+from ..tables.table import find_roles, read_table, split_channels
+from .plain_csv import DELIMITER, FIXED_ROLES, rows_of
+
+FORMAT_VERSION = 1
+COLUMNS = ("onset", "duration", "trial_type", "channel")
+_PROGRAM = "mne-spikes"
+HED_VERSION = "score_2.1.0"
+_EXTRAS = {
+    "score": {"Description": "The detector's score; higher is more certain."},
+    "peak_channel": {"Description": "The channel on which the spike is largest."},
+    "amplitude": {"Description": "Signed, from baseline to peak.", "Units": "V"},
+    "method": {"Description": "The detector that made the mark."},
+    "lsl_time": {"Description": "The peak, on the LSL clock.", "Units": "s"},
+}
+# The first pattern that a label fits gives its tag in the SCORE library.
+_SHAPES = {
+    r"poly.?spike": "Polyspikes",
+    r"spike.*wave": "Spike-and-slow-wave",
+    r"sharp": "Sharp-wave",
+    r"spike|spk": "Spike",
+}
+_HED_ACTIVITY = "Epileptiform-interictal-activity"
+_HED_SPIKE = re.compile(
+    rf"(^|[(,/:])\s*({_HED_ACTIVITY}|(poly)?spike|sharp-(wave|and))", re.IGNORECASE
+)
+
+
+def read_grid(path: Path, grid: Grid, hints: Hints) -> Listing:
+    """Read events with the help of their sidecar, if there is one."""
+    sidecar = _read_sidecar(path)
+    version = _entry(sidecar, "GeneratedBy", "FormatVersion")
+    ours = _entry(sidecar, "GeneratedBy", "Name") == _PROGRAM
+    if ours and version not in range(FORMAT_VERSION + 1):
+        raise ValueError(
+            f"It has format version {version}, and this release reads up to "
+            f"{FORMAT_VERSION}. Upgrade mne-spikes."
+        )
+    ours = ours and tuple(grid.header[:4]) == COLUMNS
+    roles = FIXED_ROLES if ours else find_roles(grid)
+    if "label" not in roles and "value" in grid.header:
+        roles["label"] = grid.header.index("value")
+    unit = parse_heading(str(_entry(sidecar, "onset", "Units") or "")).unit
+    hints = replace(hints, unit=hints.unit or unit)
+    listing = read_table(grid, hints, roles)
+    listing.row_per_channel = not ours
+    entries = {role: grid.header[column] for role, column in roles.items()}
+    listing.spike_labels = _tagged_as_spikes(
+        listing, _entry(sidecar, entries.get("label"), "HED")
+    )
+    delimiter = _entry(sidecar, entries.get("channel"), "Delimiter")
+    if delimiter and isinstance(delimiter, str):
+        split_channels(listing, delimiter)
+    return listing
+
+
+def _sidecar_of(path: Path) -> Path:
+    return path.with_name(path.name.removesuffix(".gz")).with_suffix(".json")
+
+
+def _read_sidecar(path: Path) -> Any:
+    sidecar = _sidecar_of(path)
+    try:
+        return json.loads(read_text(sidecar, None)) if sidecar.is_file() else {}
+    except ValueError as error:
+        mne.utils.warn(f"{sidecar.name} is not valid JSON and is not used: {error}")
+        return {}
+
+
+def _entry(sidecar: Any, column: str | None, key: str) -> Any:
+    entry = sidecar.get(column) if isinstance(sidecar, dict) else None
+    return entry.get(key) if isinstance(entry, dict) else None
+
+
+def _tagged_as_spikes(listing: Listing, levels: Any) -> set[str]:
+    """Give the labels whose HED tags, in the sidecar or a column, say spike."""
+    tagged = {
+        (mark.label, mark.extras["HED"])
+        for mark in listing.marks
+        if "HED" in mark.extras
+    }
+    if isinstance(levels, dict):
+        tagged |= {(label, str(tags)) for label, tags in levels.items()}
+    verdicts = {(label, bool(_HED_SPIKE.search(str(tags)))) for label, tags in tagged}
+    return {label for label, _ in verdicts if (label, False) not in verdicts}
+
+
+def check_sidecar(path: Path, overwrite: bool) -> None:
+    """Raise an error if a JSON file that is not ours is in the way."""
+    sidecar = _sidecar_of(path)
+    ours = sidecar.is_file() and f'"{_PROGRAM}"'.encode() in sidecar.read_bytes()
+    check_writable(sidecar, overwrite or ours)
+
+
+def write(path: Path, export: Export) -> None:
+    """Write the table and its sidecar."""
+    # BIDS allows a quoted tab, but mne-bids then can't read the table.
+    cells = CellWriter("A BIDS table", CONTROLS, escapes=True)
+    rows = rows_of(export.marks, COLUMNS, cells, missing="n/a")
+    extras = dict(zip(rows[0][4:], extra_keys(export.marks), strict=True))
+    sidecar = describe(sorted({row[2] for row in rows[1:]}), extras)
+    cells.warn()
+    with replacing(path) as table_file, replacing(_sidecar_of(path)) as sidecar_file:
+        table_file.write_bytes("".join("\t".join(r) + "\n" for r in rows).encode())
+        sidecar_file.write_bytes(json.dumps(sidecar, indent=2).encode() + b"\n")
+
+
+def describe(labels: list[str], extras: dict[str, str]) -> dict[str, Any]:
+    """Give the sidecar for these labels, and extras by their columns."""
+    tags = {label: _hed_tags(label) for label in labels if is_spike_label(label)}
+    return {
+        "onset": {
+            "Description": "Start of the mark. The peak is at onset + duration / 2.",
+            "Units": "s",
+        },
+        "trial_type": {"Description": "The kind of event."}
+        | ({"HED": tags} if tags else {}),
+        "channel": {
+            "Description": "Channels involved, strongest first.",
+            "Delimiter": DELIMITER,
+        },
+        **{
+            column: _EXTRAS.get(key, {"Description": f"The mark's {key}."})
+            for column, key in extras.items()
+            if column != "HED"  # BIDS defines this column, and forbids an entry for it.
+        },
+        "GeneratedBy": {
+            "Description": "The program that wrote this table.",
+            "Name": _PROGRAM,
+            "Version": __version__,
+            "FormatVersion": FORMAT_VERSION,
+            "HEDVersion": HED_VERSION,
+        },
+    }
+
+
+def _hed_tags(label: str) -> str:
+    for pattern, shape in _SHAPES.items():
+        if re.search(pattern, label, re.IGNORECASE):
+            return f"({_HED_ACTIVITY}, {shape})"
+    return _HED_ACTIVITY

@@ -1,0 +1,1 @@
+"""Marks in memory: annotations, their time bases, and pairing two sets."""

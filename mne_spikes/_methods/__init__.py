@@ -1,0 +1,1 @@
+"""The named methods, filling the slots, and the shipped weights."""

@@ -1,0 +1,319 @@
+"""A review: what the reviewer does, each step of which is saved at once."""
+
+import threading
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, Self
+
+import mne
+import numpy as np
+
+from .._detection.excerpts import SLACK, Excerpts
+from .._detector import SpikeDetector, as_detector
+from .._marks.times import read_marks
+from .._methods.named import get_method
+from .._utils.files import PathLike
+from .._utils.params import check_range, method_or_detector
+from . import _identity
+from ._history import History, Span, Verdict, spikes_of, verdict_step
+from ._record import Record, read, record_path, record_paths
+from ._suggester import SAME_WAVE, Suggester, Suggestion
+
+_REACH = 0.2  # seconds from which `unmark` finds a spike
+
+
+class ReviewSession:
+    """All of `SpikeReview`, which describes the arguments, but its window."""
+
+    @method_or_detector
+    def __init__(
+        self,
+        raw: mne.io.BaseRaw,
+        reviewer: str,
+        folder: PathLike,
+        *,
+        marks: mne.Annotations | None = None,
+        picks: Any = None,
+        method: str | SpikeDetector | None = "auto",
+        learn: bool = True,
+        search: str = "fft",
+    ):
+        self.raw, self.reviewer = raw, reviewer
+        self.folder = Path(folder).expanduser().resolve()
+        path = record_path(self.folder, reviewer)
+        detector = None if method is None else as_detector(method, picks=picks)
+        if detector is not None:
+            get_method(detector.method, "scalp")
+        chosen = detector or SpikeDetector(picks=picks)
+        self._excerpts = Excerpts(raw, chosen.picks, chosen.reject_by_annotation)
+        self._suggester = Suggester(raw, self._excerpts, detector, learn, search)
+        # A window may decide on one thread while another waits for suggestions.
+        self._deciding, self._suggesting = threading.RLock(), threading.Lock()
+        # A new record must not join those of another recording.
+        for other in [] if path.exists() else record_paths(self.folder)[:1]:
+            _identity.check(raw, read(other)[0], other)
+        self._record = Record(path, {"recording": _identity.describe(raw)})
+        try:
+            _identity.check(raw, self._record.header, path)
+            self._history = History(self._record.steps, path)
+            if marks is not None:
+                self._start_from(marks)
+        except BaseException:
+            self.close()
+            raise
+
+    @property
+    def annotations(self) -> mne.Annotations:
+        """The spikes so far, as marks."""
+        return spikes_of(self.raw, self._verdicts(), self.reviewer)
+
+    @property
+    def baselines(self) -> list[Span]:
+        """The (start, stop) in seconds of each span that is said to hold no spike."""
+        return sorted(self._history.baselines)
+
+    @property
+    def accuracy(self) -> float:
+        """The share of verdicts that the learner foresaw, as of the last `suggest`."""
+        return self._suggester.accuracy
+
+    def mark(self, time: float, channel: str | Sequence[str] | None = None) -> float:
+        """Mark a spike, and use it as a template from now on.
+
+        Parameters
+        ----------
+        time : float
+            Seconds from the first sample, within 60 ms of the peak.
+        channel : str | list of str | None
+            Where it is. The template spans all that are given. None looks on all.
+
+        Returns
+        -------
+        time : float
+            The peak that the mark snapped to, in seconds.
+        """
+        check_range("time", time, 0.0, self.raw.duration, "s")
+        names = _names(channel)
+        rows = self._excerpts.rows(names)
+        (peak,) = self._excerpts.snap(np.array([time]), np.array([SLACK]), [rows])
+        if peak is None:
+            raise ValueError(
+                f"The signal at {time:.2f} s is flat or BAD, so it can't be a "
+                "template. Mark a wave."
+            )
+        channels = tuple(dict.fromkeys([self._excerpts.names[peak.row], *names]))
+        spike = Verdict(peak.time, channels, True, peak.amplitude, template=True)
+        return self._judge([spike])[0].time
+
+    def unmark(self, time: float, channel: str | Sequence[str] | None = None) -> bool:
+        """Reject the nearest spike within 0.2 s, or else drop the baseline there.
+
+        Parameters
+        ----------
+        time : float
+            Seconds from the first sample.
+        channel : str | list of str | None
+            Which to prefer, if spikes on several channels are that near.
+
+        Returns
+        -------
+        done : bool
+            Whether there was anything to remove.
+        """
+        names = set(_names(channel))
+        with self._deciding:
+            near = [
+                v
+                for v in self._verdicts()
+                if v.is_spike and abs(v.time - time) <= _REACH
+            ]
+            spans = [(a, b) for a, b in self.baselines if a <= time <= b]
+            if near:
+                spike = min(
+                    near,
+                    key=lambda v: (names.isdisjoint(v.channels), abs(v.time - time)),
+                )
+                self._take(
+                    verdict_step([spike._replace(is_spike=False, template=False)])
+                )
+            elif spans:
+                self._take(
+                    {"do": "drop baseline", "start": spans[0][0], "stop": spans[0][1]}
+                )
+        return bool(near or spans)
+
+    def mark_baseline(self, start: float, stop: float) -> None:
+        """Say that a span holds no more spikes. Nothing in it is suggested again.
+
+        Parameters
+        ----------
+        start, stop : float
+            Seconds from the first sample.
+        """
+        check_range("start", start, 0.0, self.raw.duration, "s")
+        check_range("stop", stop, start + 1e-6, self.raw.duration, "s")
+        self._take({"do": "add baseline", "start": float(start), "stop": float(stop)})
+
+    def suggest(self, n: int = 1) -> list[Suggestion]:
+        """Rank the waves that have no verdict yet. The first call reads the recording.
+
+        Parameters
+        ----------
+        n : int
+            How many to give, at most.
+
+        Returns
+        -------
+        suggestions : list of Suggestion
+            The most likely spikes first, but every fifth may be a spike of the
+            detector's that no template matches. It is empty when there is none left.
+        """
+        check_range("n", n, 0)
+        with self._suggesting:
+            return self._suggester.suggest(self._verdicts(), self.baselines, n)
+
+    def decide(
+        self, suggestion: Suggestion | Sequence[Suggestion], is_spike: Any
+    ) -> None:
+        """Accept or reject a suggestion, or several in one step.
+
+        Parameters
+        ----------
+        suggestion : Suggestion | list of Suggestion
+            From `suggest`.
+        is_spike : bool | list of bool
+            The verdict on all, or on each.
+        """
+        several = suggestion if isinstance(suggestion, Sequence) else [suggestion]
+        if not all(isinstance(each, Suggestion) for each in several):
+            raise TypeError("decide takes what suggest gave. To add a spike, use mark.")
+        answers = np.asarray(is_spike)
+        if (
+            answers.shape not in ((), (len(several),))
+            or not np.isin(answers, (0, 1)).all()
+        ):
+            raise ValueError(
+                f"is_spike must be True or False, or one for each of the "
+                f"{len(several)} suggestions; got {is_spike!r}."
+            )
+        pairs = zip(several, np.broadcast_to(answers, len(several)), strict=True)
+        self._judge(
+            [Verdict(s.time, (s.channel,), bool(yes), s._amplitude) for s, yes in pairs]
+        )
+
+    def undo(self) -> bool:
+        """Take back the last step, even one from before the review was resumed.
+
+        Returns
+        -------
+        done : bool
+            Whether there was one.
+        """
+        return self._move("undo")
+
+    def redo(self) -> bool:
+        """Take the last undone step again.
+
+        Returns
+        -------
+        done : bool
+            Whether there was one.
+        """
+        return self._move("redo")
+
+    def close(self) -> None:
+        """Let another process open the record. Every step is saved already."""
+        self._record.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        answers = [verdict.is_spike for verdict in self._verdicts()]
+        counts = f"{sum(answers)} spikes, {len(answers) - sum(answers)} rejected"
+        return f"<SpikeReview | {self.reviewer}, {counts}>"
+
+    def _verdicts(self) -> list[Verdict]:
+        with self._deciding:
+            return list(self._history.verdicts.values())
+
+    def _take(self, step: dict[str, Any]) -> None:
+        with self._deciding:
+            self._record.add(step)
+            self._history.take(step)
+
+    def _move(self, move: str) -> bool:
+        with self._deciding:
+            if possible := self._history.can(move):
+                self._take({"do": move})
+        return possible
+
+    def _judge(self, verdicts: list[Verdict]) -> list[Verdict]:
+        """Save verdicts. One on a wave that has had one replaces it, and is no twin.
+
+        A click beside a rejected wave keeps its own place, so a mark can be moved.
+        """
+        with self._deciding:
+            verdicts = [
+                new._replace(
+                    time=old.time, channels=old.channels, amplitude=old.amplitude
+                )
+                if old and (old.is_spike or not new.template)
+                else new
+                for new, old in zip(verdicts, self._earlier(verdicts), strict=True)
+            ]
+            if verdicts:
+                self._take(verdict_step(verdicts))
+        return verdicts
+
+    def _earlier(self, verdicts: list[Verdict]) -> list[Verdict | None]:
+        """Find for each verdict the one, if any, that was given on the same wave."""
+        old = sorted(self._verdicts())
+        times, region = np.array([v.time for v in old]), self._suggester.region_of
+        twins = []
+        for new in verdicts:
+            near = slice(
+                *np.searchsorted(times, new.time + np.array([-1, 1]) * SAME_WAVE)
+            )
+            same = [v for v in old[near] if region(v) == region(new)]
+            twins.append(max(same, key=lambda v: v.is_spike, default=None))
+        return twins
+
+    def _start_from(self, marks: mne.Annotations) -> None:
+        given, excerpts = read_marks(self.raw, marks, "marks"), self._excerpts
+        rows, left_out = excerpts.rows_of_marks(given.ch_names, "they are left out")
+        given, rows = given.take(~left_out), rows[~left_out]
+        named = [[excerpts.names[row] for row in each] for each in rows]
+        slacks = np.maximum(given.half_width, SLACK)
+        peaks = excerpts.snap(given.time, slacks, list(rows))
+        if lost := peaks.count(None):
+            mne.utils.warn(f"{lost} marks lie on flat or BAD signal, and are left out.")
+        spikes = [
+            Verdict(
+                p.time,
+                tuple(dict.fromkeys([excerpts.names[p.row], *names])),
+                True,
+                p.amplitude,
+            )
+            for p, names in zip(peaks, named, strict=True)
+            if p is not None
+        ]
+        pairs = zip(spikes, self._earlier(spikes), strict=True)
+        self._judge([spike for spike, old in pairs if old is None])
+
+
+def verdicts_of(review: ReviewSession) -> list[Verdict]:
+    """Give a view the verdicts as they stand."""
+    return review._verdicts()
+
+
+def channels_of(review: ReviewSession) -> list[str]:
+    """Give a view the names of the channels that are reviewed."""
+    return review._excerpts.names
+
+
+def _names(channel: str | Sequence[str] | None) -> list[str]:
+    return [channel] if isinstance(channel, str) else list(channel or [])
