@@ -1,7 +1,7 @@
 """The front door: `detect_spikes` and `SpikeDetector`."""
 
 import copy
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -11,10 +11,9 @@ import numpy as np
 from ._detection.job import logger
 from ._marks.matching import match_marks
 from ._marks.times import per_recording
-from ._methods.filling import (
-    Slots,
-)
+from ._methods.filling import Slots
 from ._methods.recipe import Recipe
+from ._methods.shipped import NEWEST_MODELS
 from ._utils.files import PathLike, check_writable
 from ._utils.params import Parameters, default_settings, method_or_detector
 
@@ -64,6 +63,7 @@ class SpikeDetector(Parameters):
     """
 
     slots_: dict[str, Slots]
+    _models = NEWEST_MODELS  # a stored detector keeps those that it was saved with
 
     def __init__(
         self,
@@ -112,9 +112,14 @@ class SpikeDetector(Parameters):
     def fit(self, raw: Any, marks: Any, reviewed: Any = None) -> Self:
         """Learn from marked recordings.
 
-        With ``classifier="auto"`` the shipped model is adapted, which about 20 marks
-        are enough for; with features of your own it is a logistic regression. Any
-        other classifier is copied and fitted from scratch. ``"kesner"`` and ``"glm"``
+        This is for discharges that the shipped model misses, or artefacts that it
+        keeps marking. With ``classifier="auto"`` that model is adapted, which takes
+        about 20 marks. The result is tested on marks that were held out, and the
+        shipped model is kept unless it is clearly beaten. A detector that was adapted
+        to one patient suits only that patient, and a warning says so.
+
+        With features of your own the model is a logistic regression. Any other
+        classifier is copied and fitted from scratch. ``"kesner"`` and ``"glm"``
         refit their paper's model, and ``"threshold"`` picks the ROC's corner.
 
         Parameters
@@ -138,7 +143,8 @@ class SpikeDetector(Parameters):
 
         with mne.use_log_level(self.verbose):
             cases = per_recording(raw, marks, reviewed)
-            self.slots_ = fitting.fit_slots(recipe_of(self), cases)
+            recipe = replace(recipe_of(self), fitted={}, models=NEWEST_MODELS)
+            self.slots_, self._models = fitting.fit_slots(recipe, cases), NEWEST_MODELS
         return self
 
     def score(self, raw: Any, marks: Any, reviewed: Any = None) -> float:
@@ -176,10 +182,11 @@ class SpikeDetector(Parameters):
         Returns
         -------
         table : pandas.DataFrame
-            ``time`` (s), ``channel``, ``score``, ``marked`` (whether it is part of
-            a mark), ``peak_amplitude`` (V; a mark's ``amplitude``), ``background``
-            (V), and then the features, where ``amplitude`` is the sum of both
-            flanks. ``table.attrs["units"]`` has the SI unit of each that has one.
+            ``time`` (s), ``channel``, ``score`` (for a mark's strongest peak, the
+            mark's), ``marked`` (whether it is part of a mark), ``peak_amplitude``
+            (V, from its baseline), ``background`` (V), and then the features, where
+            ``amplitude`` is the sum of both flanks.
+            ``table.attrs["units"]`` has the SI unit of each that has one.
         """
         with mne.use_log_level(self.verbose):
             job = recipe_of(self).prepare(raw, keep_features=True)
@@ -201,6 +208,7 @@ class SpikeDetector(Parameters):
         content = {
             "settings": self.get_params(deep=False),
             "fitted": getattr(self, "slots_", {}),
+            "models": self._models,
         }
         detector_file.write(check_writable(path, overwrite), content)
 
@@ -244,6 +252,7 @@ def read_detector(path: PathLike, *, trusted: Any = ()) -> SpikeDetector:
         }
     except (LookupError, TypeError, ValueError, AttributeError) as error:
         raise detector_file.damaged(path, error) from error
+    detector._models = content["models"]
     if fitted:
         detector.slots_ = fitted
     return detector
@@ -327,6 +336,8 @@ def as_detector(method: str | SpikeDetector, **settings: Any) -> SpikeDetector:
 
 def recipe_of(detector: SpikeDetector) -> Recipe:
     """Give a detector as the rest of the package runs it."""
-    names = [field.name for field in fields(Recipe) if field.name != "fitted"]
+    names = [field.name for field in fields(Recipe) if field.name in vars(detector)]
     settings = {name: getattr(detector, name) for name in names}
-    return Recipe(**settings, fitted=getattr(detector, "slots_", {}))
+    return Recipe(
+        **settings, fitted=getattr(detector, "slots_", {}), models=detector._models
+    )

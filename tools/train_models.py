@@ -1,6 +1,9 @@
 """Train the shipped models, and write them into the package. Seeded.
 
 python tools/train_models.py [scalp] [intracranial] [kesner] [glm]
+
+Without names, the first two. Stored detectors name the models that they ran, so keep
+a released model as NAME-vN.npz and raise NEWEST_MODELS before you replace it.
 """
 
 import argparse
@@ -8,107 +11,85 @@ import time
 
 import mne
 import numpy as np
-import training_data
-from sklearn.neural_network import MLPClassifier
 from sklearn.utils.parallel import Parallel, delayed
-from threadpoolctl import threadpool_limits
+from training.examples import event_examples, peak_examples
+from training.networks import Design, fit_layers
+from training.recordings import draw_recording
 
 from mne_spikes._methods import shipped
 from mne_spikes._methods.named import get_method
 from mne_spikes._training.published import FITTERS
 from mne_spikes.classifiers import Network
+from mne_spikes.classifiers._two_pass import TwoPass
+from mne_spikes.features import _whole_head
 
-RECORDINGS = 2000
-LAYERS = {"scalp": (128, 48), "intracranial": (64, 16)}
-EPOCHS, AVERAGED_EPOCHS = 10, 5
-# Noise on the standardised inputs keeps the network off the simulator's fine print.
-INPUT_NOISE = {"scalp": 0.2, "intracranial": 0.35}
-# So does hiding the exact waveform, which cost accuracy on real spikes when it was
-# shown. These features get no weight here; fitting to a user's marks can use them.
+RECORDINGS = {"scalp": 2000, "intracranial": 1600, "events": 4000, "published": 100}
+FIRST_EVENT_SEED = 10_000  # so that the first pass has not seen those recordings
+DESIGNS = {
+    "scalp": Design((128, 48), input_noise=0.35),
+    "intracranial": Design((64, 16), input_noise=0.35),
+    "events": Design((128, 32), input_noise=0.45, epochs=16),
+}
+# The exact waveform cost accuracy on real spikes when it was shown. These features
+# get no weight here; fitting to a user's marks can use them.
 HIDDEN = ("wave_", "area_mean", "area_max", "area_min")
 # Added to the log-odds, so that the default threshold is a score of 0.5.
-SHIFT = {"scalp": -1.0, "intracranial": -0.12}
+OFFSETS = {"scalp": -0.8, "intracranial": -0.35}
 
 
-def one_recording(kind, seed, method="auto"):
-    """Make the examples of one seed, in a worker process."""
+def peaks_of(kind, seed, method="auto"):
+    """Make the peaks' examples of one seed, in a worker process."""
     with mne.use_log_level("error"):
-        return training_data.examples(
-            kind, training_data.draw_recording(kind, seed), method
-        )
+        return peak_examples(kind, draw_recording(kind, seed), method)
 
 
-@threadpool_limits.wrap(1)  # so that the result does not depend on the number of cores
-def fit_network(features, labels, shown, layers, input_noise, shift):
-    """Fit a network, averaging its weights over the last epochs."""
-    rng = np.random.default_rng(0)
-    x = np.arcsinh(features[:, shown])
-    mean, sd = x.mean(axis=0, dtype=float), x.std(axis=0, dtype=float) + 1e-3
-    x -= mean
-    x /= sd
-    model = MLPClassifier(
-        layers, alpha=0.02, batch_size=512, learning_rate_init=1.5e-3, random_state=0
-    )
-    snapshots = []
-    for epoch in range(EPOCHS):
-        for rows in np.array_split(rng.permutation(len(x)), len(x) // 50_000 + 1):
-            noise = rng.standard_normal((len(rows), x.shape[1]), np.float32)
-            model.partial_fit(
-                x[rows] + input_noise * noise, labels[rows], classes=[0, 1]
-            )
-            if epoch >= EPOCHS - AVERAGED_EPOCHS:
-                snapshots.append(
-                    [array.copy() for array in model.coefs_ + model.intercepts_]
-                )
-    arrays = [
-        np.mean(versions, axis=0, dtype=float)
-        for versions in zip(*snapshots, strict=True)
-    ]
-    weights, biases = arrays[: len(layers) + 1], arrays[len(layers) + 1 :]
-    weights[0] /= sd[:, None]
-    biases[0] -= mean @ weights[0]
-    biases[-1] += shift
-    first = np.zeros((len(shown), layers[0]))
-    first[shown] = weights[0]
-    weights[0] = first
-    # Weights that have decayed to nearly nothing would be slow denormals.
-    return Network([np.where(np.abs(w) < 1e-7, 0, w) for w in weights], biases)
+def events_of(seed, first_pass):
+    """Do the same for events. A quarter of the recordings hold only false ones."""
+    with mne.use_log_level("error"):
+        return event_examples(draw_recording("scalp", seed, seed % 4 > 0), first_pass)
 
 
-def gather(jobs):
-    """Make the examples of many (kind, seed, method), on all cores."""
-    parts = Parallel(-1)(delayed(one_recording)(*job) for job in jobs)
-    return map(np.concatenate, zip(*parts, strict=True))
+def gather(make, jobs):
+    """Make the features and labels of many recordings, on all cores."""
+    parts = Parallel(-1)(delayed(make)(*job) for job in jobs)
+    return map(np.concatenate, zip(*filter(None, parts), strict=True))
 
 
-def train_published(method, n_recordings):
+def train_published(method, counts):
     """Train a paper's own classifier. Both papers are about intracranial EEG."""
-    jobs = [("intracranial", seed, method) for seed in range(n_recordings // 20)]
-    return FITTERS[method](*gather(jobs)), get_method(method, "intracranial").extractors
+    jobs = [("intracranial", seed, method) for seed in range(counts["published"])]
+    model = FITTERS[method](*gather(peaks_of, jobs))
+    return model, get_method(method, "intracranial").extractors
 
 
-def train_auto(kind, n_recordings):
-    """Train the default method's network for one kind of channel."""
-    features, labels = gather((kind, seed) for seed in range(n_recordings))
+def train_auto(kind, counts):
+    """Train the default method's networks for one kind of channel."""
     extractors = get_method("auto", kind).extractors
-    shown = np.array(
-        [not name.startswith(HIDDEN) for each in extractors for name in each.names]
-    )
-    network = fit_network(
-        features, labels, shown, LAYERS[kind], INPUT_NOISE[kind], SHIFT[kind]
-    )
-    return network, extractors
+    names = [name for each in extractors for name in each.names]
+    peaks = gather(peaks_of, ((kind, seed) for seed in range(counts[kind])))
+    layers = fit_layers(*peaks, shown(names), DESIGNS[kind])
+    judge = None
+    if kind == "scalp":
+        seeds = range(FIRST_EVENT_SEED, FIRST_EVENT_SEED + counts["events"])
+        events = gather(events_of, ((seed, TwoPass(*layers)) for seed in seeds))
+        inputs = shown([*names, *_whole_head.NAMES])
+        judge = Network(*fit_layers(*events, inputs, DESIGNS["events"]))
+    return TwoPass(*layers, judge, OFFSETS[kind]), extractors
+
+
+def shown(names):
+    """Tell which features a network may use."""
+    return np.array([not name.startswith(HIDDEN) for name in names])
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("models", nargs="*", default=[*LAYERS, *FITTERS])
-    parser.add_argument("--recordings", type=int, default=RECORDINGS)
+    parser.add_argument("models", nargs="*", default=list(OFFSETS))
+    parser.add_argument("--share", type=float, default=1, help="of the recordings")
     arguments = parser.parse_args()
+    counts = {k: max(round(n * arguments.share), 2) for k, n in RECORDINGS.items()}
     for name in arguments.models:
         start = time.perf_counter()
         train = train_published if name in FITTERS else train_auto
-        shipped.write_model(
-            shipped.FOLDER / f"{name}.npz", *train(name, arguments.recordings)
-        )
+        shipped.write_model(shipped.path_of(name), *train(name, counts))
         print(f"{name}: {(time.perf_counter() - start) / 60:.1f} min", flush=True)

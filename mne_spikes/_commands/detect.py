@@ -25,6 +25,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--report", type=Path, metavar="HTML", help="also write a report to this file"
     )
+    report.add_head_options(parser)
     common.add_detector_options(parser)
     detect_many.add_arguments(parser)
 
@@ -40,23 +41,33 @@ def run(arguments: Namespace) -> None:
 def _run_one(arguments: Namespace) -> None:
     from .._mark_files.dispatch import choose_writer
     from .._mark_files.write import write_spikes
+    from .._utils.listening import listening
+    from ..analysis._findings import gather_findings
+    from ..analysis._summary import summarize
 
     if output := arguments.output:
         choose_writer(output, arguments.to, arguments.overwrite)
     if arguments.report:
         report.check_page(arguments.report, arguments.overwrite)
-    raw = common.open_recording(arguments.paths[0])
+    raw, notes = report.open_placed(arguments.paths[0], arguments)
     detector = common.make_detector(arguments)
     spikes = detector.predict(raw)
     if output:
         write_spikes(
             output, spikes, raw, fmt=arguments.to, overwrite=arguments.overwrite
         )
+    if arguments.report:
+        results = report.analyse_for_page(raw, spikes, detector, arguments, notes)
+        findings = results.findings
+    else:
+        with listening():  # what it could warn of has been said
+            findings = gather_findings(raw, spikes, detector, with_faults=False)
+    print(summarize(findings))
     if len(spikes):
-        print(summary(spikes, raw.duration / 60))
+        print(f"\n{summary(spikes, raw.duration / 60)}")
     print(f"Wrote {output}." if output else "Add -o spikes.tsv to save the marks.")
     if arguments.report:
-        report.write_page(arguments.report, raw, spikes, detector)
+        report.write_page(arguments.report, results, detector)
 
 
 def summary(spikes: Any, minutes: float) -> str:

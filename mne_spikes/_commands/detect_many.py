@@ -76,6 +76,8 @@ def _check(arguments: Namespace) -> None:
         raise ValueError("A batch writes to a folder. Name one, as in -o results.")
     if arguments.report:
         raise ValueError("--report names one page. For a batch, use --reports.")
+    if arguments.positions or arguments.bem or arguments.trans:
+        raise ValueError("--positions, --bem and --trans are for one recording.")
     if arguments.to not in ("auto", "bids"):
         raise ValueError(
             "A batch writes BIDS tables, so leave out --to. 'mne-spikes convert' makes "

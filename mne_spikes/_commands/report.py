@@ -19,8 +19,39 @@ def add_arguments(parser: ArgumentParser) -> None:
         action="store_true",
         help="show the patient's name and birth date, and the file's name and date",
     )
+    add_head_options(parser)
     common.add_detector_options(parser)
     common.add_reading_options(parser, "the marks")
+
+
+def add_head_options(parser: ArgumentParser) -> None:
+    """Add the options that `open_placed` and `analyse_for_page` read."""
+    group = parser.add_argument_group("locating sources")
+    for flag, what in {
+        "--positions": "electrode positions: BIDS's electrodes.tsv, or an MNE montage",
+        "--bem": "a BEM solution from MNE (default: a sphere)",
+        "--trans": "the transform from head to MRI, which a BEM needs",
+    }.items():
+        group.add_argument(flag, type=Path, metavar="FILE", help=what)
+
+
+def open_placed(path: Path, arguments: Namespace) -> tuple[Any, list[str]]:
+    """Open a recording with its positions, and keep the warnings for its report."""
+    import mne
+
+    from .._recording.positions import set_positions
+    from .._utils.listening import listening, without_names
+
+    for file in filter(None, (arguments.bem, arguments.trans)):
+        if not file.is_file():
+            raise FileNotFoundError(f"There is no file {file}.")
+    with listening() as heard:
+        raw = common.open_recording(path)
+    for text in heard:
+        mne.utils.warn(text)
+    if arguments.positions:
+        set_positions(raw, arguments.positions)
+    return raw, without_names(heard, path)
 
 
 def run(arguments: Namespace) -> None:
@@ -28,13 +59,14 @@ def run(arguments: Namespace) -> None:
     check_page(arguments.output, arguments.overwrite)
     if arguments.marks:
         common.refuse_detector_options(arguments)
-    raw = common.open_recording(arguments.file)
+    raw, notes = open_placed(arguments.file, arguments)
     if arguments.marks:
         detector, spikes = None, common.open_marks(arguments.marks, raw, arguments)
     else:
         detector = common.make_detector(arguments)
         spikes = detector.predict(raw)
-    write_page(arguments.output, raw, spikes, detector, identify=arguments.identify)
+    results = analyse_for_page(raw, spikes, detector, arguments, notes)
+    write_page(arguments.output, results, detector, arguments.identify)
 
 
 def check_page(path: Path, overwrite: bool) -> None:
@@ -46,14 +78,26 @@ def check_page(path: Path, overwrite: bool) -> None:
     check_writable(path, overwrite)
 
 
-def write_page(
-    path: Path, raw: Any, spikes: Any, detector: Any, identify: bool = False
-) -> None:
+def analyse_for_page(
+    raw: Any, spikes: Any, detector: Any, arguments: Namespace, notes: list[str]
+) -> Any:
+    """Run the analyses that a report shows."""
+    from .._report.results import analyse
+
+    results = analyse(raw, spikes, detector, None, arguments.bem, arguments.trans)
+    results.warnings[:0] = notes
+    return results
+
+
+def write_page(path: Path, results: Any, detector: Any, identify: bool = False) -> None:
     """Make a report, and save it whole or not at all."""
-    from .._report.page import make_report
+    import mne
+
+    from .._report.page import compose
     from .._utils.files import replacing
 
-    report = make_report(raw, spikes, detector, identify=identify, verbose="warning")
+    with mne.use_log_level("warning"):
+        report = compose(results, detector, identify)
     with replacing(path.expanduser()) as temporary:
         report.save(temporary, open_browser=False, verbose="warning")
     print(f"Wrote {path}.")

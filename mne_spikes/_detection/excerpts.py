@@ -3,16 +3,20 @@
 import itertools
 import math
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import mne
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from scipy import linalg
 
+from .._recording.choice import is_meg
 from .._recording.layout import abridge
 from .._signal import waves
 from .._signal.conditioning import Conditioner
 from .._signal.filters import SFREQ
+from .fault_log import PLAUSIBLE
 from .job import open_source
 
 SLACK = 0.06  # seconds by which someone's mark may miss its peak
@@ -40,6 +44,8 @@ class Excerpts:
         Equal for rows that one discharge may share: the scalp, or an electrode.
     on_scalp : array of bool
         Which rows are scalp channels.
+    group_of : array of int
+        Each row's group in the layout.
     """
 
     def __init__(
@@ -61,10 +67,27 @@ class Excerpts:
             for electrode in group.sensors.electrodes or [""] * len(group.recorded)
         ]
         self.regions = np.unique(regions, return_inverse=True)[1]
-        self.on_scalp = np.array(
-            [g.sensors.kind == "scalp" for g in groups for _ in g.recorded]
-        )
+        self.group_of = np.repeat(range(len(groups)), [len(g.recorded) for g in groups])
+        self.on_scalp = np.array([g.sensors.kind == "scalp" for g in groups])[
+            self.group_of
+        ]
         self.n_times = math.ceil(raw.n_times / raw.info["sfreq"] * SFREQ)
+
+    @cached_property
+    def neighbours(self) -> np.ndarray:
+        """Which rows lie next to each other, or are the same."""
+        blocks = (group.sensors.neighbours for group in self.layout.groups)
+        return linalg.block_diag(*blocks) | np.eye(len(self.names), dtype=bool)
+
+    @cached_property
+    def has_plausible_unit(self) -> bool:
+        """Whether the EEG is of a size that volts can be, or there is none."""
+        is_eeg = [not is_meg(group.family) for group in self.layout.groups]
+        times = np.linspace(0, self.n_times / SFREQ, 12)[1:-1]
+        rows = np.array(is_eeg)[self.group_of]
+        x = np.concatenate([x[:, rows].ravel() for _, x in self.windows(times, 100)])
+        x = np.abs(x[np.isfinite(x)])
+        return not len(x) or PLAUSIBLE[0] <= float(np.median(x)) <= PLAUSIBLE[1]
 
     def rows(self, names: Sequence[str]) -> list[int]:
         """Give the rows of channels, or an error that names those not analysed."""

@@ -11,7 +11,7 @@ import mne
 import numpy as np
 
 from .._engine.merge import Event
-from .._engine.pipeline import Candidates, Pipeline, Stopwatch
+from .._engine.pipeline import Pipeline, Stopwatch
 from .._engine.run import run
 from .._engine.stream import ScanResult
 from .._marks.annotations import bad_spans, make_marks
@@ -57,7 +57,7 @@ class DetectionJob:
 
         tables, units = [], {"time": "s", "peak_amplitude": "V", "background": "V"}
         for pipeline, found in zip(self.pipelines, findings, strict=True):
-            peaks, names = Candidates.join(found.candidates), pipeline.feature_units
+            peaks, names = found.scored_candidates(), pipeline.feature_units
             marked = {
                 (row, sample)
                 for event in found.events
@@ -91,9 +91,12 @@ def prepare(
     montage: str,
     reject_by_annotation: bool,
     make_pipeline: Callable[[Group, float], Pipeline],
+    witnesses: bool = False,
 ) -> DetectionJob:
     """Check a recording, choose its channels, and bind a pipeline to each group."""
-    layout, source, groups = open_source(raw, picks, montage, reject_by_annotation)
+    layout, source, groups = open_source(
+        raw, picks, montage, reject_by_annotation, witnesses
+    )
     return DetectionJob(raw, layout, source, bind(groups, source.sfreq, make_pipeline))
 
 
@@ -115,19 +118,30 @@ def bind(
 
 
 def open_source(
-    raw: mne.io.BaseRaw, picks: Any, montage: str, reject_by_annotation: bool
+    raw: mne.io.BaseRaw,
+    picks: Any,
+    montage: str,
+    reject_by_annotation: bool,
+    witnesses: bool = False,
 ) -> tuple[Layout, RawSource, list[Group]]:
-    """Give a recording's layout, its reader, and groups whose rows are the blocks'."""
+    """Give a recording's layout, its reader, and groups whose rows are the blocks'.
+
+    The ECG and EOG are read only if ``witnesses`` are wanted.
+    """
     check_raw(raw)
     check_rate(raw.info["sfreq"])
     check_length(raw)
     layout = make_layout(raw.info, picks, montage)
-    channels = np.unique(np.concatenate([g.montage.rows for g in layout.groups]))
+    others = layout.groups[0].witnesses if witnesses else {}
+    needed = [*(group.montage.rows for group in layout.groups), *others.values()]
+    channels = np.unique(np.concatenate(needed))
     source = RawSource(raw, channels, bad_spans(raw, reject_by_annotation) + _gaps(raw))
+    others = {kind: np.searchsorted(source.channels, others[kind]) for kind in others}
     groups = []
     for group in layout.groups:
         rows = np.searchsorted(source.channels, group.montage.rows)
-        groups.append(replace(group, montage=replace(group.montage, rows=rows)))
+        montage_of_blocks = replace(group.montage, rows=rows)
+        groups.append(replace(group, montage=montage_of_blocks, witnesses=others))
     return layout, source, groups
 
 
@@ -149,7 +163,7 @@ def describe_events(
     """Give the times, channels and extras of each group's events."""
     times, ch_names, extras = [], [], []
     for group, of_group in zip(groups, events, strict=True):
-        for time, rows, _, score, amplitude in of_group:
+        for time, rows, _, score, amplitude, *_ in of_group:
             names = _channels_involved([group.contacts[row] for row in rows])
             times.append(time)
             ch_names.append(names)

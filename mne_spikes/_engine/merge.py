@@ -12,11 +12,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._signal.montage import LONGEST_SHAFT
 from .._utils.jit import helper, kernel
 from ..slots import Sensors
 from .pipeline import Candidates, Merging
 
 _INVOLVED = 0.1  # share of the leader's score that makes a channel part of its event
+# For whole complexes: contacts of a shaft this far apart may show one discharge, and
+_SHAFT_REACH = 5
+_DWARFED = 2.0  # a peak beside one so many times its size is part of that one
 
 
 class Event(NamedTuple):
@@ -27,6 +31,8 @@ class Event(NamedTuple):
     samples: tuple[int, ...]  # the peak on each of them
     score: float
     amplitude: float
+    best: int = 0  # which of the channels has that score
+    led_at: float = 0.0  # the time of the candidate that led it, by which it is final
 
 
 class Merger:
@@ -43,6 +49,9 @@ class Merger:
                 self._near[row, row + 1] = self._near[row + 1, row] = True
         # One source shows all over the scalp, at its far pole too.
         self._linked = self._near | (sensors.kind == "scalp")
+        if rules.complexes:
+            self._linked |= _on_one_shaft(sensors.electrodes, len(sensors.names))
+        self._complexes = rules.complexes
         self._simultaneous = int(rules.simultaneous * sfreq + 1e-6)
         self._refractory = int(rules.refractory * sfreq + 1e-6)
         self._first_wins = rules.first_wins
@@ -70,24 +79,44 @@ class Merger:
         size = np.abs(found.amplitude)
         rank = np.empty(len(size), np.int64)
         keys = [-found.channel, -found.sample, size, found.score]
+        if self._complexes:  # scores near 1 say little of which is the main peak
+            keys.append(
+                found.prominence * found.score**2 * (found.score >= self._threshold)
+            )
         keys += [-found.sample] * self._first_wins  # the last key counts most
         rank[np.lexsort(keys)] = np.arange(len(size))
         columns = (found.channel, found.sample, found.score, size, rank)
         spans = (self._simultaneous, self._refractory)
-        groups = group(*columns, leaders, self._linked, self._near, *spans)
+        groups = group(
+            *columns, leaders, self._linked, self._near, *spans, self._complexes
+        )
         channel, sample = found.channel.tolist(), found.sample.tolist()
         score, amplitude = found.score.tolist(), found.amplitude.tolist()
         events = []
-        for count, row in zip(*groups, strict=True):
+        for leader, count, row in zip(leaders.tolist(), *groups, strict=True):
             if count:
                 members = row[:count].tolist()
                 channels = tuple([channel[k] for k in members])
                 samples = tuple([sample[k] for k in members])
                 peak = members[0]
                 time = sample[peak] / self._sfreq
-                best = max([score[k] for k in members])
-                events.append(Event(time, channels, samples, best, amplitude[peak]))
+                scores = [score[k] for k in members]
+                best = scores.index(top := max(scores))
+                led_at = sample[leader] / self._sfreq
+                events.append(
+                    Event(time, channels, samples, top, amplitude[peak], best, led_at)
+                )
         return events
+
+
+def _on_one_shaft(electrodes: tuple[str, ...], n_channels: int) -> np.ndarray:
+    """Tell which rows are a few contacts apart on a shaft or strip, and not a grid."""
+    if not electrodes:
+        return np.zeros((n_channels, n_channels), bool)
+    same = np.equal.outer(electrodes, electrodes) & (np.array(electrodes) != "")
+    rows = np.arange(n_channels)
+    is_shaft = same.sum(axis=1) <= LONGEST_SHAFT
+    return same & is_shaft & (np.abs(rows[:, None] - rows) <= _SHAFT_REACH)
 
 
 @kernel
@@ -102,6 +131,7 @@ def group(
     near: np.ndarray,
     simultaneous: int,
     refractory: int,
+    complexes: bool,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Give the number of members of each leader, 0 if it yields, and their indices."""
     counts = np.zeros(len(leaders), np.int64)
@@ -114,11 +144,23 @@ def group(
         _sort_by_size(row[:count], size)
         first, last = _around(sample, leader, refractory)
         for other in range(first, last):
-            if rank[other] > rank[leader]:
-                for member in row[:count]:
-                    strong = member == leader or 2 * size[member] >= size[row[0]]
-                    if strong and near[channel[member], channel[other]]:
-                        count = 0
+            if not count or rank[other] <= rank[leader]:
+                continue
+            tallest = size[row[0]]
+            is_linked = linked[channel[row[0]], channel[other]]
+            yields = complexes and is_linked and size[other] > _DWARFED * tallest
+            # A complex is also wherever it is at least half as tall as this event.
+            for part in range(first, last) if complexes else range(other, other + 1):
+                if part == other or (
+                    abs(sample[part] - sample[other]) <= simultaneous
+                    and abs(sample[part] - sample[leader]) > simultaneous
+                    and linked[channel[part], channel[other]]
+                    and 2 * size[part] >= tallest
+                ):
+                    for member in row[:count]:
+                        strong = member == leader or 2 * size[member] >= tallest
+                        yields |= strong and near[channel[member], channel[part]]
+            count *= not yields
         counts[n] = count
     return counts, members
 

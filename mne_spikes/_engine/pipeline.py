@@ -2,17 +2,18 @@
 
 import time
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._signal import waves
-from .._signal.conditioning import FrontEnd
+from .._signal.conditioning import FrontEnd, WithWitnesses
 from .._signal.montage import Montage
 from ..candidates._base import Needs, needs_of
+from ..classifiers._two_pass import TwoPass
 from ..slots import (
     CandidateFinder,
     FeatureExtractor,
@@ -25,6 +26,7 @@ from . import screening
 
 # A peak this close to an unusable sample, in seconds, may be the edge's own doing.
 _GUARD = 0.04
+_SHARP = 0.04  # seconds on each side, over which a peak's sharpness is taken
 _GUARD_TIMES = np.linspace(-_GUARD, _GUARD, 17)
 
 
@@ -37,13 +39,15 @@ class Candidates(NamedTuple):
     amplitude: np.ndarray
     background: np.ndarray
     features: np.ndarray  # as the extractors gave them; no columns unless asked for
+    prominence: np.ndarray  # by which the peaks of a complex are ranked
 
     @classmethod
     def join(cls, parts: list["Candidates"]) -> "Candidates":
         """Put several tables end to end."""
         if not parts:
             whole, real = np.empty(0, np.int64), np.empty(0)
-            return cls(whole, whole, real, real, real, np.empty((0, 0), np.float32))
+            features = np.empty((0, 0), np.float32)
+            return cls(whole, whole, real, real, real, features, real)
         return cls(*map(np.concatenate, zip(*parts, strict=True)))
 
     def take(self, rows: np.ndarray | slice) -> "Candidates":
@@ -57,6 +61,7 @@ class Merging(NamedTuple):
     simultaneous: float = 0.04  # seconds between its peaks on two channels
     refractory: float = 0.2  # seconds in which a polyspike or an after-wave is not new
     first_wins: bool = False  # the earliest leads, not the best, which spares the wait
+    complexes: bool = False  # the largest likely peak leads, and reaches further
 
     @property
     def look_back(self) -> float:
@@ -94,6 +99,13 @@ class Pipeline:
     keep_features: bool = False
     merging: Merging = Merging()
     screened: bool = False  # whether peaks that a fault explains score zero
+    poles: np.ndarray | None = None  # where each scalp channel's two electrodes lie
+    witnesses: Mapping[str, np.ndarray] = field(default_factory=dict)  # rows, by type
+
+    @property
+    def judges_events(self) -> bool:
+        """Whether merged events are scored again, and supported by earlier ones."""
+        return isinstance(self.classifier, TwoPass)
 
     @property
     def needs(self) -> Needs:
@@ -102,7 +114,10 @@ class Pipeline:
 
     def front_end(self, start: int) -> FrontEnd:
         """Make the filters for a stream that begins at this sample."""
-        return self.needs.front_end(self.sfreq, self.montage, start)
+        front = self.needs.front_end(self.sfreq, self.montage, start)
+        if not self.witnesses:
+            return front
+        return WithWitnesses(front, self.sfreq, self.witnesses, start)
 
     @property
     def slots_look_back(self) -> float:
@@ -135,6 +150,11 @@ class Pipeline:
         features[:, np.flatnonzero(volts)] /= level[:, None]
         return features
 
+    def classifier_inputs(self, window: Window, peaks: Peaks) -> np.ndarray:
+        """Give the features of some peaks, as the classifier sees them."""
+        level = window.background(peaks.channel, peaks.sample)
+        return self.scale_free(self._extract(window, peaks), level)
+
     def scan(self, window: Window, watch: Stopwatch) -> Candidates:
         """Run the three slots on a window."""
         with watch.stage("candidates"):
@@ -154,13 +174,19 @@ class Pipeline:
                 if self.screened and workspace_of(window).standard:
                     self._screen(window, peaks, score)
         sample = peaks.sample + window.first
-        found = Candidates(peaks.channel, sample, score, amplitude, level, kept)
+        prominence = np.abs(amplitude)
+        if self.merging.complexes:
+            prominence = _prominence(window, peaks, prominence)
+        found = Candidates(
+            peaks.channel, sample, score, amplitude, level, kept, prominence
+        )
         return found.take(np.lexsort((peaks.channel, sample)))
 
     def _screen(self, window: Window, peaks: Peaks, score: np.ndarray) -> None:
         rows = np.flatnonzero(score >= screening.LOWEST_SCORE)
         where = (peaks.channel[rows], peaks.sample[rows])
-        score[rows[screening.are_faults(window, self.montage, *where)]] = 0
+        faulty = screening.are_faults(window, self.montage, *where, self.judges_events)
+        score[rows[faulty]] = 0
 
     def _find(self, window: Window) -> Peaks:
         channel, sample, strength = map(np.asarray, self.finder.find(window))
@@ -193,6 +219,13 @@ class Pipeline:
             features[:, first : first + width] = columns
             first += width
         return features
+
+
+def _prominence(window: Window, peaks: Peaks, size: np.ndarray) -> np.ndarray:
+    """Weigh size and sharpness alike, so that a spike outranks its taller slow wave."""
+    lags = round(_SHARP * window.sfreq) * np.array([[-1], [0], [1]])
+    before, peak, after = window.data[peaks.channel, peaks.sample + lags].astype(float)
+    return np.sqrt(size * np.abs(peak - (before + after) / 2))
 
 
 def classify(classifier: Any, features: np.ndarray) -> np.ndarray:

@@ -36,6 +36,8 @@ class Scanner:
     ----------
     done : int
         Every candidate before this sample of the pipeline's grid has been given.
+    window : Window | None
+        The one that the last candidates were found in.
     fault_times : FaultTimes
         What could and could not be used of the span.
     """
@@ -59,6 +61,7 @@ class Scanner:
         self._grid = max(round(pipeline.needs.grid * sfreq), 1)
         self._length: int | None = None
         self.done = max(math.ceil(span[0] * sfreq), self._front.first)
+        self.window: Window | None = None
         self._stop = span[1] * sfreq
         self._chunks: list[dict[str, np.ndarray]] = []
         self._first = self._end = self._front.first
@@ -80,13 +83,21 @@ class Scanner:
         # Missing samples flush the filters, just as a gap in the middle would.
         n_flush = math.ceil(self._front.look_ahead * self._pipeline.sfreq) + 2
         self._length = math.ceil(self._received * self.sfreq / self._pipeline.sfreq)
-        n_rows = self._pipeline.montage.rows.max() + 1
+        every = [self._pipeline.montage.rows, *self._pipeline.witnesses.values()]
+        n_rows = np.concatenate(every).max() + 1
         self._filter(np.full((n_rows, n_flush), np.nan))
         ready = min(self._end, self._length)
-        n_blank = max(self._ahead, self._warm - self._end)
+        # Events are judged a little later than peaks, and may read that much further.
+        waited = math.ceil(self._pipeline.merging.look_ahead * self.sfreq)
+        n_blank = max(self._ahead + waited, self._warm - self._end)
         self._chunks.append(self._blank(n_blank))
         self._end += n_blank
         return self._scan(ready)
+
+    @property
+    def reached_the_end(self) -> bool:
+        """Whether all that was pushed has been searched, once finished."""
+        return self._length is not None and self.done >= self._length
 
     def _filter(self, block: np.ndarray, later: bool = False) -> None:
         with self._watch.stage("filters"):
@@ -104,6 +115,7 @@ class Scanner:
         if stop <= self.done:
             return []
         with self._watch.stage("filters"):
+            self.window = None  # so that two are never held at once
             window = self._window(stop)
             end = (self._length or np.inf) - _EDGE * self.sfreq
             edges = np.clip(
@@ -111,7 +123,7 @@ class Scanner:
             )
             columns = slice(*(np.ceil(edges).astype(int) - window.first))
             self.fault_times += FaultTimes.of(window, self._pipeline.montage, columns)
-        self.done = stop
+        self.done, self.window = stop, window
         return [self._pipeline.scan(window, self._watch)]
 
     def _window(self, stop: int) -> Window:

@@ -10,6 +10,8 @@ from ..slots import Window, workspace_of
 LOOK_AHEAD = 0.5
 LOWEST_SCORE = 0.01  # lower ones are not worth the time
 
+_NOISE = 3.0  # activity at 40 ms over that at 10 ms, which a discharge's waves exceed
+
 # The rest are in samples at 200 Hz.
 _AHEAD = 96
 _SPANS, _SPAN = 4, 20  # after the peak, in which activity must last
@@ -20,15 +22,25 @@ _ABRUPT, _CALM = 0.62, 0.27
 
 
 def are_faults(
-    window: Window, montage: Montage, channel: np.ndarray, sample: np.ndarray
+    window: Window,
+    montage: Montage,
+    channel: np.ndarray,
+    sample: np.ndarray,
+    spare_bursts: bool,
 ) -> np.ndarray:
-    """Tell which peaks are steps, or lead into a fault or into lasting noise."""
+    """Tell which peaks are steps, or lead into a fault or into lasting noise.
+
+    With ``spare_bursts``, only white noise counts, for a model that has learned
+    about discharges which last.
+    """
     x = _stretches(window.data, channel, sample - _FLANKS - 2, _FLANKS + _AHEAD + 5)
     levels = workspace_of(window).levels
     level = levels.level[channel, :, (sample - levels.origin) // CELL]
-    fine, broad = (
-        _lasting_activity(x, WIDTHS[k]) > STALE * level[:, k] for k in (0, BROAD)
+    fine, broad = (_lasting_activity(x, WIDTHS[k]) for k in (0, BROAD))
+    noisy = (fine > STALE * level[:, 0]) & (
+        (broad < _NOISE * fine) | (not spare_bursts)
     )
+    wakes = (broad > STALE * level[:, BROAD]) & (level[:, BROAD] < WHITE * level[:, 0])
     recorded = montage.sources(channel)
     faults = _stretches(workspace_of(window).traces["fault"], recorded, sample, _AHEAD)[
         ..., ::8
@@ -36,8 +48,8 @@ def are_faults(
     return (
         (faults >= Fault.NOISY).any(axis=(0, 2))
         | _is_step(x[:, : 2 * _FLANKS + 5])
-        | fine
-        | (broad & (level[:, BROAD] < WHITE * level[:, 0]))
+        | noisy
+        | wakes
     )
 
 

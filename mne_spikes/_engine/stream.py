@@ -2,14 +2,19 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
 from .fault_times import FaultTimes
+from .judging import LOWEST_SCORE, Judge, Sightings
 from .merge import Event, Merger
 from .pipeline import Candidates, Pipeline, Stopwatch
 from .scanner import Scanner
+from .support import Memory, final_scores
+
+_SLACK = 0.01  # seconds searched past a span's margin, against rounding
 
 
 def look_ahead(pipeline: Pipeline) -> float:
@@ -46,16 +51,48 @@ def samples_needed(
 
 @dataclass
 class ScanResult:
-    """What one pipeline found."""
+    """What one pipeline found.
+
+    Judged events of a span's first minutes depend on the span before, so they are
+    missing until that one is extended by this.
+    """
 
     events: list[Event]
     candidates: list[Candidates]  # only if the pipeline keeps features
     fault_times: FaultTimes
     grid: float  # the rate that the candidates' samples count at
+    sightings: list[Sightings] = field(default_factory=list)  # kept like candidates
+    memory: Memory | None = None  # once the span has ended, if events are judged
+
+    def scored_candidates(self) -> Candidates:
+        """Give the candidates of a kept run, those of a judged event with its score."""
+        peaks = Candidates.join(self.candidates)
+        if not (self.sightings and self.memory):
+            return peaks
+        seen = Sightings.join(self.sightings)
+        keys = zip(peaks.channel.tolist(), peaks.sample.tolist(), strict=True)
+        row_of, score = {key: n for n, key in enumerate(keys)}, peaks.score.copy()
+        finals = final_scores(seen, 0, self.memory.offset)
+        for event, final in zip(seen.events, finals, strict=True):
+            for n, key in enumerate(zip(event.channels, event.samples, strict=True)):
+                if (row := row_of.get(key)) is not None:
+                    score[row] = min(score[row], final) if n else final
+        return peaks._replace(score=score)
+
+    def as_if_first(self) -> "ScanResult":
+        """Give a span's result with the events that waited, though none came before."""
+        if not self.memory:
+            return self
+        early = Memory(0, self.memory.threshold, self.memory.offset).follow(self.memory)
+        return replace(self, events=early + self.events, memory=None)
 
     def extend(self, later: "ScanResult") -> None:
         """Add what was found in the next span."""
+        if self.memory and later.memory:
+            self.events += self.memory.follow(later.memory)
+        self.memory = self.memory or later.memory
         self.events += later.events
+        self.sightings += later.sightings
         self.candidates += later.candidates
         self.fault_times += later.fault_times
 
@@ -75,36 +112,53 @@ class Stream:
         self._keep = pipeline.keep_features
         searched = (
             span[0] - pipeline.merging.look_back,
-            span[1] + pipeline.merging.look_back,
+            span[1] + pipeline.merging.look_back + _SLACK,
         )
         self._scanner = Scanner(pipeline, start, searched, span, hop, watch)
         self._nothing = FaultTimes.empty(pipeline.montage)
+        self._judge = Judge(pipeline) if pipeline.judges_events else None
+        offset = pipeline.classifier.offset if self._judge else 0.0
+        self._memory = Memory(span[0], pipeline.threshold, offset)
+        # What is judged must not depend on the threshold, or scores would.
+        lowest = LOWEST_SCORE if self._judge else pipeline.threshold
         self._merger = Merger(
-            pipeline.sensors, self._scanner.sfreq, pipeline.threshold, pipeline.merging
+            pipeline.sensors, self._scanner.sfreq, lowest, pipeline.merging
         )
 
     def push(self, block: np.ndarray) -> ScanResult:
         """Take the next block, and give what is now final."""
-        return self._findings(self._scanner.push(block), self._scanner.done)
+        return self._result(self._scanner.push(block), self._scanner.done)
 
     def finish(self) -> ScanResult:
         """End the stream, and give the rest."""
-        return self._findings(self._scanner.finish(), np.inf)
+        parts, window = self._scanner.finish(), self._scanner.window
+        # The merger may only judge up to where the last window reaches.
+        ended = window is None or self._scanner.reached_the_end
+        result = self._result(parts, np.inf if ended else self._scanner.done)
+        result.memory = self._memory if self._judge else None
+        return result
 
-    def _findings(self, parts: list[Candidates], done: float) -> ScanResult:
-        (start, stop), grid = self._span, self._scanner.sfreq
-        events = []
+    def _result(self, parts: list[Candidates], done: float) -> ScanResult:
+        grid = self._scanner.sfreq
+        result = ScanResult([], [], self._scanner.fault_times, grid)
+        self._scanner.fault_times = self._nothing
+        if self._keep:
+            result.candidates = [p.take(self._in_span(p.sample / grid)) for p in parts]
         if parts or done == np.inf:
             with self._watch.stage("merging"):
-                events = [
-                    e for e in self._merger.push(parts, done) if start <= e.time < stop
-                ]
-        kept = [
-            part.take((part.sample / grid >= start) & (part.sample / grid < stop))
-            for part in (parts if self._keep else [])
-        ]
-        fault_times, self._scanner.fault_times = (
-            self._scanner.fault_times,
-            self._nothing,
-        )
-        return ScanResult(events, kept, fault_times, grid)
+                self._add_events(self._merger.push(parts, done), result)
+        return result
+
+    def _add_events(self, events: list[Event], result: ScanResult) -> None:
+        if self._judge and self._scanner.window and events:
+            seen = self._judge(self._scanner.window, events)
+            seen = seen.take(self._in_span(seen.time))
+            result.events = self._memory.push(
+                seen._replace(features=seen.features[:, :0])
+            )
+            result.sightings = [seen] * self._keep
+        else:
+            result.events = [event for event in events if self._in_span(event.time)]
+
+    def _in_span(self, time: Any) -> Any:
+        return (time >= self._span[0]) & (time < self._span[1])

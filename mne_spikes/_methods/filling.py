@@ -56,13 +56,16 @@ def fill_extractors(given: Any, method: Method) -> tuple[FeatureExtractor, ...]:
 
 
 def fill_classifier(
-    given: Any, method: Method, extractors: tuple[FeatureExtractor, ...]
+    given: Any,
+    method: Method,
+    extractors: tuple[FeatureExtractor, ...],
+    models: int = shipped.NEWEST_MODELS,
 ) -> Any:
     """Fill the third slot."""
     if is_auto(given):
         if not (extractors and method.model):
             return None
-        return shipped.read_model(shipped.FOLDER / f"{method.model}.npz", extractors)
+        return shipped.read_model(shipped.path_of(method.model, models), extractors)
     if given is None:
         return None
     if not extractors:

@@ -14,6 +14,7 @@ from .._engine.pipeline import Pipeline
 from .._recording.layout import Group
 from .._utils.params import check_range
 from ..candidates._base import Finder
+from ..classifiers._two_pass import TwoPass
 from .filling import (
     Slots,
     fill_classifier,
@@ -23,6 +24,7 @@ from .filling import (
     is_auto,
 )
 from .named import get_method
+from .shipped import NEWEST_MODELS
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +40,7 @@ class Recipe:
     montage: str
     reject_by_annotation: bool
     fitted: Mapping[str, Slots]
+    models: int = NEWEST_MODELS  # which release's shipped weights fill the third slot
 
     def first_two_slots(self, kind: str) -> Slots:
         """Fill the slots that need no fitting, for scalp or intracranial channels."""
@@ -62,7 +65,9 @@ class Recipe:
         slots = self.first_two_slots(kind)
         method = get_method(self.method, kind)
         return slots._replace(
-            classifier=fill_classifier(self.classifier, method, slots.extractors)
+            classifier=fill_classifier(
+                self.classifier, method, slots.extractors, self.models
+            )
         )
 
     def pipeline(
@@ -81,6 +86,7 @@ class Recipe:
         if classifier is None and not keep_features:
             extractors = ()
         merging = get_method(self.method, group.sensors.kind).merging
+        judged = isinstance(classifier, TwoPass)
         slots = (finder, extractors, classifier)
         return Pipeline(
             sfreq,
@@ -89,15 +95,23 @@ class Recipe:
             *slots,
             threshold,
             keep_features,
-            merging,
+            merging._replace(complexes=judged),
             screened=self.method == "auto" and has_auto(self.features),
+            poles=group.poles,
+            witnesses=group.witnesses if judged else {},
         )
 
     def prepare(self, raw: mne.io.BaseRaw, keep_features: bool = False) -> DetectionJob:
         """Check a recording, and make it ready to run."""
         pipeline = partial(self.pipeline, keep_features=keep_features)
+        witnesses = self.method == "auto"
         return prepare(
-            raw, self.picks, self.montage, self.reject_by_annotation, pipeline
+            raw,
+            self.picks,
+            self.montage,
+            self.reject_by_annotation,
+            pipeline,
+            witnesses,
         )
 
     def prepare_unscored(self, raw: mne.io.BaseRaw) -> DetectionJob:

@@ -10,10 +10,18 @@ import numpy as np
 
 from .._signal import background, filters
 from ..classifiers import Linear, Network
+from ..classifiers._two_pass import TwoPass
 from ..slots import FeatureExtractor
 
 FOLDER = Path(__file__).with_name("weights")
 FORMAT_VERSION = 1
+NEWEST_MODELS = 2
+
+
+def path_of(model: str, generation: int = NEWEST_MODELS) -> Path:
+    """Give a model's file. Those that were replaced stay, for stored detectors."""
+    older = FOLDER / f"{model}-v{generation}.npz"
+    return older if older.exists() else FOLDER / f"{model}.npz"
 
 
 def describe(extractors: Sequence[FeatureExtractor]) -> dict[str, Any]:
@@ -42,9 +50,21 @@ def write_model(
     if isinstance(model, Linear):
         arrays |= {"linear": model.weights, "bias": model.bias}
     else:
-        for n, layer in enumerate(zip(model.weights, model.biases, strict=True)):
-            arrays[f"weights{n}"], arrays[f"bias{n}"] = layer
+        arrays |= _layers(model)
+    if isinstance(model, TwoPass):
+        arrays["offset"] = model.offset
+        arrays |= _layers(model.judge, "judge_") if model.judge else {}
     np.savez(path, **arrays)
+
+
+def _layers(network: Network, prefix: str = "") -> dict[str, np.ndarray]:
+    parts = {"weights": network.weights, "bias": network.biases}
+    return {f"{prefix}{p}{n}": x for p in parts for n, x in enumerate(parts[p])}
+
+
+def _read_layers(file: Any, prefix: str = "") -> list[list[np.ndarray]]:
+    layers = range(sum(name.startswith(f"{prefix}weights") for name in file.files))
+    return [[file[f"{prefix}{p}{n}"] for n in layers] for p in ("weights", "bias")]
 
 
 @cache
@@ -53,11 +73,13 @@ def _read(path: Path) -> tuple[Linear | Network, dict[str, Any]]:
         inputs = json.loads(str(file["inputs"]))
         if "linear" in file:
             return Linear(file["linear"], file["bias"]), inputs
-        layers = range(sum(name.startswith("weights") for name in file.files))
-        weights, biases = (
-            [file[f"{part}{n}"] for n in layers] for part in ("weights", "bias")
-        )
-        return Network(weights, biases), inputs
+        weights, biases = _read_layers(file)
+        if "offset" not in file:
+            return Network(weights, biases), inputs
+        judge = None
+        if "judge_bias0" in file:
+            judge = Network(*_read_layers(file, "judge_"))
+        return TwoPass(weights, biases, judge, file["offset"]), inputs
 
 
 def read_model(path: Path, extractors: Sequence[FeatureExtractor]) -> Any:

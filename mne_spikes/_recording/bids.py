@@ -52,7 +52,8 @@ def find_sidecar(path: Path, entities: list[str], ending: str) -> Path | None:
     return None
 
 
-def _read_rows(table: Path) -> list[dict[str, str]]:
+def read_rows(table: Path) -> list[dict[str, str]]:
+    """Read a BIDS table that has names, with its headings in lower case."""
     data = table.read_bytes()
     utf16 = data[:2] in (b"\xff\xfe", b"\xfe\xff")
     text = data.decode("utf-16" if utf16 else "utf-8-sig", "replace")
@@ -69,7 +70,7 @@ def _read_rows(table: Path) -> list[dict[str, str]]:
 def _apply_channels(raw: mne.io.BaseRaw, table: Path) -> None:
     known = dict(zip(raw.ch_names, raw.get_channel_types(), strict=True))
     types, bads, unknown, odd = {}, set(raw.info["bads"]), [], set()
-    for row in _read_rows(table):
+    for row in read_rows(table):
         name, kind = row.get("name", ""), row.get("type", "").upper()
         if name not in known:
             unknown.append(name)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .._signal.montage import LONGEST_SHAFT
 from ..slots import Sensors
 from .labels import Label
 from .scalp_sites import scalp_directions, unit
@@ -12,7 +13,6 @@ from .scalp_sites import scalp_directions, unit
 _SCALP_ANGLE = np.radians(52)
 _SHAFT_STEPS = 2
 _CONTACT_DISTANCE = 0.015  # metres
-LONGEST_SHAFT = 20
 GRID_COLUMNS = 8
 
 
@@ -34,6 +34,16 @@ def scalp_sensors(
     neighbours |= unplaced[:, None] | unplaced
     np.fill_diagonal(neighbours, False)
     return Sensors("scalp", tuple(names), neighbours, directions)
+
+
+def scalp_poles(labels: Sequence[Label], sensors: Sensors) -> np.ndarray:
+    """Give the directions of each channel's two electrodes; zero for a reference."""
+    poles, sites = np.zeros((2, len(labels), 3)), scalp_directions()
+    poles[0] = sensors.directions
+    for row, label in enumerate(labels):
+        if len(label.contacts) == 2:
+            poles[:, row] = [sites.get(c.name, np.zeros(3)) for c in label.contacts]
+    return poles
 
 
 def intracranial_sensors(

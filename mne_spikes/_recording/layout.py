@@ -1,6 +1,6 @@
 """Group the chosen channels by family, and give each group a montage."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -10,13 +10,15 @@ import numpy as np
 from .._signal.montage import Montage
 from ..slots import Sensors
 from .bipolar import intracranial_pairs, scalp_pairs
+from .channel_types import infer_types
 from .choice import choose, is_meg
-from .geometry import intracranial_sensors, scalp_sensors
+from .geometry import intracranial_sensors, scalp_poles, scalp_sensors
 from .labels import Label, parse_labels
 
 _MONTAGES = ("auto", "recorded", "average", "bipolar")
 # With fewer channels, the average would copy a spike onto all of them.
 _FEWEST_TO_AVERAGE = 8
+_MOST_WITNESSES = 3  # of each type
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +30,8 @@ class Group:
     montage: Montage
     recorded: tuple[str, ...]  # the name in the recording of each of the montage's rows
     reference: str
+    poles: np.ndarray | None = None  # on the scalp; see `scalp_poles`
+    witnesses: dict[str, np.ndarray] = field(default_factory=dict)  # rows, by type
 
     @cached_property
     def contacts(self) -> list[tuple[str, ...]]:
@@ -83,7 +87,19 @@ def make_layout(info: mne.Info, picks: Any, montage: str) -> Layout:
             names[row] for row in rows if row not in groups[-1].montage.rows
         ]:
             left_out.setdefault("in no bipolar pair", []).extend(unpaired)
-    return Layout(tuple(groups), left_out)
+    witnesses = _witnesses(info, left_out)
+    return Layout(tuple(replace(g, witnesses=witnesses) for g in groups), left_out)
+
+
+def _witnesses(info: mne.Info, left_out: dict[str, list[str]]) -> dict[str, np.ndarray]:
+    """Find the ECG and EOG channels, which are consulted even if they're not picked."""
+    types = infer_types(info)
+    spare = sorted(set().union(*left_out.values()) - set(info["bads"]))
+    rows = {
+        kind: [info["ch_names"].index(name) for name in spare if types[name] == kind]
+        for kind in ("ecg", "eog")
+    }
+    return {kind: np.array(rows[kind][:_MOST_WITNESSES]) for kind in rows if rows[kind]}
 
 
 def _natural_order(label: Label) -> tuple[str, int]:
@@ -109,7 +125,8 @@ def _group(
     sensors = lay_out(names, joined, places[sources].mean(axis=1))
     sensors = replace(sensors, line_freq=info["line_freq"])
     recorded = tuple(info["ch_names"][row] for row in montage.rows)
-    return Group(family, sensors, montage, recorded, reference)
+    poles = None if family == "intracranial" else scalp_poles(joined, sensors)
+    return Group(family, sensors, montage, recorded, reference, poles)
 
 
 def _montage(

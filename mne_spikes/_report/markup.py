@@ -1,7 +1,10 @@
 """Turn plain text into HTML. All of the report's words pass through here."""
 
+import base64
+import io
 from collections.abc import Iterable, Sequence
 from html import escape
+from typing import Any
 
 
 def paragraph(text: str, style: str = "") -> str:
@@ -13,6 +16,13 @@ def bullets(lines: Iterable[str]) -> str:
     """Make a list."""
     items = "".join(f"<li>{escape(line, quote=False)}</li>" for line in lines)
     return f"<ul>{items}</ul>"
+
+
+def image(figure: Any) -> str:
+    """Embed a Matplotlib figure."""
+    figure.savefig(png := io.BytesIO(), format="png", dpi=90)
+    data = base64.b64encode(png.getvalue()).decode()
+    return f'<img src="data:image/png;base64,{data}" alt="Map" class="align-top">'
 
 
 def table(heads: Sequence[str], lines: Iterable[Sequence[object]]) -> str:
@@ -27,3 +37,12 @@ def table(heads: Sequence[str], lines: Iterable[Sequence[object]]) -> str:
 def _line(tag: str, cells: Sequence[object]) -> str:
     texts = (escape(str(cell), quote=False) for cell in cells)
     return "<tr>" + "".join(f'<{tag} class="px-3">{t}</{tag}>' for t in texts) + "</tr>"
+
+
+def folded(entries: Iterable[tuple[str, str]]) -> str:
+    """Make a scrolling list of titles, each of which opens on some HTML."""
+    items = "".join(
+        f"<details><summary>{escape(title, quote=False)}</summary>{html}</details>"
+        for title, html in entries
+    )
+    return f'<div style="max-height:40em;overflow-y:auto">{items}</div>'

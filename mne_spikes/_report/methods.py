@@ -11,13 +11,17 @@ from .. import __version__
 from .._detector import recipe_of
 from .._marks.annotations import bad_spans
 from .._marks.spans import Spans
+from .._methods.filling import is_auto
+from .._methods.recipe import Recipe
 from .._recording.layout import abridge
-from ..analysis._dipoles import scalp_electrodes
+from .._utils.wording import length
+from ..analysis._dipoles import usable_sensors
 from ..analysis._sites import has_own_positions
-from ..analysis._spikes import NOWHERE
+from ..classifiers import Network
+from ..classifiers._two_pass import TwoPass
 from . import markup
+from .opening import ODD_UNIT
 from .results import Results
-from .wording import counted, length
 
 _KESNER = (
     'Kesner, Cimbalnik, Dolezalova, Brazdil and Sekanina, "Fast Automated Interictal '
@@ -42,7 +46,7 @@ _REASONS = {"ecg": "ECG", "eog": "EOG", "emg": "EMG", "stim": "triggers"}
 
 def left_out(results: Results, detector: Any) -> str:
     """List the channels, time and marks that were not used, each with its reason."""
-    raw, coverage = results.spikes.raw, results.coverage
+    raw, coverage = results.spikes.raw, results.findings.coverage
     lines = [
         f"Channels left out ({_REASONS.get(why, why)}): {abridge(names, 40)}."
         for why, names in coverage.layout.left_out.items()
@@ -55,14 +59,8 @@ def left_out(results: Results, detector: Any) -> str:
         seconds = Spans([span[:2] for span in spans]).seconds / raw.info["sfreq"]
         lines.append(f"Annotated BAD, or joins: {len(spans):,}, {length(seconds)}.")
     lines += coverage.faults
-    if results.n_outside:
-        marks = counted(results.n_outside, "mark")
-        lines.append(f"Not counted: {marks} in time that was not analysed.")
-    if unplaced := int((results.spikes.row == NOWHERE).sum()):
-        marks = counted(unplaced, "mark")
-        lines.append(f"Counted but not measured: {marks} on no usable channel.")
-    if results.why_no_dipoles and len(results.spikes):
-        lines.append(f"No dipoles. {results.why_no_dipoles}")
+    if results.findings.seizures:
+        lines.append("The noted seizures were left out; see the findings.")
     return markup.bullets(lines)
 
 
@@ -71,7 +69,7 @@ def methods(results: Results, detector: Any) -> str:
     raw = results.spikes.raw
     channels = " and ".join(
         f"{group.montage.n_out} {group.family} channels ({group.reference})"
-        for group in results.coverage.layout.groups
+        for group in results.findings.coverage.layout.groups
     )
     recording = (
         f"The recording has {length(raw.duration)} at {raw.info['sfreq']:g} Hz, of "
@@ -87,6 +85,7 @@ def methods(results: Results, detector: Any) -> str:
     texts = [
         f"{recording} {_detection(results, detector)}",
         _analysis(results),
+        *_warnings(results),
         software,
     ]
     return "".join(map(markup.paragraph, texts))
@@ -100,53 +99,79 @@ def _detection(results: Results, detector: Any) -> str:
             "less its BAD spans. Marks that are not a detector's were moved to the "
             "sharpest peak within 60 ms of their span."
         )
-    settings = detector.get_params(deep=False)
-    settings = {k: v for k, v in settings.items() if k not in ("n_jobs", "verbose")}
-    listed = ", ".join(f"{name}={value!r}" for name, value in settings.items())
-    kinds = [group.sensors.kind for group in results.coverage.layout.groups]
-    slots = " ".join(_slots(detector, kind) for kind in dict.fromkeys(kinds))
+    recipe = recipe_of(detector)
+    kinds = [group.sensors.kind for group in results.findings.coverage.layout.groups]
+    steps = dict.fromkeys(_steps(recipe, kind) for kind in kinds)
+    skipped = "" if detector.reject_by_annotation else " BAD spans were analysed too."
     return (
         f"Spikes were detected with the method {detector.method!r}, which "
-        f"{_SOURCES[detector.method]}. {slots} The settings were {listed}. Rates count "
-        "only the time that the detector could use on each channel."
+        f"{_SOURCES[detector.method]}. {' '.join(steps)}{skipped} Rates count only the "
+        "time that the detector could use on each channel."
     )
 
 
-def _slots(detector: Any, kind: str) -> str:
-    finder, _, model = recipe_of(detector).slots(kind)
-    text = f"On {kind} channels the first level was {finder!r}"
+def _steps(recipe: Recipe, kind: str) -> str:
+    finder, _, model = recipe.slots(kind)
+    text = "" if is_auto(recipe.candidates) else f"Candidates came from {finder!r}. "
     if model is None:
-        return f"{text}, with no classifier."
-    whose = "fitted" if kind in getattr(detector, "slots_", ()) else "ready-made"
-    threshold = 0.5 if detector.threshold is None else detector.threshold
-    return (
-        f"{text}, and a {whose} classifier ({type(model).__name__}) kept the "
-        f"candidates that scored at least {threshold:g}."
-    )
+        own: Any = getattr(finder, "threshold", "its own")
+        level = recipe.threshold or own
+        return f"{text}No classifier was used, and the threshold was {level}."
+    if kind in recipe.fitted:
+        origin = "had been fitted to the user's marks"
+    elif is_auto(recipe.classifier):
+        origin = "learned mostly from simulation, and not from experts' marks"
+    else:
+        origin = "was the user's own"
+    name = "neural network" if isinstance(model, Network) else type(model).__name__
+    text += f"Candidate peaks were scored by a classifier ({name}) that {origin}. "
+    if isinstance(model, TwoPass):
+        text += (
+            "Those of one discharge were merged, and each event was judged as a whole, "
+            "with any ECG and EOG, and against those of the 10 minutes before. "
+        )
+    threshold = 0.5 if recipe.threshold is None else recipe.threshold
+    return f"{text}A score of {threshold:g} or more made a mark."
 
 
 def _analysis(results: Results) -> str:
     if not len(results.spikes):
-        return "There were no spikes to measure."
+        return "There were no marks to measure."
     text = (
-        "Spikes were measured at 200 Hz, from 0.5 to 43 Hz, against the average "
-        "reference for referential scalp EEG and otherwise as recorded. Each belongs "
-        "to the region of its strongest channel; regions are ranked by the sum of "
-        "their scores if those run from 0 to 1, and otherwise by count. Unless the "
-        "marks came with clusters, "
-        "they were grouped by the correlation of their whitened waveforms within "
-        "50 ms of the peak. Up to 1,000 of each cluster were aligned and averaged."
+        "Marks were measured at 200 Hz, from 0.5 to 43 Hz, against the average "
+        "reference for referential scalp EEG and otherwise as recorded. Unconfirmed "
+        "marks were taken as evidence of spikes only if their number and scores went "
+        "beyond those in spike-free EEG of the same length."
     )
-    if results.dipoles:
-        names = scalp_electrodes(results.spikes)["ch_names"]
+    if results.findings.foci:
+        text += (
+            " Foci were found on the scalp from each discharge's field against the "
+            "median of all channels, and inside the skull from its largest contact. "
+            "Up to 1,000 discharges of each focus's commonest kind were aligned and "
+            "averaged."
+        )
+    if results.sources.dipoles:
+        names = usable_sensors(results.spikes)["ch_names"]
         own = has_own_positions(results.spikes.raw.info, names)
         positions = "the recording's" if own else "standard (colin27_1005)"
+        head = (
+            "the user's head model" if results.own_head else "a sphere of four layers"
+        )
         text += (
             " One dipole was fitted to each average, halfway up its rising flank, in "
-            f"a sphere of four layers fitted to {positions} electrode positions, with "
-            "a noise covariance from between the spikes."
+            f"{head}, with {positions} sensor positions and a noise covariance from "
+            "between the spikes. Its uncertainty is from 400 resamplings of the spikes."
         )
     return text
+
+
+def _warnings(results: Results) -> list[str]:
+    rates = results.rates
+    lost = rates["channel"][rates["minutes"] < rates["minutes"].max() / 2]
+    texts = [*results.warnings]
+    texts += [f"Mostly not analysed: {abridge(lost, 40)}."] * bool(len(lost))
+    texts += [ODD_UNIT] * (not results.spikes.excerpts.has_plausible_unit)
+    return [f"Warnings: {' '.join(texts)}"] * bool(texts)
 
 
 def identity(raw: mne.io.BaseRaw) -> str:

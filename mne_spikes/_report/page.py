@@ -4,24 +4,22 @@ from collections.abc import Sequence
 from typing import Any
 
 import mne
-import numpy as np
 
 from .._detector import as_detector
 from .._utils.params import method_or_detector
-from ..analysis._dipoles import scalp_electrodes
+from .._utils.wording import counted
 from ..analysis._sites import has_own_positions
-from ..analysis._spikes import NOWHERE
-from ..viz._clusters import MOST_CLUSTERS, draw_clusters
-from ..viz._context import draw_spikes
+from ..analysis._summary import describe_focus
+from ..viz._brain import draw_brain, standard_positions
+from ..viz._clusters import MOST_CLUSTERS, draw_clusters, draw_field, largest_row
 from ..viz._dipoles import draw_dipoles
 from ..viz._drawing import detached_axes
 from ..viz._raster import draw_raster
 from ..viz._rates import draw_rates
-from . import methods, tables
-from .findings import findings
+from . import marks, markup, methods, tables
+from .opening import opening
 from .results import Results, analyse
-
-_EXAMPLES = 3
+from .traces import Pager
 
 
 @method_or_detector
@@ -33,9 +31,13 @@ def make_report(
     *,
     states: mne.Annotations | Sequence[str] | None = None,
     identify: bool = False,
+    bem: Any = None,
+    trans: Any = None,
     verbose: bool | str | int | None = None,
 ) -> mne.Report:
-    """Make one page that says where and when the spikes are, and of what kinds.
+    """Make one page that says whether there are spikes, where, and of what kinds.
+
+    It opens with `mne_spikes.analysis.summarize_spikes`.
 
     Parameters
     ----------
@@ -52,6 +54,9 @@ def make_report(
     identify : bool
         Whether to show the patient's name, identifier and birth date, and the
         file's name and date.
+    bem, trans : object | path-like | None
+        The head model and its transform, as in
+        `mne_spikes.analysis.localize_spikes`. None is a sphere.
     verbose : bool | str | int | None
         MNE's log level while it runs.
 
@@ -61,14 +66,24 @@ def make_report(
         ``report.save("report.html")`` writes it as one self-contained file.
     """
     detector = None if detector is None else as_detector(detector)
-    results = analyse(raw, spikes, detector, states)
+    return compose(
+        analyse(raw, spikes, detector, states, bem, trans), detector, identify
+    )
+
+
+def compose(results: Results, detector: Any, identify: bool = False) -> mne.Report:
+    """Lay out the page. Marks that show no focus get no averages and no sources."""
     page = _Page(mne.Report(title="Spike report", img_max_width=1000, verbose=False))
-    page.words("Findings", findings(results, detector is not None))
+    page.words("Findings", opening(results))
     if identify:
-        page.words("Patient", methods.identity(raw))
+        page.words("Patient", methods.identity(results.spikes.raw))
     if len(results.spikes):
-        for add in (_add_where, _add_when, _add_kinds, _add_sources, _add_examples):
+        pager = Pager(results.spikes)
+        for number in results.averages:
+            _add_focus(page, results, number, pager)
+        for add in (_add_sources, _add_where, _add_when, _add_kinds):
             add(page, results)
+        page.words("Every mark", marks.every_mark(results.findings, pager))
     page.words("What was left out", methods.left_out(results, detector))
     page.words("Methods", methods.methods(results, detector))
     return page.report
@@ -89,70 +104,75 @@ class _Page:
         )
 
 
+def _add_focus(page: _Page, results: Results, number: int, pager: Pager) -> None:
+    findings, evoked = results.findings, results.averages[number]
+    focus = findings.foci[number - 1]
+    x, row = largest_row(results.spikes, focus.members, evoked)
+    title = f"The average of {counted(evoked.nave, 'discharge')}"
+    (axes,) = detached_axes(figsize=(4.2, 3.4))
+    draw_field(axes, results.spikes, x[:, x.shape[1] // 2], row)
+    html = markup.paragraph(describe_focus(findings, focus))
+    html += markup.paragraph(title, "fw-bold mb-1")
+    html += pager.draw(x, focus.members[0], focus.row, both=True) + markup.image(
+        axes.figure
+    )
+    if reason := results.sources.reasons.get(number):
+        html += markup.paragraph(f"No dipole is offered. {reason}", "text-muted")
+    page.words(f"Focus {number}", html + marks.examples(findings, focus, pager))
+
+
 def _add_where(page: _Page, results: Results) -> None:
     spikes, excerpts = results.spikes, results.spikes.excerpts
-    caption = "A spike counts on every channel that it involves."
+    caption = "Each mark counts on every channel that it involves, sure or not."
     if excerpts.on_scalp.any():
         caption += " The head is seen from above, with its left on the left."
     page.figure(
         "Where", draw_rates(spikes, results.rates, "auto", detached_axes), caption
     )
-    if not excerpts.on_scalp.all() and has_own_positions(
-        spikes.raw.info, excerpts.names
-    ):
+    contacts = [
+        n for n, on in zip(excerpts.names, excerpts.on_scalp, strict=True) if not on
+    ]
+    if places := standard_positions(spikes.raw.info, contacts):
+        axes = draw_brain(places, results.rates, detached_axes)
+        page.figure("Where, in the brain", axes, "Marks a minute, on a standard brain.")
+    elif has_own_positions(spikes.raw.info, contacts):
         axes = draw_rates(spikes, results.rates, "positions", detached_axes)
         page.figure("Where, in space", axes, "The same, at the electrodes' positions.")
     page.words("By channel", tables.channels(results))
 
 
 def _add_when(page: _Page, results: Results) -> None:
-    axes = draw_raster(results.spikes, results.coverage, detached_axes)
-    caption = "The rate, and the spikes by channel. Time that was not analysed is grey."
+    axes = draw_raster(results.spikes, results.findings.coverage, detached_axes)
+    caption = "The rate, and the marks by channel. Time that was left out is grey."
     page.figure("When", axes, caption)
     if results.by_state is not None:
         page.words("By state", tables.states(results))
 
 
 def _add_kinds(page: _Page, results: Results) -> None:
-    if not results.averages:
+    if len(results.clusters) < 2:  # one kind is shown with its focus
         return
-    caption = "Each cluster's average on all channels, and its field at the peak."
-    if len(results.averages) > MOST_CLUSTERS:
+    caption = (
+        "Marks that are alike in field and shape, whether they belong to a focus or "
+        "not: each kind's average on all channels, and its field at the peak."
+    )
+    if len(results.clusters) > MOST_CLUSTERS:
         caption += f" Only the first {MOST_CLUSTERS} are drawn."
-    axes = draw_clusters(results.spikes, results.averages, detached_axes)
-    page.figure("Kinds of spike", axes, caption)
+    axes = draw_clusters(results.spikes, results.clusters, detached_axes)
+    page.figure("Kinds of mark", axes, caption)
     page.words("By cluster", tables.clusters(results))
 
 
 def _add_sources(page: _Page, results: Results) -> None:
-    if not results.dipoles:
+    if not results.sources.dipoles:
         return
-    axes = draw_dipoles(
-        scalp_electrodes(results.spikes), results.dipoles, detached_axes
-    )
+    axes = draw_dipoles(results.spikes, results.sources.dipoles, detached_axes, "Focus")
     caption = (
-        "One dipole for each cluster, in a sphere and not in the patient's own head, "
-        "so its place is only a rough guide. Its line points to the positive side. "
-        "The fit is the share of the field that it explains; under 70% it is hollow. "
-        "Grey dots are electrodes."
+        "One dipole for each focus, with its line towards the positive side. The disc "
+        "holds the source 9 times in 10, if the head model is right. The fit is the "
+        "share of the field that the dipole explains; under 70% it is hollow."
     )
+    if not results.own_head:
+        caption += " The head is a sphere, so expect further errors of centimetres."
     page.figure("Sources", axes, caption)
     page.words("By source", tables.dipoles(results))
-
-
-def _add_examples(page: _Page, results: Results) -> None:
-    """Show both ends of the ranking: by score, or if marks have none, by size."""
-    spikes = results.spikes
-    merit, by = spikes.score, "score"
-    if not np.isfinite(merit).all():
-        merit, by = results.table["amplitude"].abs().fillna(0).to_numpy(), "amplitude"
-    ranked = np.argsort(-merit, kind="stable")
-    ranked = ranked[spikes.row[ranked] != NOWHERE]
-    best, worst = ranked[:_EXAMPLES], ranked[_EXAMPLES:][::-1][:_EXAMPLES]
-    for title, which, end in (
-        ("Best marks", best, "highest"),
-        ("Most doubtful marks", worst, "lowest"),
-    ):
-        if len(which):
-            caption = f"The marks with the {end} {by}. The strongest channel is red."
-            page.figure(title, draw_spikes(spikes, which, detached_axes), caption)

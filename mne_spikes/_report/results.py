@@ -1,18 +1,17 @@
 """Run every analysis once, for the report's words and figures to share."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import mne
 import numpy as np
 import pandas as pd
 
-from .._detection.fault_log import PLAUSIBLE
-from .._recording.choice import is_meg
-from ..analysis._averages import average
+from .._utils.listening import listening
+from ..analysis._averages import average, lined_up
 from ..analysis._clusters import with_clusters
-from ..analysis._coverage import Coverage, find_coverage
-from ..analysis._dipoles import fit_dipoles, scalp_electrodes
+from ..analysis._dipoles import Sources, check_head_model, fit_dipoles, usable_sensors
+from ..analysis._findings import Findings, gather_findings
 from ..analysis._measures import measure
 from ..analysis._rates import (
     SLEEP_STAGE,
@@ -20,75 +19,85 @@ from ..analysis._rates import (
     overall_rates,
     periods_of_states,
 )
-from ..analysis._spikes import Spikes, place_spikes
-from ..analysis._table import tabulate
-from ..viz._clusters import MOST_CLUSTERS
+from ..analysis._spikes import OUTLIER, Spikes
+from ..analysis._summary import MOST_FOCI
 
 
 @dataclass(frozen=True, eq=False)
 class Results:
-    """What is known of the spikes that lie in the analysed time."""
+    """What is known of the interictal spikes. Foci count from 1."""
 
-    spikes: Spikes
-    n_outside: int  # marks that do not
-    coverage: Coverage
-    table: pd.DataFrame
+    findings: Findings
+    spikes: Spikes  # with clusters, if there are foci
     rates: pd.DataFrame
     by_state: pd.DataFrame | None
-    averages: dict[int, mne.Evoked]
-    dipoles: dict[int, mne.Dipole]
-    why_no_dipoles: str
-    odd_size: float | None  # the signal's typical volts, if the unit must be wrong
+    clusters: dict[int, mne.Evoked]
+    by_focus: Spikes  # those that are averaged, with their focus as their cluster
+    averages: dict[int, mne.Evoked]  # by focus
+    sources: Sources  # by focus
+    own_head: bool  # whether a head model was given
+    warnings: list[str]
 
 
-def analyse(raw: mne.io.BaseRaw, marks: Any, detector: Any, states: Any) -> Results:
-    """Analyse a recording's spikes."""
-    every = place_spikes(raw, marks, detector)
-    coverage = find_coverage(every, detector)
-    spikes = with_clusters(every.take(coverage.anywhere.contains(every.time)))
-    measures, averages = measure(spikes), average(spikes)
+def analyse(
+    raw: mne.io.BaseRaw, marks: Any, detector: Any, states: Any, bem: Any, trans: Any
+) -> Results:
+    """Analyse a recording's spikes. Its warnings are kept, and given as well."""
+    with listening() as heard:
+        findings = gather_findings(raw, marks, detector)
+        spikes, clusters = findings.spikes, {}
+        check_head_model(spikes, bem, trans)
+        if findings.foci:
+            spikes = with_clusters(spikes)
+            clusters = average(lined_up(spikes))
+        by_focus = lined_up(_main_kinds(spikes, findings))
+        averages, sources = average(by_focus), _locate(by_focus, findings, bem, trans)
+        rates = channel_rates(spikes, measure(spikes), findings.coverage)
+        by_state = _by_state(findings, states)
+    warnings = list(dict.fromkeys(heard))
+    for text in warnings:
+        mne.utils.warn(text)
+    parts = (rates, by_state, clusters, by_focus, averages, sources)
+    return Results(findings, spikes, *parts, bem is not None, warnings)
+
+
+def _main_kinds(spikes: Spikes, findings: Findings) -> Spikes:
+    """Label each focus's commonest kind, or all of it if no kind has a third."""
+    labels = np.full(len(spikes), OUTLIER)
+    for number, focus in enumerate(findings.foci[:MOST_FOCI], 1):
+        assert spikes.cluster is not None
+        kinds = spikes.cluster[focus.members]
+        is_main = kinds == np.bincount(kinds[kinds != OUTLIER], minlength=1).argmax()
+        labels[focus.members[is_main | (is_main.mean() < 1 / 3)]] = number
+    return replace(spikes, cluster=labels)
+
+
+def _locate(by_focus: Spikes, findings: Findings, bem: Any, trans: Any) -> Sources:
+    """Fit dipoles, and withhold those that would contradict their focus."""
+    numbers = list(by_focus.members())
     try:
-        shown = dict(list(averages.items())[:MOST_CLUSTERS])
-        scalp_electrodes(spikes)
-        dipoles, why_not = fit_dipoles(spikes, _seen_on_scalp(spikes, shown)), ""
-    except ValueError as error:
-        dipoles, why_not = {}, str(error)
-    return Results(
-        spikes,
-        len(every) - len(spikes),
-        coverage,
-        tabulate(spikes, measures),
-        channel_rates(spikes, measures, coverage),
-        _by_state(spikes, coverage, states),
-        averages,
-        dipoles,
-        why_not,
-        _odd_size(spikes),
-    )
+        usable_sensors(by_focus)
+        sources = fit_dipoles(by_focus, findings.spikes, bem, trans)
+    except (ValueError, RuntimeError) as error:
+        return Sources({}, dict.fromkeys(numbers, str(error)))
+    for number, dipole in list(sources.dipoles.items()):
+        side = findings.foci[number - 1].side
+        beyond = {"left": 1, "right": -1}.get(side or "", 0) * dipole.pos[0, 0]
+        if side == "generalized" or beyond > 0.005 + dipole.conf["radius"][0]:
+            del sources.dipoles[number]
+            sources.reasons[number] = (
+                f"One dipole does not fit a {side} field like this: it is withheld."
+            )
+    return sources
 
 
-def _seen_on_scalp(spikes: Spikes, averages: dict[int, Any]) -> dict[int, Any]:
-    """Leave out the clusters that were found inside the skull."""
-    members, on_scalp = spikes.members(), spikes.excerpts.on_scalp[spikes.row]
-    return {
-        k: each for k, each in averages.items() if on_scalp[members[k]].mean() > 0.5
-    }
-
-
-def _by_state(spikes: Spikes, coverage: Coverage, states: Any) -> pd.DataFrame | None:
+def _by_state(findings: Findings, states: Any) -> pd.DataFrame | None:
+    raw = findings.spikes.raw
     if states is None:
-        labels = sorted(set(spikes.raw.annotations.description.tolist()))
+        labels = sorted(set(raw.annotations.description.tolist()))
         states = list(filter(SLEEP_STAGE.fullmatch, labels))
     if not len(states):
         return None
-    return overall_rates(spikes, coverage, periods_of_states(spikes.raw, states))
-
-
-def _odd_size(spikes: Spikes) -> float | None:
-    if any(is_meg(group.family) for group in spikes.excerpts.layout.groups):
-        return None
-    times = np.linspace(0, spikes.raw.duration, 12)[1:-1]
-    x = np.concatenate([x.ravel() for _, x in spikes.excerpts.windows(times, 100)])
-    x = np.abs(x[np.isfinite(x)])
-    size = float(np.median(x)) if len(x) else np.nan
-    return size if size < PLAUSIBLE[0] or size > PLAUSIBLE[1] else None
+    return overall_rates(
+        findings.spikes, findings.coverage, periods_of_states(raw, states)
+    )

@@ -1,6 +1,7 @@
 """The default front end: any rate in, a clean 200 Hz signal out."""
 
 import math
+from collections.abc import Mapping
 from typing import Protocol
 
 import numpy as np
@@ -142,3 +143,31 @@ class Conditioner:
             finite = np.abs(x[:, start:stop][where]) < filters.LARGEST
             fault[where] = np.where(finite, Fault.FLAT, Fault.MISSING)
         return fault
+
+
+class WithWitnesses:
+    """A default front end that also filters other rows, such as the ECG, alike.
+
+    ``witnesses`` gives the rows of each further trace, by its name.
+    """
+
+    def __init__(
+        self,
+        front: FrontEnd,
+        sfreq: float,
+        witnesses: Mapping[str, np.ndarray],
+        start: int,
+    ):
+        self._front = front
+        self.sfreq, self.first, self.standard = front.sfreq, front.first, front.standard
+        self.look_back, self.look_ahead = front.look_back, front.look_ahead
+        self._others = {
+            name: Conditioner(sfreq, Montage(rows), start)
+            for name, rows in witnesses.items()
+        }
+
+    def push(self, block: np.ndarray, later: bool = False) -> dict[str, np.ndarray]:
+        """Take the next block, and give the traces that are now final."""
+        others = {name: each.push(block, later) for name, each in self._others.items()}
+        traces = self._front.push(block, later)
+        return traces and traces | {name: x["data"] for name, x in others.items()}

@@ -31,7 +31,10 @@ LOOK_BACK = ((_LASTING + _HOLD + 1) * _CELL + 2 * _COARSE) / 200
 
 # Against the median channel. Sound contacts inside the skull differ far more.
 _LOUD_IF_EVEN, _LOUD, _QUIET = 6.0, 20.0, 1 / 15
-_ALIKE = 4.0  # a pulse on all channels, over what tells them apart
+# A source in the brain is loud on several channels, and a loose electrode on its own:
+_LONE, _ABSURD = 4.0, 40.0  # over the loudest four fifths, or else over the median
+_ALIKE = 15.0  # a pulse's edge on all channels, over what tells them apart
+_PLATEAU = 7  # samples on each side of an edge in which a square pulse is level
 _FEWEST_TO_COMPARE, _MOST_TO_SUBTRACT = 4, 9
 
 
@@ -55,7 +58,7 @@ class FaultMonitor:
         self._x, self._sound = np.zeros(shape, np.float32), np.zeros(shape, bool)
         spread = np.linspace(0, n_rows - 1, min(n_rows, _MOST_TO_SUBTRACT))
         self._spread = spread.astype(int)
-        n_measured = n_rows + len(self._spread) - 1
+        n_measured = n_rows + len(self._spread)
         self._past = np.full((2, n_measured, _LASTING + _HOLD - 2), np.nan, np.float32)
         self._verdict = np.zeros((n_rows, 1), np.int8)
 
@@ -77,39 +80,83 @@ class FaultMonitor:
         return np.where(fault == 0, found, fault)
 
     def _measure(self, x: np.ndarray, sound: np.ndarray) -> np.ndarray:
-        """Give the old and new cells' activity: of channels, then of differences."""
+        """Give the old and new cells' activity: of channels, differences, and edges."""
         a, b = self._spread[:-1], self._spread[1:]
         new = [activity(x, sound), activity(x[a] - x[b], sound[a] & sound[b])]
+        new.append(
+            np.tile(_square_edges(x[self._spread], sound[self._spread]), (2, 1, 1))
+        )
         cells = np.concatenate([self._past, np.concatenate(new, axis=1)], axis=2)
         self._past = cells[:, :, -self._past.shape[2] :]
         return cells
 
     def _judge(self, cells: np.ndarray) -> np.ndarray:
         n_rows = len(self._verdict)
-        (fine, coarse), apart = cells[:, :n_rows], cells[:, n_rows:]
+        (fine, coarse), apart, edges = (
+            cells[:, :n_rows],
+            cells[:, n_rows:-1],
+            cells[0, -1],
+        )
         white = _trailing(np.add, coarse) < WHITE * _trailing(np.add, fine)
         # Not the coarse activity, which the slow waves of a run of spikes fill too.
         share = fine / (_across_channels(fine) + np.float32(1e-37))
         least = _trailing(np.minimum, share)
-        loud = least > _LOUD_IF_EVEN if self._even else (least > _LOUD) & white
+        loud = (least > _LOUD) & white
+        if self._even and (least > _LOUD_IF_EVEN).any():
+            lone = _trailing(np.minimum, share / _upper_fifth(share)) > _LONE
+            loud = (least > _LOUD_IF_EVEN) & (white | lone | (least > _ABSURD))
         quiet = _trailing(np.maximum, share) < _QUIET
         verdicts = np.zeros(white.shape, np.int8)
         verdicts[quiet & white] = Fault.SILENT
         verdicts[loud] = Fault.NOISY
-        verdicts[:, _is_calibration(coarse, apart)] = Fault.CALIBRATION
+        verdicts[:, _is_calibration(edges, apart)] = Fault.CALIBRATION
         if not verdicts.any():
             return verdicts[:, _HOLD - 1 :]
         return _trailing(np.maximum, verdicts, _HOLD)
 
 
-def _is_calibration(coarse: np.ndarray, apart: np.ndarray) -> np.ndarray:
-    """Find the cells with a pulse on all channels, and only white noise besides."""
+def _is_calibration(edges: np.ndarray, apart: np.ndarray) -> np.ndarray:
+    """Find the cells with a square edge on all channels, and white noise besides.
+
+    A generalised spike on a flat background is on all channels too, but is not square.
+    """
+    if not (edges > 0).any():
+        return np.zeros(len(edges) - _LASTING + 1, bool)
     fine_apart, coarse_apart = _across_channels(apart)
-    no_brain = _trailing(np.logical_or, coarse_apart <= WHITE * fine_apart)
-    if not no_brain.any():
-        return no_brain
-    pulse = _across_channels(coarse) > _ALIKE * coarse_apart
+    is_white = (coarse_apart <= WHITE * fine_apart).astype(np.int8)
+    no_brain = _trailing(np.add, is_white) >= _LASTING // 2
+    pulse = edges > _ALIKE * coarse_apart / _CELL
     return no_brain & _trailing(np.logical_or, pulse)
+
+
+@kernel
+def _square_edges(x: np.ndarray, sound: np.ndarray) -> np.ndarray:
+    """Give each cell's tallest abrupt step between two levels that the rows share."""
+    mean = np.zeros(x.shape[1], np.float32)
+    for channel in range(len(x)):
+        row, ok = x[channel], sound[channel]
+        for i in range(len(mean)):
+            mean[i] += row[i] * ok[i] / np.float32(len(x))
+    out = np.zeros((len(mean) - 2 * _COARSE) // _CELL, np.float32)
+    for i in range(_COARSE, _COARSE + len(out) * _CELL):
+        step = abs(mean[i + 2] - mean[i - 2])
+        before = abs(mean[i - 2] - mean[i - _PLATEAU])
+        after = abs(mean[i + _PLATEAU] - mean[i + 2])
+        is_abrupt = abs(mean[i + 1] - mean[i - 1]) > 0.6 * step
+        if is_abrupt & (before < 0.3 * step) & (after < 0.3 * step):
+            sharing = 0
+            for channel in range(len(x)):
+                own = x[channel, i + 2] - x[channel, i - 2]
+                sharing += 0.7 < own / (mean[i + 2] - mean[i - 2]) < 1.4
+            cell = (i - _COARSE) // _CELL
+            out[cell] = max(out[cell], step * (4 * sharing >= 3 * len(x)))
+    return out
+
+
+def _upper_fifth(x: np.ndarray) -> np.ndarray:
+    """Give each cell's value that a fifth of the channels, and at least two, exceed."""
+    ranked = np.sort(np.nan_to_num(x), axis=0)
+    return np.maximum(ranked[-1 - max(len(x) // 5, 2)], 1)
 
 
 def _trailing(combine: np.ufunc, x: np.ndarray, count: int = _LASTING) -> np.ndarray:

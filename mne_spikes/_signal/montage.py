@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+LONGEST_SHAFT = 20  # contacts; an electrode with more is a grid
+
 
 @dataclass(frozen=True, eq=False)
 class Montage:

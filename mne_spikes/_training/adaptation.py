@@ -4,6 +4,7 @@ import numpy as np
 from scipy import optimize, special
 
 from ..classifiers import Network
+from ..classifiers._two_pass import TwoPass
 
 # The precision of the prior that holds each weight of the correction at zero.
 PENALTY = 12.0
@@ -22,7 +23,7 @@ def fit_linear(features: np.ndarray, labels: np.ndarray) -> Network:
     return Network([weights[:, None]], [np.array([bias + prior])])
 
 
-def adapt(network: Network, features: np.ndarray, labels: np.ndarray) -> Network:
+def adapt(network: TwoPass, features: np.ndarray, labels: np.ndarray) -> TwoPass:
     """Add to a network's log-odds what explains its errors on these examples.
 
     Where the network is already right there is nothing to explain, so it stays as
@@ -38,7 +39,8 @@ def adapt(network: Network, features: np.ndarray, labels: np.ndarray) -> Network
     layers += [_with_identity(layer) for layer in network.weights[1:-1]]
     layers.append(np.append(network.weights[-1][:, 0] + hidden, [1, -1])[:, None])
     biases = [np.append(layer, [0, 0]) for layer in network.biases[:-1]]
-    return Network(layers, [*biases, network.biases[-1] + bias])
+    biases.append(network.biases[-1] + bias)
+    return TwoPass(layers, biases, network.judge, network.offset)
 
 
 def _with_identity(layer: np.ndarray) -> np.ndarray:

@@ -17,12 +17,14 @@ import mne
 import numpy as np
 
 from .. import __version__, candidates, features
+from .._methods.shipped import NEWEST_MODELS
 from .._utils.files import replacing
 from .._utils.params import Parameters
 from ..classifiers import Linear, Network
+from ..classifiers._two_pass import TwoPass
 
 FORMAT = "mne-spikes detector"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _LARGEST = 1e9  # bytes once unzipped
 # Parts of scikit-learn's models that hold only numbers, but that skops doesn't list.
 _PLAIN_DATA = (
@@ -90,9 +92,13 @@ def _encode(value: Any, arrays: dict[str, np.ndarray]) -> Any:
         return {"slice": _encode([value.start, value.stop, value.step], arrays)}
     if type(value) is Linear:
         return {"linear": [store(value.weights), value.bias]}
-    if type(value) is Network:
+    if type(value) in (Network, TwoPass):
+        layers = [list(map(store, value.weights)), list(map(store, value.biases))]
+        if type(value) is Network:
+            return {"network": layers}
         return {
-            "network": [list(map(store, value.weights)), list(map(store, value.biases))]
+            "network": layers,
+            "events": _encode([value.judge, value.offset], arrays),
         }
     if isinstance(value, Parameters) and type(value) in _built_in().values():
         return {
@@ -117,7 +123,11 @@ def read(path: Path, trusted: Sequence[Any]) -> dict[str, Any]:
                 raise ValueError("it has another format")
             if header["format_version"] > FORMAT_VERSION:
                 raise _newer(f"has format version {header['format_version']}")
-            return _decode(header["content"], arrays, trusted)
+            # Version 1 does not say which shipped models it ran: there was one set.
+            content = {"models": 1} | _decode(header["content"], arrays, trusted)
+            if content["models"] > NEWEST_MODELS:
+                raise _newer("needs other shipped models")
+            return content
     except _Refused as error:
         raise ValueError(f"{path} {error}") from None
     except (
@@ -163,9 +173,10 @@ def _decode(value: Any, arrays: Any, trusted: Sequence[Any]) -> Any:
     if "linear" in value:
         return Linear(arrays[value["linear"][0]], value["linear"][1])
     if "network" in value:
-        return Network(
-            *([arrays[name] for name in names] for names in value["network"])
-        )
+        weights, biases = ([arrays[n] for n in names] for names in value["network"])
+        if "events" not in value:
+            return Network(weights, biases)
+        return TwoPass(weights, biases, *_decode(value["events"], arrays, trusted))
     if "slot" in value:
         if value["slot"] not in _built_in():
             raise _newer(f"uses the slot {value['slot']!r}")

@@ -20,6 +20,8 @@ _JOIN = 40.0
 _MOST_NEGATIVES = 200_000  # of one recording; any more only cost memory
 _PIECE = 600.0  # seconds analysed at once
 
+Cases = list[tuple[Any, Any, Any]]  # of (raw, marks, reviewed)
+
 
 class Examples(NamedTuple):
     """Labelled candidates."""
@@ -28,17 +30,20 @@ class Examples(NamedTuple):
     labels: np.ndarray  # 1 for a spike, or 0
     strength: np.ndarray
     main: np.ndarray  # whether a mark snapped to it
+    time: np.ndarray
+    case: np.ndarray  # which recording it is from
 
 
-def collect(job: DetectionJob, marks: Any, reviewed: Any) -> dict[str, Examples]:
+def collect(
+    job: DetectionJob, marks: Any, reviewed: Any, case: int
+) -> dict[str, Examples]:
     """Give the examples of one recording, by kind of channel."""
     raw = job.raw
     marks = read_marks(raw, marks, "marks", strict=True)
-    spans = _negative_spans(raw, marks, reviewed)
+    spans = negative_spans(raw, marks, reviewed)
     _check_channels(raw, marks)
     logger.info(job.layout.describe())
-    around = marks.time[:, None] + np.outer(marks.half_width + _UNSURE, [-1, 1])
-    pieces = _pieces(np.vstack([spans.intervals, around]), raw.duration)
+    pieces = pieces_of(with_marks(spans, marks).intervals, raw.duration)
     parts: list[list[Examples]] = [[] for _ in job.pipelines]
     placed = np.zeros(len(marks), bool)
     for start, stop in pieces:
@@ -72,6 +77,8 @@ def collect(job: DetectionJob, marks: Any, reviewed: Any) -> dict[str, Examples]
                         labels[rows],
                         table.score[rows],
                         np.isin(rows, snapped),
+                        times[rows],
+                        np.full(len(rows), case),
                     )
                 )
     if not placed.all():
@@ -90,7 +97,8 @@ def join(parts: list[Examples]) -> Examples:
     return Examples(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def _negative_spans(raw: mne.io.BaseRaw, marks: Marks, reviewed: Any) -> Spans:
+def negative_spans(raw: mne.io.BaseRaw, marks: Marks, reviewed: Any) -> Spans:
+    """Give the time in which all that is not marked is not a spike."""
     if reviewed is not None:
         return reviewed_spans(raw, reviewed)
     if not len(marks):
@@ -115,7 +123,13 @@ def _check_channels(raw: mne.io.BaseRaw, marks: Marks) -> None:
         )
 
 
-def _pieces(intervals: np.ndarray, duration: float) -> list[tuple[float, float]]:
+def with_marks(spans: Spans, marks: Marks) -> Spans:
+    """Add the time round each mark."""
+    around = marks.time[:, None] + np.outer(marks.half_width + _UNSURE, [-1, 1])
+    return Spans(np.vstack([spans.intervals, around]))
+
+
+def pieces_of(intervals: np.ndarray, duration: float) -> list[tuple[float, float]]:
     """Cover the intervals with spans that are long enough to be worth their margins."""
     joined = Spans(intervals + [0, _JOIN]).intervals - [0, _JOIN]
     return [

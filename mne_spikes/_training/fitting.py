@@ -3,7 +3,7 @@
 import copy
 from collections import defaultdict
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import mne
 import numpy as np
@@ -15,15 +15,23 @@ from .._methods.filling import Slots, fill_classifier, is_auto
 from .._methods.named import Method, get_method
 from .._methods.recipe import Recipe
 from ..candidates import EpochMinimum
+from ..classifiers._two_pass import TwoPass
 from ..slots import FeatureExtractor
-from . import adaptation, published
-from .examples import Examples, collect, join
+from . import adaptation, published, trial
+from .examples import Cases, Examples, collect, join
 
 _WELL_LEARNED = 0.75  # share of the marks that a fitted detector should find again
+_FEWEST_SPIKES, _FEWEST_OTHERS = 10, 50
 
 
-def fit_slots(recipe: Recipe, cases: list[tuple[Any, Any, Any]]) -> dict[str, Slots]:
-    """Fit to (raw, marks, reviewed), with a wider first level if that learns more."""
+class _Fit(NamedTuple):
+    slots: dict[str, Slots]  # by kind of channel
+    examples: dict[str, Examples]
+    n_learned: int  # how many of the marks it finds again
+
+
+def fit_slots(recipe: Recipe, cases: Cases) -> dict[str, Slots]:
+    """Fit the slots, and keep a shipped model that the fitted one does not beat."""
     plain = recipe.first_two_slots("intracranial")
     has_own = not (recipe.classifier is None or is_auto(recipe.classifier))
     if isinstance(plain.finder, EpochMinimum) and not (plain.extractors or has_own):
@@ -33,63 +41,81 @@ def fit_slots(recipe: Recipe, cases: list[tuple[Any, Any, Any]]) -> dict[str, Sl
             f"There is nothing to fit: this {recipe.method!r} detector has no "
             "features or no classifier. Give it both, or use it as it is."
         )
-    slots, n_learned = _fit(recipe, cases)
-    wider = get_method(recipe.method, next(iter(slots))).wider_finder
-    if wider is None or not is_auto(recipe.candidates):
-        return slots
+    slots, examples, _ = _fit_with_best_finder(recipe, cases)
+    for kind in slots:
+        _warn_of_few(kind, examples[kind])
+        if isinstance(slots[kind].classifier, TwoPass):
+            slots[kind] = trial.choose(recipe, cases, kind, slots[kind], examples[kind])
+    return slots
+
+
+def _fit_with_best_finder(recipe: Recipe, cases: Cases) -> _Fit:
+    """Take a wider first level if that learns much more."""
+    usual = _fit(recipe, cases)
+    finder = get_method(recipe.method, next(iter(usual.slots))).wider_finder
+    if finder is None or not is_auto(recipe.candidates):
+        return usual
     with mne.use_log_level("error"):
         n_marks = sum(len(read_marks(raw, marks, "marks")) for raw, marks, _ in cases)
-        if n_learned >= _WELL_LEARNED * n_marks:
-            return slots
-        wider_slots, n_wider = _fit(replace(recipe, candidates=wider), cases)
-    if n_wider < n_learned + 0.2 * n_marks:
-        return slots
+        if usual.n_learned >= _WELL_LEARNED * n_marks:
+            return usual
+        wider = _fit(replace(recipe, candidates=finder), cases)
+    if wider.n_learned < usual.n_learned + 0.2 * n_marks:
+        return usual
     logger.info(
-        f"Using {wider!r}, which finds {n_wider} of the marks, not {n_learned}."
+        f"Using {finder!r}, which finds {wider.n_learned} of the marks, not "
+        f"{usual.n_learned}."
     )
-    return wider_slots
+    return wider
+
+
+def _warn_of_few(kind: str, examples: Examples) -> None:
+    n_spikes, n_others = examples.main.sum(), np.sum(examples.labels == 0)
+    if n_spikes < _FEWEST_SPIKES:
+        mne.utils.warn(
+            f"Only {n_spikes} marked spikes lie on {kind} channels, which is too few "
+            "to learn from or to test on. Mark 20 or more."
+        )
+    elif n_others < _FEWEST_OTHERS:
+        mne.utils.warn(
+            f"Only {n_others} waves on {kind} channels show what is not a spike, "
+            "which is too few. Mark a longer stretch, or say in reviewed which "
+            "seconds were checked."
+        )
 
 
 def _fit_threshold(
-    recipe: Recipe, finder: EpochMinimum, cases: list[tuple[Any, Any, Any]]
+    recipe: Recipe, finder: EpochMinimum, cases: Cases
 ) -> dict[str, Slots]:
     """Choose Palepu's threshold, from the minima of all epochs."""
     every = replace(recipe, candidates=copy.copy(finder).set_params(threshold=0))
-    return {
-        kind: Slots(
-            copy.copy(finder).set_params(
-                threshold=published.roc_corner(found.strength, found.labels)
-            ),
-            (),
-            None,
-        )
-        for kind, found in gather(every, cases).items()
-    }
+    slots = {}
+    for kind, found in gather(every, cases).items():
+        _warn_of_few(kind, found)
+        threshold = published.roc_corner(found.strength, found.labels)
+        slots[kind] = Slots(copy.copy(finder).set_params(threshold=threshold), (), None)
+    return slots
 
 
-def _fit(
-    recipe: Recipe, cases: list[tuple[Any, Any, Any]]
-) -> tuple[dict[str, Slots], int]:
-    """Give the fitted slots by kind, and how many of the marks they find again."""
-    slots, n_learned = {}, 0
-    for kind, examples in gather(recipe, cases).items():
+def _fit(recipe: Recipe, cases: Cases) -> _Fit:
+    slots, n_learned, gathered = {}, 0, gather(recipe, cases)
+    for kind, examples in gathered.items():
         # Copies, so that later changes to the settings can't undo the fit.
         finder, extractors, _ = copy.deepcopy(recipe.first_two_slots(kind))
         method = get_method(recipe.method, kind)
         classifier = fit_classifier(recipe.classifier, method, extractors, examples)
         slots[kind] = Slots(finder, extractors, classifier)
-        n_learned += int(
-            np.sum(classify(classifier, examples.features[examples.main]) >= 0.5)
-        )
-    return slots, n_learned
+        scores = classify(classifier, examples.features[examples.main])
+        n_learned += int(np.sum(scores >= 0.5))
+    return _Fit(slots, gathered, n_learned)
 
 
-def gather(recipe: Recipe, cases: list[tuple[Any, Any, Any]]) -> dict[str, Examples]:
+def gather(recipe: Recipe, cases: Cases) -> dict[str, Examples]:
     """Pool the examples of several recordings, for the kinds that have spikes."""
     parts = defaultdict(list)
-    for raw, marks, reviewed in cases:
+    for case, (raw, marks, reviewed) in enumerate(cases):
         job = recipe.prepare_unscored(raw)
-        for kind, examples in collect(job, marks, reviewed).items():
+        for kind, examples in collect(job, marks, reviewed, case).items():
             parts[kind].append(examples)
     pooled = {kind: join(examples) for kind, examples in parts.items()}
     pooled = {

@@ -3,6 +3,7 @@ from ._clusters import cluster_spikes
 from ._dipoles import localize_spikes
 from ._epochs import make_epochs, make_events
 from ._rates import spike_rates
+from ._summary import summarize_spikes
 from ._table import spike_table
 
 __all__ = [
@@ -14,4 +15,5 @@ __all__ = [
     "make_events",
     "spike_rates",
     "spike_table",
+    "summarize_spikes",
 ]

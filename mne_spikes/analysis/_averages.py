@@ -1,8 +1,11 @@
 """Each cluster's average, and the noise to weigh it against."""
 
+from dataclasses import replace
+
 import mne
 import numpy as np
 
+from .._detection.excerpts import Excerpts
 from .._marks.spans import Spans
 from .._recording.channel_types import infer_types
 from .._signal.filters import SFREQ
@@ -14,7 +17,7 @@ from ._spikes import Spikes, place_spikes, spread
 
 _MOST_TO_AVERAGE = 1000
 _REACH = round(0.5 * SFREQ)
-_BASELINE = (-0.25, -0.1)
+BASELINE = (-0.25, -0.1)
 _REGULARISATION = 0.1  # of the mean variance, as in mne.cov.regularize
 # The background is read as runs of short pieces, which fit between dense spikes.
 _PIECE, _RUN, _MOST_RUNS = 0.2, 20, 30
@@ -38,12 +41,13 @@ def average_spikes(
     Returns
     -------
     averages : dict of mne.Evoked
-        By cluster, of at most 1,000 spikes each: the brain channels at 200 Hz, from
-        0.5 to 43 Hz and from -0.5 to 0.5 s. Referential scalp EEG has the average
-        reference, and standard positions if the recording has none. Channels that
-        were mostly unusable, or lack a position that the others have, are bad.
+        By cluster, of at most 1,000 spikes each: the brain channels, MEG among them,
+        at 200 Hz, from 0.5 to 43 Hz and from -0.5 to 0.5 s. Referential scalp EEG
+        has the average reference, and standard positions if the recording has none.
+        Channels that were mostly unusable, or lack a position that the others have,
+        are bad.
     """
-    return average(with_clusters(place_spikes(raw, spikes)))
+    return average(lined_up(with_clusters(place_spikes(raw, spikes))))
 
 
 def compute_noise_covariance(
@@ -68,17 +72,31 @@ def compute_noise_covariance(
     return noise_covariance(place_spikes(raw, spikes))
 
 
-def average(spikes: Spikes) -> dict[int, mne.Evoked]:
-    """Average clustered spikes."""
+def lined_up(spikes: Spikes) -> Spikes:
+    """Take those of each cluster that are averaged, and move them to fit each other."""
     samples = [spread(each, _MOST_TO_AVERAGE) for each in spikes.members().values()]
-    if not samples:
+    return realign(spikes.take(np.sort(np.concatenate([[], *samples])).astype(int)))
+
+
+def average(spikes: Spikes) -> dict[int, mne.Evoked]:
+    """Average each cluster of what `lined_up` gives."""
+    if not len(spikes):
         return {}
-    spikes = realign(spikes.take(np.sort(np.concatenate(samples))))
+    spikes = with_all_sensors(spikes)
     info = make_info(spikes)
     return {
         label: _evoked(spikes.take(members), info, f"cluster {label}")
         for label, members in spikes.members().items()
     }
+
+
+def with_all_sensors(spikes: Spikes) -> Spikes:
+    """Add the MEG that detection leaves out. Rows of the marks then no longer hold."""
+    info, names = spikes.raw.info, spikes.excerpts.names
+    rows = mne.pick_types(info, meg=True, ref_meg=False)
+    if not (more := {info["ch_names"][row] for row in rows} - set(names)):
+        return spikes
+    return replace(spikes, excerpts=Excerpts(spikes.raw, [*names, *sorted(more)]))
 
 
 def _evoked(spikes: Spikes, info: mne.Info, comment: str) -> mne.Evoked:
@@ -88,7 +106,7 @@ def _evoked(spikes: Spikes, info: mne.Info, comment: str) -> mne.Evoked:
         count += np.isfinite(x).sum(axis=0)
     mean, tmin = total / np.maximum(count, 1), -_REACH / SFREQ
     evoked = mne.EvokedArray(
-        mean, info, tmin, comment, len(spikes), baseline=_BASELINE, verbose="warning"
+        mean, info, tmin, comment, len(spikes), baseline=BASELINE, verbose="warning"
     )
     evoked.info["bads"] = _with_unusable(info, count[:, _REACH])
     return evoked
@@ -121,11 +139,27 @@ def make_info(spikes: Spikes) -> mne.Info:
     for name, position in own_positions(given, names).items():
         if types[name] != "eeg":
             info["chs"][names.index(name)]["loc"][:3] = position
-    return info
+    return _with_coils(info, given)
+
+
+def _with_coils(info: mne.Info, given: mne.Info) -> mne.Info:
+    """Copy what a forward model needs of MEG: coils, the head's place, projectors."""
+    if not len(rows := mne.pick_types(info, meg=True)):
+        return info
+    for row in rows:
+        own = given["chs"][given["ch_names"].index(info["ch_names"][row])]
+        info["chs"][row].update({key: own[key] for key in ("coil_type", "coord_frame")})
+        info["chs"][row]["loc"] = own["loc"].copy()
+    info["dev_head_t"] = given["dev_head_t"]
+    meg = {info["ch_names"][row] for row in rows}
+    projs = [p.copy() for p in given["projs"] if meg & set(p["data"]["col_names"])]
+    blank = mne.EvokedArray(np.zeros((info["nchan"], 1)), info, verbose="warning")
+    return blank.add_proj(projs, verbose="error").info
 
 
 def noise_covariance(spikes: Spikes) -> mne.Covariance:
     """Compute the covariance of the background."""
+    spikes = with_all_sensors(spikes)
     info = make_info(spikes)
     x = read_background(spikes, _SPIKE_AND_WAVE)
     if x.shape[1] < _FEWEST_PIECES * _PIECE * SFREQ:

@@ -6,11 +6,13 @@ import mne
 import numpy as np
 
 from .._marks.annotations import annotations_for, onsets
+from ._contact_foci import group_by_site
 from ._grouping import find_kinds
 from ._shapes import Shapes, match
 from ._spikes import NOWHERE, OUTLIER, Spikes, place_spikes, spread
 
 _MOST_TO_LEARN_FROM = 1000
+_FEWEST = 3  # spikes of a kind
 _SAME_DISCHARGE = 0.04  # seconds
 
 
@@ -75,7 +77,19 @@ def find_clusters(spikes: Spikes) -> np.ndarray:
         best = fit.argmax(axis=1)
         is_member = fit.max(axis=1) > kinds.floors[best]
         labels[placed[batch]] = np.where(is_member, best, OUTLIER)
-    return _by_size(labels)
+    return _by_size(_part_distant_sites(spikes, labels))
+
+
+def _part_distant_sites(spikes: Spikes, labels: np.ndarray) -> np.ndarray:
+    """Keep a kind inside the skull to one site. Contacts far apart may look alike."""
+    inside = (labels != OUTLIER) & ~spikes.excerpts.on_scalp[spikes.row]
+    parted = labels.copy()
+    for label in np.unique(labels[inside]):
+        members = np.flatnonzero(inside & (labels == label))
+        for site in group_by_site(spikes.take(members)):
+            is_kind = len(site) >= min(_FEWEST, len(spikes))
+            parted[members[site]] = parted.max() + 1 if is_kind else OUTLIER
+    return parted
 
 
 def _distinct(spikes: Spikes, indices: np.ndarray) -> np.ndarray:

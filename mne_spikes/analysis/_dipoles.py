@@ -1,19 +1,41 @@
 """Fit a dipole to each cluster's average."""
 
-from typing import Any
+from contextlib import suppress
+from typing import Any, NamedTuple
 
 import mne
 import numpy as np
 
+from .._recording.choice import is_meg
 from .._recording.layout import abridge
-from ._averages import average, make_info, noise_covariance
+from .._signal.filters import SFREQ
+from ._averages import (
+    BASELINE,
+    average,
+    lined_up,
+    make_info,
+    noise_covariance,
+    with_all_sensors,
+)
 from ._clusters import with_clusters
+from ._scalp_foci import side_of
 from ._sites import has_own_positions
-from ._spikes import Spikes, place_spikes
+from ._spikes import Spikes, place_spikes, spread
+from ._uncertainty import Scanner
 
 _FEWEST_ELECTRODES = 8
 _PEAK_WITHIN = (-0.026, 0.001)  # seconds; a stronger field after zero is a later phase
 _LONGEST_RISE = 0.1
+_WIDEST = 0.025  # metres; a fit that is less sure could be in another lobe
+_MOST_TO_RESAMPLE = 300
+_HEAD_CENTRE = (0.0, 0.0, 0.04)
+
+
+class Sources(NamedTuple):
+    """By cluster, a dipole or the reason why there is none."""
+
+    dipoles: dict[int, mne.Dipole]
+    reasons: dict[int, str]
 
 
 @mne.verbose
@@ -25,16 +47,17 @@ def localize_spikes(
     trans: Any = None,
     verbose: bool | str | int | None = None,
 ) -> dict[int, mne.Dipole]:
-    """Fit one dipole to the rising flank of each cluster's average on the scalp.
+    """Fit one dipole to the rising flank of each cluster's average, in EEG or MEG.
 
     The fit is at the first sample on which the field has half of its peak strength,
-    since by the peak a discharge has often spread.
+    since by the peak a discharge has often spread. A generalized discharge gets no
+    dipole, nor does one whose place is less sure than 25 mm; a warning says so.
 
     Parameters
     ----------
     raw : mne.io.Raw
-        Referential scalp EEG. If it has no positions, its channels get the standard
-        ones of their 10-05 names.
+        Referential scalp EEG, MEG, or both. EEG that has no positions gets the
+        standard ones of its 10-05 names.
     spikes : mne.Annotations | None
         Anyone's marks; None takes those attached to the recording. Marks that have
         no clusters are clustered first. Outliers get no dipole.
@@ -49,37 +72,69 @@ def localize_spikes(
     -------
     dipoles : dict of mne.Dipole
         By cluster, each with one time point, in metres in head coordinates.
+        ``conf["radius"]`` is that of the ball round it which holds the source 9 times
+        in 10, from resampling the spikes. It leaves out errors of the head model.
 
     See Also
     --------
     average_spikes, compute_noise_covariance : The fit's inputs, for other solvers.
     """
     placed = place_spikes(raw, spikes)
-    electrodes = scalp_electrodes(placed)
+    check_head_model(placed, bem, trans)
+    usable_sensors(placed)
+    some = lined_up(with_clusters(placed))
+    if len(placed) and not len(some):
+        mne.utils.warn("No spikes are alike enough to average, so there is no dipole.")
+    dipoles, reasons = fit_dipoles(some, placed, bem, trans)
+    for label, reason in reasons.items():
+        mne.utils.warn(f"Cluster {label} gets no dipole. {reason}")
+    return dipoles
+
+
+def check_head_model(spikes: Spikes, bem: Any, trans: Any) -> None:
+    """Raise an error if a BEM and its transform don't come together."""
     if bem is None and trans is not None:
         raise ValueError("trans places a BEM, so give bem too, or neither.")
-    if bem is not None and not (isinstance(bem, dict) and bem["is_sphere"]):
-        if trans is None:
-            raise ValueError("A BEM needs trans, the transform from head to MRI.")
-        if not has_own_positions(raw.info, electrodes["ch_names"]):
-            mne.utils.warn(
-                "The recording has no electrode positions, so standard ones are used "
-                "with your BEM. Set those that trans was made for with raw.set_montage."
-            )
-    averages = average(with_clusters(placed))
-    if len(placed) and not averages:
-        mne.utils.warn("No spikes are alike enough to average, so there is no dipole.")
-    return fit_dipoles(placed, averages, bem, trans)
+    if bem is None or (isinstance(bem, dict) and bem["is_sphere"]):
+        return
+    if trans is None:
+        raise ValueError("A BEM needs trans, the transform from head to MRI.")
+    if not has_own_positions(spikes.raw.info, spikes.excerpts.names):
+        mne.utils.warn(
+            "The recording has no electrode positions, so standard ones are used "
+            "with your BEM. Set those that trans was made for with raw.set_montage."
+        )
 
 
-def scalp_electrodes(spikes: Spikes) -> mne.Info:
-    """Describe the electrodes that a fit can use, or say why there can be none."""
+def usable_sensors(spikes: Spikes) -> mne.Info:
+    """Describe the EEG and MEG that a fit can use, or say why there is none."""
+    spikes = with_all_sensors(spikes)
+    if not any(is_meg(group.family) for group in spikes.excerpts.layout.groups):
+        return _electrodes(spikes)
+    info = make_info(spikes)
+    if info["dev_head_t"] is None:
+        raise ValueError(
+            "A dipole fit to MEG needs the head's place, info['dev_head_t']."
+        )
+    if spikes.raw.compensation_grade:
+        raise ValueError(
+            "A dipole fit to CTF data needs it without compensation. Call "
+            "raw.apply_gradient_compensation(0) first."
+        )
+    names = [info["ch_names"][row] for row in mne.pick_types(info, meg=True)]
+    with suppress(ValueError):  # a few EEG channels must not stop a fit to the MEG
+        names += _electrodes(spikes)["ch_names"]
+    return mne.pick_info(
+        info, mne.pick_channels(info["ch_names"], names, ordered=False)
+    )
+
+
+def _electrodes(spikes: Spikes) -> mne.Info:
     groups = {group.family: group for group in spikes.excerpts.layout.groups}
     if "scalp" not in groups:
-        depth = " (depth or subdural electrodes)" * ("intracranial" in groups)
         raise ValueError(
-            f"A dipole fit needs scalp EEG, but the channels are {', '.join(groups)}"
-            f"{depth}. Their rates show where the spikes are."
+            "A dipole fit needs scalp EEG or MEG, but the channels are depth or "
+            "subdural electrodes. Their rates show where the spikes are."
         )
     scalp = groups["scalp"]
     if not scalp.montage.average:
@@ -100,41 +155,84 @@ def scalp_electrodes(spikes: Spikes) -> mne.Info:
     return mne.pick_info(info, rows)
 
 
-def fit_sphere(electrodes: mne.Info) -> mne.bem.ConductorModel:
-    """Fit a head of four layers to the electrodes."""
-    return mne.make_sphere_model("auto", "auto", electrodes, verbose="error")
+def fit_sphere(sensors: mne.Info, recorded: mne.Info) -> mne.bem.ConductorModel:
+    """Fit a head of four layers to the electrodes, or for MEG to the head's shape."""
+    if "eeg" in sensors:
+        return mne.make_sphere_model("auto", "auto", sensors, verbose="error")
+    with suppress(ValueError, RuntimeError):  # too few points were digitised
+        return mne.make_sphere_model("auto", "auto", recorded, verbose="error")
+    return mne.make_sphere_model(_HEAD_CENTRE, 0.09, verbose="error")
 
 
 def fit_dipoles(
-    spikes: Spikes, averages: dict[int, mne.Evoked], bem: Any = None, trans: Any = None
-) -> dict[int, mne.Dipole]:
-    """Fit a dipole to each average."""
+    some: Spikes, every: Spikes, bem: Any = None, trans: Any = None
+) -> Sources:
+    """Fit each cluster of some lined-up spikes, against the noise between them all."""
+    sources, averages = Sources({}, {}), average(some)
     if not averages:
-        return {}
-    electrodes, noise = scalp_electrodes(spikes), noise_covariance(spikes)
-    bem = fit_sphere(electrodes) if bem is None else bem
-    dipoles = {}
-    for label, evoked in averages.items():
-        bads = {*evoked.info["bads"], *noise["bads"]}
-        good = [name for name in electrodes["ch_names"] if name not in bads]
-        if len(good) < _FEWEST_ELECTRODES:
-            raise ValueError(
-                f"A dipole fit needs {_FEWEST_ELECTRODES} usable electrodes, but "
-                f"{abridge(sorted(bads))} are mostly flat, noisy or BAD."
+        return sources
+    sensors, noise = usable_sensors(some), noise_covariance(every)
+    bem = fit_sphere(sensors, some.raw.info) if bem is None else bem
+    scanner = Scanner(sensors, bem, trans)
+    for label, members in some.members().items():
+        own = some.take(members)
+        if reason := _why_no_fit(own):
+            sources.reasons[label] = reason
+            continue
+        flank, cov = _rising_flank(averages[label], noise, sensors)
+        dipole, _ = mne.fit_dipole(flank, cov, scanner.bem, trans, verbose="error")
+        fields = _fields_at(own, flank)
+        radius = scanner.radius(dipole.pos[0], flank, cov, fields)
+        if radius > _WIDEST:
+            sources.reasons[label] = (
+                f"Its place is unstable: it moves by {1e3 * radius:.0f} mm when the "
+                "spikes are resampled. More or clearer spikes would steady it."
             )
-        cov = noise.copy().pick_channels(good, verbose="warning")
-        flank = _rising_flank(evoked, cov)
-        cov["projs"] = flank.info["projs"]
-        dipoles[label], _ = mne.fit_dipole(flank, cov, bem, trans, verbose="warning")
-    return dipoles
+            continue
+        sizes = dict.fromkeys(["radius", "depth", "long", "trans"], radius)
+        sizes["vol"] = 4 / 3 * np.pi * radius**3
+        dipole.conf.update({name: np.array([size]) for name, size in sizes.items()})
+        sources.dipoles[label] = dipole
+    return sources
 
 
-def _rising_flank(evoked: mne.Evoked, cov: mne.Covariance) -> mne.Evoked:
-    """Give the sample to fit, on the covariance's channels, against their average."""
-    names = cov.ch_names
-    x, times = evoked.get_data(names), evoked.times
+def _why_no_fit(spikes: Spikes) -> str:
+    if spikes.excerpts.on_scalp[spikes.row].mean() <= 0.5:
+        return "It was found inside the skull, and not on the scalp."
+    if side_of(spikes) == "generalized":
+        return "The discharge is generalized, so no one place is its source."
+    return ""
+
+
+def _fields_at(spikes: Spikes, flank: mne.Evoked) -> np.ndarray:
+    """Give single spikes' fields at the time of the fit."""
+    excerpts = with_all_sensors(spikes).excerpts
+    times = spikes.time[spread(np.arange(len(spikes)), _MOST_TO_RESAMPLE)]
+    first, last, at = (
+        round((t - BASELINE[0]) * SFREQ) for t in (*BASELINE, flank.tmin)
+    )
+    rows, fields = excerpts.rows(flank.ch_names), []
+    for _, x in excerpts.windows(times, round(-BASELINE[0] * SFREQ)):
+        fields.append(x[:, rows, at] - x[:, rows, first : last + 1].mean(axis=2))
+    return np.vstack(fields).astype(float)
+
+
+def _rising_flank(
+    evoked: mne.Evoked, noise: mne.Covariance, sensors: mne.Info
+) -> tuple[mne.Evoked, mne.Covariance]:
+    """Give the sample to fit and its noise, on the usable sensors."""
+    bads = {*evoked.info["bads"], *noise["bads"]}
+    names = [name for name in sensors["ch_names"] if name not in bads]
+    if len(names) < _FEWEST_ELECTRODES:
+        raise ValueError(
+            f"A dipole fit needs {_FEWEST_ELECTRODES} usable electrodes, but "
+            f"{abridge(sorted(bads))} are mostly flat, noisy or BAD."
+        )
+    cov = noise.copy().pick_channels(names, verbose="warning")
+    scale = np.sqrt(cov.data.diagonal())[:, None]  # volts and teslas differ by 1e8
+    x, times = evoked.get_data(names) / scale, evoked.times
     # Against the noise, or what is left of a blink could pass for the spike's field.
-    strength = np.sqrt((x * np.linalg.solve(cov.data, x)).sum(axis=0))
+    strength = np.sqrt((x * np.linalg.solve(cov.data / scale / scale.T, x)).sum(axis=0))
     first, last = np.searchsorted(times, _PEAK_WITHIN)
     peak = first + strength[first:last].argmax()
     at = peak - 1
@@ -144,7 +242,6 @@ def _rising_flank(evoked: mne.Evoked, cov: mne.Covariance) -> mne.Evoked:
         and times[peak] - times[at] < _LONGEST_RISE
     ):
         at -= 1
-    info = mne.create_info(names, evoked.info["sfreq"], "eeg")
-    info.set_montage(evoked.get_montage(), verbose="warning")
-    flank = mne.EvokedArray(x[:, [at]], info, times[at], evoked.comment, evoked.nave)
-    return flank.set_eeg_reference(projection=True, verbose="warning")
+    flank = evoked.copy().pick(names).crop(times[at], times[at], verbose="error")
+    cov["projs"] = flank.info["projs"]
+    return flank, cov

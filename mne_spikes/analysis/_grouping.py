@@ -66,14 +66,18 @@ def _group(shapes: np.ndarray, members: np.ndarray, shifts: np.ndarray) -> _Grou
 
 
 def _split(shapes: np.ndarray) -> list[_Group]:
-    still = np.zeros(len(shapes), int)
-    x = patterns(shapes, still)
-    distances = np.sqrt(np.maximum(2 - 2 * (x @ x.T), 0))
+    """Make many small groups, comparing each two shapes where they fit best."""
+    fit, shift = match(shapes, patterns(shapes, np.zeros(len(shapes), int)))
+    distances = np.sqrt(np.maximum(2 - 2 * np.maximum(fit, fit.T), 0))
     tree = hierarchy.linkage(squareform(distances, checks=False), "ward")
     count = np.clip(len(shapes) // _FEWEST, 1, _MOST_GROUPS)
     labels = hierarchy.fcluster(tree, count, "maxclust")
-    members = [np.flatnonzero(labels == label) for label in np.unique(labels)]
-    return [_group(shapes, each, still[each]) for each in members]
+    groups = []
+    for label in np.unique(labels):
+        members = np.flatnonzero(labels == label)
+        typical = members[fit[np.ix_(members, members)].sum(axis=0).argmax()]
+        groups.append(_group(shapes, members, shift[members, typical]))
+    return groups
 
 
 def _reassign(shapes: np.ndarray, groups: list[_Group]) -> list[_Group]:

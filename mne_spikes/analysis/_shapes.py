@@ -29,7 +29,7 @@ class Shapes:
         before = np.concatenate(
             [_sharpen(x)[..., 8 : _MIDDLE - 20] for _, x in windows]
         )
-        self._whitener = _whitener(np.hstack(list(before)), self._excerpts.on_scalp)
+        self._whitener = _whitener(np.hstack(list(before)), self._excerpts.group_of)
 
     def stream(self, spikes: Spikes) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """Yield indices, and their shapes with a margin of SHIFT on each side."""
@@ -54,10 +54,10 @@ def _sharpen(x: np.ndarray) -> np.ndarray:
     return np.nan_to_num(heights(x))
 
 
-def _whitener(background: np.ndarray, on_scalp: np.ndarray) -> np.ndarray:
+def _whitener(background: np.ndarray, group_of: np.ndarray) -> np.ndarray:
     x = background.astype(float)
     scale = np.ones(len(x))
-    for rows in (on_scalp, ~on_scalp):
+    for rows in np.unique(group_of)[:, None] == group_of:  # each has its own unit
         if x[rows].any():
             scale[rows] = 1 / x[rows].std()
     x *= scale[:, None]

@@ -20,7 +20,7 @@ _LOBES = {
     "parietal": r"P[Z1-6]",
     "occipital": r"(PO|O|I)(Z|\d+)",
 }
-_MIDLINE = 0.1  # of the head's radius, to each side
+MIDLINE = 0.1  # of the head's radius, to each side
 
 
 def region_names(info: mne.Info, layout: Layout) -> list[str]:
@@ -42,7 +42,7 @@ def lobe(direction: np.ndarray) -> str:
         return ""
     names, directions = _lobe_sites()
     right = direction[0]
-    side = "midline" if abs(right) < _MIDLINE else "right" if right > 0 else "left"
+    side = "midline" if abs(right) < MIDLINE else "right" if right > 0 else "left"
     return f"{side} {names[np.argmax(directions @ direction)]}"
 
 

@@ -13,10 +13,10 @@ import numpy as np
 from .._detection.job import count_threads
 from .._detector import SpikeDetector, as_detector, recipe_of
 from .._utils.files import PathLike
+from .._utils.listening import listening
 from .._utils.params import method_or_detector
 from . import _summary
 from ._finding import as_paths, find_recordings
-from ._jobs import listening
 from ._naming import name_recordings
 from ._output import SUMMARY, Output
 from ._processes import LocalProcesses
@@ -75,8 +75,9 @@ def detect_files(
         What ``summary.tsv`` holds: a row for each recording given, and for each one
         finished in ``folder`` before. The columns are ``recording``, ``status``
         (``"done"`` or ``"failed"``), ``duration`` (s), ``channels``, ``spikes``,
-        ``spikes_per_minute``, ``marks`` (the file, within ``folder``), ``reason``
-        and ``warnings``.
+        ``spikes_per_minute``, ``marks`` (the file, within ``folder``), ``reason``,
+        ``warnings``, and the ``verdict`` and first ``focus`` of
+        `mne_spikes.analysis.summarize_spikes`.
     """
     detector = as_detector(method)
     _check_detector(detector)

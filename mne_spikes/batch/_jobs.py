@@ -3,10 +3,6 @@
 import math
 import re
 import tempfile
-import threading
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -22,6 +18,9 @@ from .._engine.stream import ScanResult, look_back
 from .._mark_files.read import read_spikes
 from .._marks.annotations import onsets
 from .._recording.opening import open_recording
+from .._utils.listening import listening, without_names
+from ..analysis._findings import gather_findings
+from ..analysis._summary import place
 from ._provenance import describe_files, versions
 
 Span = tuple[float, float]
@@ -29,7 +28,6 @@ Span = tuple[float, float]
 _SPAN_SAMPLES = 30_000_000  # of all channels: enough to hide the cost of a job
 _LONGEST_SPAN = 1800.0
 _MARGINS_IN_A_SPAN = 20  # so that the overlap adds about a twentieth
-LISTENING = threading.RLock()  # warning filters and MNE's log level are global
 
 
 @dataclass
@@ -49,18 +47,6 @@ class Result:
 
     spikes: mne.Annotations
     facts: dict[str, Any]
-
-
-@contextmanager
-def listening() -> Iterator[list[str]]:
-    """Silence MNE's log, and give a list that ends up with the warnings."""
-    heard: list[str] = []
-    with LISTENING, warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("ignore")
-        warnings.simplefilter("always", RuntimeWarning)  # which MNE's are
-        with mne.use_log_level("warning"):
-            yield heard
-    heard += [str(warning.message) for warning in caught]
 
 
 def get_ready() -> None:
@@ -84,7 +70,7 @@ def begin(path: Path, detector: SpikeDetector) -> Opened | Result:
     if len(opened.spans) > 1:
         return opened
     findings = run_span(job.source, job.pipelines, opened.spans[0])
-    return _conclude(opened, job, findings, detector.method)
+    return _conclude(opened, job, findings, detector)
 
 
 def plan_spans(job: DetectionJob) -> list[Span]:
@@ -120,11 +106,14 @@ def join(
     for part in rest:
         for total, later in zip(findings, part, strict=True):
             total.extend(later)
-    return _conclude(opened, job, findings, detector.method)
+    return _conclude(opened, job, findings, detector)
 
 
 def _conclude(
-    opened: Opened, job: DetectionJob, findings: list[ScanResult], method: str
+    opened: Opened,
+    job: DetectionJob,
+    findings: list[ScanResult],
+    detector: SpikeDetector,
 ) -> Result:
     groups, faults_by_group = (
         job.layout.groups,
@@ -132,7 +121,8 @@ def _conclude(
     )
     with listening() as heard:
         report_faults(groups, faults_by_group)
-        marks = job.marks(findings, method)
+        marks = job.marks(findings, detector.method)
+        found = gather_findings(opened.raw, marks, detector, with_faults=False)
     spikes = mne.Annotations(
         onsets(opened.raw, marks),
         marks.duration,
@@ -147,6 +137,8 @@ def _conclude(
         "duration": round(float(opened.raw.duration), 6),
         "channels": sum(len(group.sensors.names) for group in groups),
         "spikes": len(spikes),
+        "verdict": found.verdict,
+        "focus": place(found, found.foci[0]) if found.foci else None,
         "notes": sum(faults, [job.layout.describe()]),
         "warnings": list(dict.fromkeys(opened.warnings + heard)),
     }
@@ -155,11 +147,15 @@ def _conclude(
 
 def draw_report(path: Path, marks: Path, detector: SpikeDetector) -> bytes:
     """Make the page for marks that are already written."""
-    from .._report.page import make_report
+    from .._report.page import compose
+    from .._report.results import analyse
 
+    with listening() as heard:
+        raw = open_recording(path)
     with listening(), tempfile.TemporaryDirectory() as folder:
-        raw, page = open_recording(path), Path(folder, "report.html")
-        made = make_report(raw, read_spikes(marks, raw), detector)
+        results = analyse(raw, read_spikes(marks, raw), detector, None, None, None)
+        results.warnings[:0] = without_names(heard, path)
+        made, page = compose(results, detector), Path(folder, "report.html")
         made.save(page, open_browser=False)
         # Without MNE's date of writing, a resumed batch gives the same page.
         return re.sub(rb"Created on [^<]*? via", b"Created with", page.read_bytes())

@@ -16,6 +16,7 @@ from .._detector import SpikeDetector
 from .._recording import bids
 from .._utils.params import Parameters
 from ..classifiers import Linear, Network
+from ..classifiers._two_pass import TwoPass
 from ._finding import companions, has_bids_name
 
 _SAMPLED_BYTES = 65_536
@@ -53,6 +54,9 @@ def _describe_slot(slot: Any) -> Any:
         return _digest_arrays([slot.weights, slot.bias])
     if type(slot) is Network:
         return _digest_arrays([*slot.weights, *slot.biases])
+    if type(slot) is TwoPass:
+        peaks = _digest_arrays([*slot.weights, *slot.biases])
+        return [peaks, _describe(slot.judge), slot.offset]
     if isinstance(slot, Parameters) and slot.__module__.startswith("mne_spikes."):
         return _describe(slot.get_params(deep=False))
     return hashlib.sha256(json.dumps(_describe(_state_of(slot))).encode()).hexdigest()

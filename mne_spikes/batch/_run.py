@@ -6,8 +6,10 @@ from concurrent.futures import Executor
 from functools import partial
 from typing import Any
 
+from .. import __version__
 from .._detection.job import logger
 from .._detector import SpikeDetector
+from .._utils.listening import LISTENING
 from . import _jobs
 from ._naming import Recording
 from ._output import Output, Record
@@ -50,6 +52,7 @@ class Run:
         # A worker may have died of another file, or of all that ran beside it.
         suspects = [r for r in self._recordings if self._is_suspect(r)]
         Dispatcher(executor, 1).run(map(self._task, suspects))
+        self._warn_of_other_releases()
         return {each.name: failure.reason for each, failure in self._failures.items()}
 
     def records(self) -> dict[str, Record]:
@@ -63,6 +66,21 @@ class Run:
     def _other_settings(self, record: Record) -> list[str]:
         was, now = record["settings"], self._settings
         return [key for key in was if was[key] != now.get(key)]
+
+    def _warn_of_other_releases(self) -> None:
+        """Say so if new marks now stand beside those of another default model."""
+        redone = {recording.name for recording in self._saved}
+        releases = {
+            record["versions"]["mne-spikes"]
+            for name, record in self._earlier.items()
+            if name not in redone
+        } - {__version__}
+        if redone and releases:
+            logger.warning(
+                f"Some marks in {self._output.folder} were made by mne-spikes "
+                f"{', '.join(sorted(releases))}, and may differ from this version's. "
+                "To make all alike, use overwrite=True (--overwrite)."
+            )
 
     def _check_settings(self) -> None:
         for name, record in sorted(self._earlier.items()):
@@ -139,7 +157,7 @@ class Run:
     def _log(self, recording: Recording, failure: Failure | None) -> None:
         self._n_ended += 1
         start = f"[{self._n_ended}/{len(self._recordings)}] {recording.name!r}"
-        with _jobs.LISTENING:  # or a worker's thread might have silenced the log
+        with LISTENING:  # or a worker's thread might have silenced the log
             if failure:
                 logger.warning(f"{start} failed: {failure.reason}")
             else:

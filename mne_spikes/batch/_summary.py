@@ -20,6 +20,8 @@ _COLUMNS = {
     "marks": object,
     "reason": object,
     "warnings": object,
+    "verdict": object,
+    "focus": object,
 }
 
 
@@ -42,8 +44,11 @@ def _finished(record: Record) -> Row:
 def as_tsv(rows: list[Row]) -> bytes:
     """Spell the table, so that no name splits a row or acts as a formula."""
     cells = CellWriter("The summary", CONTROLS, escapes=True)
-    lines = [[cells.value(value, "n/a") for value in row.values()] for row in rows]
-    text = "".join("\t".join(line) + "\n" for line in [list(_COLUMNS), *lines])
+    columns = list(_COLUMNS)
+    if not any(row["verdict"] for row in rows):  # as in the first release's folders
+        columns = columns[: columns.index("verdict")]
+    lines = [[cells.value(row[name], "n/a") for name in columns] for row in rows]
+    text = "".join("\t".join(line) + "\n" for line in [columns, *lines])
     return text.encode(errors="backslashreplace")  # a file's name need not be UTF-8
 
 

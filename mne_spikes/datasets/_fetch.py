@@ -12,6 +12,11 @@ _MNE_MISC = (
 _SPIKENET = (
     f"{_GITHUB}/bdsp-core/SpikeNet1/6daeff7801db2622b7fd4ef70e768b2fd0b114a2/Data"
 )
+_EEGBCI = "https://physionet.org/files/eegmmidb/1.0.0"
+_MUSE = (
+    f"{_GITHUB}/NeuroTechX/eeg-notebooks_v0.1"
+    "/5ee39e4f91080937ead13c208a65089cbb13b7f6/data/visual/cueing"
+)
 # The folder that each file is in, by the start of its name.
 _FOLDERS = {
     "sample_seeg": f"{_MNE_MISC}/seeg",
@@ -29,14 +34,24 @@ _FOLDERS = {
         f"{_GITHUB}/manel79/EEG-arithmetic-task-Manel-Mestre"
         "/4707c0b46c96d3a3cfc71363fb3ced6dc3cbc2da/data"
     ),
-    "S001": "https://physionet.org/files/eegmmidb/1.0.0/S001",
+    "S001": f"{_EEGBCI}/S001",
+    **{f"eegbci/S{n:03}": f"{_EEGBCI}/S{n:03}" for n in (2, 4, 5, 13, 88)},
+    "sam40": (
+        f"{_GITHUB}/itsprt07/eeg-stress-detection"
+        "/85d51ecfb52a21ffa9863e448eeb49e8ad268d9c/sample_mat_files"
+    ),
+    "icu": (
+        f"{_GITHUB}/bdsp-core/IIIC-SPaRCNet/09081b1698dce8e15b7944283079a38e4bf38dd5"
+        "/code_for_figures/Data/Figure4to6/samples"
+    ),
 }
 FALACH = "falach-2024.zip"
 _WHOLE_URLS = {FALACH: "https://ndownloader.figshare.com/files/51412736"}
 _VARIABLE = "MNE_DATASETS_SPIKES_PATH"
 
 
-def _hashes() -> dict[str, str]:
+def known_files() -> dict[str, str]:
+    """Give the hash of each file that can be fetched."""
     lines = Path(__file__).with_name("registry.txt").read_text().splitlines()
     return {name: digest for name, digest in map(str.split, lines)}
 
@@ -53,6 +68,9 @@ def _is_whole(file: Path, known: str) -> bool:
 def _url(name: str) -> str:
     if name in _WHOLE_URLS:
         return _WHOLE_URLS[name]
+    if name.startswith("muse/"):
+        subject, session, _ = Path(name).name.split("_", 2)
+        return f"{_MUSE}/{subject}/{session}/{Path(name).name}"
     folder = next(url for start, url in _FOLDERS.items() if name.startswith(start))
     return f"{folder}/{Path(name).name}"
 
@@ -80,7 +98,7 @@ def fetch_file(
     """
     import pooch
 
-    hashes = _hashes()
+    hashes = known_files()
     if name not in hashes:
         raise ValueError(f"Unknown file {name!r}. There are: {', '.join(hashes)}.")
     root = (

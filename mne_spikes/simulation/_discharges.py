@@ -1,15 +1,44 @@
 """The shapes and the timing of epileptiform discharges."""
 
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 from numpy.random import Generator
+from scipy import ndimage
 
-from ._draw import Wave, log_uniform, poisson_times, through
+from ._draw import Wave, fine_times, log_uniform, poisson_times, through
 
 SHAPES = ("spike", "sharp_wave", "polyspike", "spike_and_wave")
+RARE_SHAPES = ("monophasic", "triphasic", "polyphasic")
 TIMINGS = ("isolated", "runs", "periodic")
 _CLOSEST = 0.28  # seconds between two discharges
+
+
+class Discharge(Protocol):
+    """What a focus fires."""
+
+    def draw(self, rng: Generator) -> tuple[Wave, float]:
+        """Draw one discharge, and give its sharp wave's height from trough to peak."""
+
+
+@dataclass(frozen=True)
+class Monophasic:
+    """A steep rise and a slow decay, as in the hippocampus. Times are in seconds."""
+
+    rise: float
+    decay: float
+    sag: float  # 1 for a straight decay, and more for one that starts faster
+    undershoot: float
+
+    def draw(self, rng: Generator) -> tuple[Wave, float]:
+        """Draw one discharge, and give its height."""
+        rise, decay = np.exp(rng.normal(0, 0.12, 2)) * [self.rise, self.decay]
+        t = fine_times(-rise - 0.03, 3 * decay)
+        y = np.clip(1 + t / rise, 0, 1) * np.clip(1 - t / decay, 0, 1) ** self.sag
+        y -= self.undershoot * np.sin(np.pi * np.clip(t / decay / 3, 0, 1)) ** 2
+        rounded = ndimage.gaussian_filter1d(y, rng.uniform(1, 4))  # by milliseconds
+        return Wave(t, rounded), 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,8 +75,16 @@ class Shape:
 
 def draw_shape(
     rng: Generator, name: str, on_scalp: bool, repeating: bool = False
-) -> Shape:
+) -> Discharge:
     """Draw a focus's shape: a dip, sharp peaks, a trough and a slow wave."""
+    if name == "monophasic":
+        rise = log_uniform(rng, 0.028 if on_scalp else 0.018, 0.055)
+        decay, sag = log_uniform(rng, 0.09, 0.4), rng.uniform(1, 3.5)
+        return Monophasic(rise, decay, sag, rng.uniform(0, 0.6) ** 2)
+    if name in RARE_SHAPES:
+        turns = _triphasic(rng) if name == "triphasic" else _polyphasic(rng, on_scalp)
+        pointed, cusp = rng.uniform(0.3, 1), rng.uniform(0, 0.7)
+        return Shape(np.array(turns), pointed, cusp, _bumps(rng), rng.uniform(0.1, 0.3))
     cusp = rng.uniform(0, 1.5) * (rng.random() < 0.6)
     if name == "sharp_wave":
         rise = log_uniform(rng, 0.035, 0.075 if on_scalp else 0.125) * (1 + cusp / 2)
@@ -71,6 +108,27 @@ def draw_shape(
     knots = np.array(lead_in + sharp + _slow_wave(rng, sharp[-1], height, on_scalp))
     pointed = rng.uniform(0.2 if name == "sharp_wave" else 0, 1)
     return Shape(knots, pointed, cusp, _bumps(rng), rng.uniform(0.05, 0.25))
+
+
+def _triphasic(rng: Generator) -> list[tuple[float, float]]:
+    """Draw a small sharp wave, a large one of the other sign, and a slow third."""
+    first, rise = log_uniform(rng, 0.025, 0.06), log_uniform(rng, 0.045, 0.09)
+    fall, end = log_uniform(rng, 0.08, 0.17), log_uniform(rng, 0.15, 0.3)
+    lead = [(-rise - first, 0.0), (-rise, -rng.uniform(0.25, 0.8))]
+    return [*lead, (0, 1), (fall, -rng.uniform(0.3, 0.8)), (fall + end, 0)]
+
+
+def _polyphasic(rng: Generator, on_scalp: bool) -> list[tuple[float, float]]:
+    """Draw a burst of uneven phases, of which the main one is the largest."""
+    usual = log_uniform(rng, 0.035 if on_scalp else 0.02, 0.07)
+    turns = [(0.0, 1.0)]
+    for side, count in ((-1, rng.integers(1, 5)), (1, rng.integers(2, 7))):
+        time = 0.0
+        for k in range(1, count + 1):
+            time += side * usual * np.exp(rng.normal(0.12 * (k - 1), 0.25))
+            turns.append((time, (-1) ** k * rng.uniform(0.3, 0.9) * 0.88**k))
+        turns.append((time + side * rng.uniform(0.05, 0.2), 0.0))
+    return sorted(turns)
 
 
 def _bumps(rng: Generator) -> np.ndarray:

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.random import Generator
 
 from .._recording.scalp_sites import scalp_directions, unit
+from .._signal.head import lead_field, skin_field
 from ..slots import Sensors
 from ._draw import either_sign, log_uniform
 
@@ -13,11 +14,7 @@ def _strongest_is_one(gain: np.ndarray) -> np.ndarray:
 
 
 class Head:
-    """Dipoles in a sphere, seen by scalp electrodes against their average.
-
-    The skull blurs a field much as if its dipole lay deeper in a uniform sphere,
-    so the uniform sphere's closed formula serves, with depths chosen to match.
-    """
+    """Dipoles in a sphere, seen by scalp electrodes against their average."""
 
     def __init__(self, directions: np.ndarray):
         self.directions = directions
@@ -31,12 +28,7 @@ class Head:
 
     def dipole(self, position: np.ndarray, moment: np.ndarray) -> np.ndarray:
         """Give the potentials of a dipole on a uniform sphere of radius 1."""
-        offset = self.directions - position
-        distance = np.linalg.norm(offset, axis=1, keepdims=True)
-        along = np.sum(self.directions * offset, axis=1, keepdims=True)
-        lead = 2 * offset / distance**3
-        lead += (self.directions + offset / distance) / (distance * (distance + along))
-        potential = lead @ moment
+        potential = lead_field(self.directions, position) @ moment
         return potential - potential.mean() * (len(potential) > 2)
 
     def patch(
@@ -59,8 +51,7 @@ class Head:
 
     def skin(self, site: np.ndarray, width: float) -> np.ndarray:
         """Give the field of a source outside the skull, which fades with distance."""
-        distance = np.linalg.norm(self.directions - site, axis=1)
-        return 1 / (1 + (distance / width) ** 2) ** 1.5
+        return skin_field(self.directions, site, width)
 
     def focus(self, rng: Generator, generalised: bool) -> tuple[np.ndarray, np.ndarray]:
         """Draw a spike's field, mostly negative, and the field it spreads to."""

@@ -1,7 +1,6 @@
 """Add spikes with known times to any recording."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import mne
@@ -13,25 +12,19 @@ from .._recording.checks import check_length, check_rate, check_raw
 from .._recording.layout import Group, abridge, make_layout
 from .._utils.params import check_range
 from ..slots import Sensors
-from ._discharges import SHAPES, TIMINGS, Shape, draw_shape, draw_times, keep_apart
-from ._draw import background_sd, log_uniform
+from ._discharges import (
+    RARE_SHAPES,
+    SHAPES,
+    TIMINGS,
+    draw_times,
+    keep_apart,
+)
+from ._draw import background_sd
 from ._fields import Head, Implant
+from ._foci import draw_focus, fire
 
 _MARGIN = 0.5  # seconds kept free at the ends and round BAD spans
 _INVOLVED = 0.45  # share of the largest channel's amplitude
-
-
-@dataclass(frozen=True, eq=False)
-class _Focus:
-    """A place that fires discharges of one kind."""
-
-    name: str
-    shape: Shape
-    variants: list[tuple[str, Shape]]  # what it fires now and then instead
-    field: np.ndarray
-    later_field: np.ndarray  # where a copy shows, after a lag
-    lag: float
-    size: float
 
 
 def inject_spikes(
@@ -68,7 +61,8 @@ def inject_spikes(
         The number of foci.
     shapes : str | list of str
         What a focus may fire: ``"spike"``, ``"sharp_wave"``, ``"polyspike"`` or
-        ``"spike_and_wave"``.
+        ``"spike_and_wave"``, and if named, ``"monophasic"`` (a steep rise and a slow
+        decay), ``"triphasic"`` or ``"polyphasic"``.
     timing : "isolated" | "runs" | "periodic"
         At random, in runs at 2 to 3 a second, or in long trains near 1 a second.
     generalised : bool
@@ -99,7 +93,7 @@ def inject_spikes(
     sd = background_sd(x - mean * group.montage.average, sfreq)
     space = space_of(group.sensors)
     foci = [
-        _draw_focus(rng, space, shapes, size, generalised, timing != "isolated")
+        draw_focus(rng, space, shapes, size, generalised, timing != "isolated")
         for _ in range(n_foci)
     ]
     times, owners = _schedule(rng, raw, timing, rate, n_foci)
@@ -110,7 +104,7 @@ def inject_spikes(
         name, shape = focus.name, focus.shape
         if focus.variants and rng.random() < 0.3:
             name, shape = focus.variants[rng.integers(len(focus.variants))]
-        peak = _fire(
+        peak = fire(
             rng, x, sfreq, time, focus, shape, height * sd[np.abs(focus.field).argmax()]
         )
         order = np.argsort(-np.abs(peak))
@@ -162,7 +156,7 @@ def _check_settings(
         raise ValueError(
             f"size must be (smallest, largest), both positive; got {size!r}."
         )
-    check_choice("shapes", shapes, SHAPES)
+    check_choice("shapes", shapes, SHAPES + RARE_SHAPES)
     check_choice("timing", [timing], TIMINGS)
 
 
@@ -177,32 +171,6 @@ def space_of(sensors: Sensors) -> Head | Implant:
             "channels 10-05 names or positions (raw.set_montage), or pick others."
         )
     return Head(sensors.directions)
-
-
-def _draw_focus(
-    rng: Generator,
-    space: Head | Implant,
-    shapes: list[str],
-    size: tuple[float, float],
-    generalised: bool,
-    repeating: bool,
-) -> _Focus:
-    name = str(rng.choice(shapes))
-    shape = draw_shape(rng, name, isinstance(space, Head), repeating)
-    n_variants = 0 if isinstance(space, Head) else rng.integers(5)
-    others = (str(rng.choice(shapes)) for _ in range(n_variants))
-    variants = [(other, draw_shape(rng, other, False)) for other in others]
-    field, later = space.focus(rng, generalised)
-    spread = rng.uniform(0, 0.45) * (rng.random() < 0.6)
-    return _Focus(
-        name,
-        shape,
-        variants,
-        field,
-        spread * later,
-        rng.uniform(0.005, 0.03),
-        log_uniform(rng, *size),
-    )
 
 
 def _schedule(
@@ -224,22 +192,3 @@ def _schedule(
         free &= (times < start / sfreq - _MARGIN) | (times > stop / sfreq + _MARGIN)
     kept = np.flatnonzero(free)[keep_apart(times[free])]
     return np.rint(times[kept] * sfreq) / sfreq, owners[kept]
-
-
-def _fire(
-    rng: Generator,
-    x: np.ndarray,
-    sfreq: float,
-    time: float,
-    focus: _Focus,
-    shape: Shape,
-    volts: float,
-) -> np.ndarray:
-    """Add one discharge, and give its value on each channel at its peak."""
-    wave, height = shape.draw(rng)
-    copy = np.interp(-focus.lag, *wave)
-    peak = focus.field + copy * focus.later_field
-    scale = volts / height / max(np.abs(peak).max(), 1)
-    wave.add_to(x, sfreq, time, scale * focus.field)
-    wave.add_to(x, sfreq, time + focus.lag, scale * focus.later_field)
-    return scale * peak

@@ -12,11 +12,13 @@ from .._recording.checks import LOWEST_RATE, SHORTEST
 from .._recording.layout import make_layout
 from .._recording.scalp_sites import TEN_TWENTY
 from .._utils.params import check_range
+from ._abnormal import ABNORMAL
 from ._artefacts import ARTEFACTS, Scene
 from ._background import intracranial_background, scalp_background
 from ._draw import Clock, background_sd, log_uniform
 from ._fields import Head
 from ._inject import check_choice, inject_spikes, space_of
+from ._restlessness import ON_REQUEST
 
 _DEFAULTS = {"eeg": (19, 256.0), "seeg": (24, 512.0), "ecog": (32, 512.0)}
 _CONTACTS_A_SHAFT = 8
@@ -50,12 +52,13 @@ def simulate_raw(
         None is 19, 24 or 32, by kind.
     sfreq : float | None
         The sampling rate in Hz. None is 256 on the scalp and otherwise 512.
-    state : "awake" | "asleep"
-        Which background to draw.
+    state : "awake" | "asleep" | "slow" | "suppressed" | "discontinuous"
+        Which background to draw. The last three are those of a sick brain.
     artefacts : bool | list of str
         True is a random choice, and False none. Or name them: ``"blinks"``,
         ``"saccades"``, ``"muscle"``, ``"ecg"``, ``"pops"``, ``"movement"``,
-        ``"mains"``, ``"stimulation"``.
+        ``"mains"``, ``"stimulation"``, and only if named, ``"ears"`` (a loose
+        reference on one side), ``"tugs"`` (on electrodes' wires) and ``"chewing"``.
     rng : int | numpy.random.Generator | None
         The seed or source of the random numbers.
     **spikes
@@ -69,7 +72,7 @@ def simulate_raw(
         A mark for each discharge, as from `inject_spikes`.
     """
     check_choice("kind", [kind], list(_DEFAULTS))
-    check_choice("state", [state], ("awake", "asleep"))
+    check_choice("state", [state], ("awake", "asleep", *ABNORMAL))
     n_channels = _DEFAULTS[kind][0] if n_channels is None else n_channels
     sfreq = _DEFAULTS[kind][1] if sfreq is None else sfreq
     check_range("duration", duration, SHORTEST, unit="s")
@@ -80,10 +83,12 @@ def simulate_raw(
     group = make_layout(info, None, "recorded").groups[0]
     clock, space = Clock(round(duration * sfreq), sfreq), space_of(group.sensors)
     x = _brain(rng, clock, space, state == "asleep")
+    if state in ABNORMAL:
+        x = ABNORMAL[state](rng, x, clock, space)
     sd = float(np.median(background_sd(x[:, : int(60 * sfreq)], sfreq)))
     scene = Scene(x, sd, clock, space if isinstance(space, Head) else None, rng)
     for name in _choose_artefacts(rng, artefacts, kind, state):
-        ARTEFACTS[name][0](scene)
+        (ON_REQUEST.get(name) or ARTEFACTS[name][0])(scene)
     amplifier_noise = sd * log_uniform(rng, 0.01, 0.15 if kind == "eeg" else 0.08)
     for row in x:
         row += amplifier_noise * rng.standard_normal(len(row))
@@ -112,7 +117,7 @@ def _choose_artefacts(
         return [name for name in chances if rng.random() < chances[name]]
     names = [artefacts] if isinstance(artefacts, str) else list(artefacts or [])
     if names:
-        check_choice("artefacts", names, list(ARTEFACTS))
+        check_choice("artefacts", names, [*ARTEFACTS, *ON_REQUEST])
     return names
 
 

@@ -9,7 +9,7 @@ from .._signal.filters import SFREQ
 from .._utils.figures import clock, finish, make_axes
 from .._utils.params import check_range
 from ..analysis._spikes import NOWHERE, Spikes, place_spikes
-from ._drawing import ACCENT, INK, Canvas, labels, reading_order, say, volts
+from ._drawing import ACCENT, INK, labels, reading_order, say, unit_of
 
 _MOST_TRACES = 24
 
@@ -56,24 +56,14 @@ def plot_spike(
     return finish(axes, show)
 
 
-def draw_spikes(spikes: Spikes, which: np.ndarray, canvas: Canvas) -> Any:
-    """Draw a few spikes side by side."""
-    height = 1.4 + 0.19 * np.clip(len(spikes.excerpts.names), 6, _MOST_TRACES)
-    size = (min(10, 5 * len(which)), height)
-    panels = canvas(len(which), nrows=1, ncols=len(which), figsize=size)
-    for k, axes in zip(which, panels, strict=True):
-        draw_spike(spikes, k, axes, 3.0)
-    return panels[0]
-
-
 def draw_spike(spikes: Spikes, k: int, axes: Any, duration: float) -> None:
     """Draw the traces round one spike."""
     time, peak_row = spikes.time[k], spikes.row[k]
     middle, reach = round(time * SFREQ), round(duration * SFREQ / 2)
-    rows = _rows_to_show(spikes, k)
+    rows = rows_to_show(spikes, k)
     x = spikes.excerpts.read(middle - reach, middle + reach + 1)[rows]
     x -= np.ma.median(np.ma.masked_invalid(x), axis=1).filled(0)[:, None]
-    times, step = np.arange(-reach, reach + 1) / SFREQ, _spacing(x)
+    times, step = np.arange(-reach, reach + 1) / SFREQ, spacing(x)
     for place, (row, trace) in enumerate(zip(rows, x, strict=True)):
         color, width = (ACCENT, 1.1) if row == peak_row else (INK, 0.6)
         axes.plot(times, place + trace / step, color=color, linewidth=width)
@@ -81,14 +71,17 @@ def draw_spike(spikes: Spikes, k: int, axes: Any, duration: float) -> None:
     names = labels(spikes.excerpts.names)
     axes.set_yticks(range(len(rows)), names[rows], fontsize=8)
     axes.set(xlim=times[[0, -1]], ylim=(len(rows) + 0.5, -2))
-    axes.set_xlabel(f"Time from the peak (s)\n{volts(step)} a row, negative up")
+    factor, unit = unit_of(spikes.excerpts, max(peak_row, 0))
+    axes.set_xlabel(
+        f"Time from the peak (s)\n{factor * step:g} {unit} a row, negative up"
+    )
     title = clock(time, 2) + ("" if peak_row == NOWHERE else f", {names[peak_row]}")
     score = spikes.score[k]
     title += "" if np.isnan(score) else f", score {score:.2f}"
     axes.set_title(title, fontsize=10)
 
 
-def _rows_to_show(spikes: Spikes, k: int) -> np.ndarray:
+def rows_to_show(spikes: Spikes, k: int) -> np.ndarray:
     """Choose the rows that the mark names, and then those nearest to its peak."""
     excerpts, peak_row = spikes.excerpts, max(spikes.row[k], 0)
     order = reading_order(excerpts)
@@ -102,7 +95,7 @@ def _rows_to_show(spikes: Spikes, k: int) -> np.ndarray:
     return order[np.isin(order, np.argsort(distance, kind="stable")[:_MOST_TRACES])]
 
 
-def _spacing(x: np.ndarray) -> float:
+def spacing(x: np.ndarray) -> float:
     """Choose the volts between rows, so that the spike spans two of them at most."""
     size, middle = np.abs(np.nan_to_num(x)), x.shape[1] // 2
     spike = size[:, middle - 10 : middle + 11].max()

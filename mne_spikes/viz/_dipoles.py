@@ -5,10 +5,11 @@ from typing import Any
 
 import mne
 import numpy as np
+from matplotlib.patches import Circle
 
 from .._utils.figures import finish, make_axes, plain
-from ..analysis._dipoles import fit_sphere, scalp_electrodes
-from ..analysis._spikes import place_spikes
+from ..analysis._dipoles import fit_sphere, usable_sensors
+from ..analysis._spikes import Spikes, place_spikes
 from ._drawing import FAINT, INK, Canvas
 
 # A title, the axes across and up, and what lies at the two ends of the first.
@@ -46,32 +47,43 @@ def plot_dipoles(
     Returns
     -------
     figure : matplotlib.figure.Figure
-        The figure, in millimetres in head coordinates. Fits under 70% are hollow.
+        The figure, in millimetres in head coordinates. Fits under 70% are hollow,
+        and a disc shows how sure the place is.
     """
     if not isinstance(dipoles, dict):
         raise TypeError(
             "dipoles must be the dict that localize_spikes gives, got "
             f"{type(dipoles).__name__}."
         )
-    electrodes = scalp_electrodes(place_spikes(raw, mne.Annotations([], [], [])))
-    return finish(draw_dipoles(electrodes, dipoles, partial(make_axes, axes)), show)
+    placed = place_spikes(raw, mne.Annotations([], [], []))
+    return finish(draw_dipoles(placed, dipoles, partial(make_axes, axes)), show)
 
 
-def draw_dipoles(electrodes: mne.Info, dipoles: dict[int, Any], canvas: Canvas) -> Any:
+def draw_dipoles(
+    spikes: Spikes, dipoles: dict[int, Any], canvas: Canvas, noun: str = "Cluster"
+) -> Any:
     """Draw the three views."""
     panels = canvas(3, nrows=1, ncols=3, figsize=(10, 4.2))
-    sphere = fit_sphere(electrodes)
-    places = 1e3 * np.array([channel["loc"][:3] for channel in electrodes["chs"]])
+    sensors = usable_sensors(spikes)
+    sphere, rows = (
+        fit_sphere(sensors, spikes.raw.info),
+        mne.pick_types(sensors, eeg=True),
+    )
+    places = 1e3 * np.reshape([sensors["chs"][row]["loc"][:3] for row in rows], (-1, 3))
     for axes, (title, across, up, start, end) in zip(panels, _VIEWS, strict=True):
         plane = [across, up]
         _draw_head(axes, 1e3 * sphere["r0"][plane], 1e3 * sphere.radius, plane)
         axes.plot(*places[:, plane].T, ".", color=FAINT, markersize=3)
         for k, (label, dipole) in enumerate(dipoles.items()):
             at, along = 1e3 * dipole.pos[0, plane], _ARROW * dipole.ori[0, plane]
-            name = f"Cluster {plain(label)}: fit {dipole.gof[0]:.0f}%"
+            name = f"{noun} {plain(label)}: fit {dipole.gof[0]:.0f}%"
             face = {"markerfacecolor": "white"} if dipole.gof[0] < POOR_FIT else {}
             axes.plot(*at, "o", color=f"C{k}", markersize=8, label=name, **face)
             axes.plot(*np.transpose([at, at + along]), color=f"C{k}", linewidth=2)
+            for radius in dipole.conf.get("radius", ()):
+                axes.add_patch(
+                    Circle(tuple(at), 1e3 * radius, color=f"C{k}", alpha=0.2)
+                )
         axes.set(title=title, xlabel=f"{start}  ←  mm  →  {end}", aspect="equal")
     if dipoles:
         entries = panels[0].get_legend_handles_labels()

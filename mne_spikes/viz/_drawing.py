@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._detection.excerpts import Excerpts
+from .._recording.choice import is_meg
 from .._recording.labels import parse_labels, short_names
 from .._utils.figures import plain
 
@@ -54,11 +55,12 @@ def time_unit(duration: float) -> tuple[float, str]:
     return size, f"Time from the start ({name})"
 
 
-def volts(value: float) -> str:
-    """Write a voltage with the prefix that suits it."""
-    from matplotlib.ticker import EngFormatter
-
-    return EngFormatter("V")(float(f"{value:.2g}"))
+def unit_of(excerpts: Excerpts, row: int) -> tuple[float, str]:
+    """Give the factor from SI units to those that a row is shown in, and their name."""
+    family = excerpts.layout.groups[excerpts.group_of[row]].family
+    if is_meg(family):
+        return (1e13, "fT/cm") if "gradiometer" in family else (1e15, "fT")
+    return 1e6, "µV" if excerpts.has_plausible_unit else "units"
 
 
 def say(axes: Any, text: str) -> None:

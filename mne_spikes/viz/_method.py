@@ -10,6 +10,7 @@ import numpy as np
 from .._detector import SpikeDetector, as_detector, recipe_of
 from .._engine.pipeline import Candidates, Pipeline, Stopwatch
 from .._engine.run import run_span
+from .._engine.support import MEMORY
 from .._recording.layout import abridge
 from .._utils.figures import finish, make_axes, plain
 from .._utils.params import check_range, method_or_detector
@@ -49,7 +50,8 @@ def plot_method(
     Parameters
     ----------
     raw : mne.io.Raw
-        The recording. Only the stretch shown is read, with the margins it needs.
+        The recording. Only the stretch shown is read, with the past that decides its
+        marks: up to 10 minutes for the default method.
     channel : str
         The channel to show.
     tmin, tmax : float
@@ -73,7 +75,8 @@ def plot_method(
     tmax = min(tmin + 5.0, raw.duration) if tmax is None else tmax
     check_range("tmax", tmax, tmin + 0.1, raw.duration, "s")
     pipeline = _watch(job, channel)
-    (found,) = run_span(job.source, [pipeline], (tmin, tmax))
+    start = max(tmin - MEMORY * pipeline.judges_events, 0)
+    (found,) = run_span(job.source, [pipeline], (start, tmax))
     n_panels = 1 + len(pipeline.lines)
     top, *others = make_axes(
         axes, n_panels, sharex=True, figsize=(10, 0.6 + 1.7 * n_panels)
@@ -82,10 +85,14 @@ def plot_method(
     top.plot(times, 1e6 * x[0], "k", linewidth=0.7)
     top.set_ylabel("Recorded (µV)")
     top.set_title(plain(f"{channel}, method {detector.method}"), loc="left", pad=16)
-    _label_candidates(top, Candidates.join(found.candidates), found.grid, pipeline.row)
+    peaks = found.scored_candidates()
+    peaks = peaks.take(peaks.sample >= tmin * found.grid)
+    _label_candidates(top, peaks, found.grid, pipeline.row)
     for ax, (label, lines) in zip(others, pipeline.lines.items(), strict=True):
         _draw_panel(ax, label, lines, (tmin, tmax))
-    marked = [event.time for event in found.events if pipeline.row in event.channels]
+    marked = [
+        e.time for e in found.events if pipeline.row in e.channels and e.time >= tmin
+    ]
     for ax in (top, *others):
         for time in marked:
             ax.axvspan(

@@ -3,8 +3,9 @@ import numpy as np
 import pytest
 from helpers import extra, noise, planted, raw_from, shafts, triangle
 from numpy.testing import assert_allclose, assert_array_equal
+from scalp import SITES, background, bump, field, scalp, train
 
-from mne_spikes import SpikeDetector, add_annotations, analysis
+from mne_spikes import SpikeDetector, add_annotations, analysis, make_report
 
 TIMES = np.arange(2.0, 58, 2)
 LEFT, RIGHT = {"LA2": 1, "LA3": 0.6}, {"RH4": -1, "RH5": -0.5}
@@ -190,6 +191,7 @@ def test_a_bem_and_its_transform_are_used():
         raw, bare(TIMES), bem=bem, trans=trans
     ).values()
     assert np.linalg.norm(dipole.pos[0] - source) < 0.015
+    assert 0 < dipole.conf["radius"][0] < 0.015
     with pytest.raises(ValueError, match="needs trans"):
         analysis.localize_spikes(raw, bare(TIMES), bem=bem)
 
@@ -248,3 +250,71 @@ def test_a_stage_ends_at_the_next_even_if_that_is_not_asked_for():
 def test_a_method_that_is_not_ours_does_not_stop_snapping():
     marks = mne.Annotations([10.03], 0, "spike", extras=[{"method": "by eye"}])
     assert_allclose(analysis.spike_table(two_foci(), marks).time, 10, atol=0.006)
+
+
+@pytest.mark.parametrize("n_channels", [19, 64])
+def test_the_stated_ball_holds_the_source_about_nine_times_in_ten(
+    n_channels, public_file
+):
+    base = mne.io.read_raw(public_file("S001R04.edf"), preload=True).set_annotations(
+        None
+    )
+    mne.datasets.eegbci.standardize(base)
+    base.set_montage("colin27_1005").pick(SITES if n_channels == 19 else None)
+    centre, ratios = mne.make_sphere_model("auto", "auto", base.info)["r0"], []
+    for rng in map(np.random.default_rng, range(20)):
+        way = rng.uniform([0.5, -1, 0], 1) * [rng.choice([-1, 1]), 1, 1]
+        source = centre + 0.06 * way / np.linalg.norm(way)
+        times = np.sort(rng.choice(np.arange(2, 122, 1.3), 25, replace=False))
+        add_dipole(raw := base.copy(), base.info, source, times, 200e-6)
+        marks = mne.Annotations(times, 0, "spike", extras=[{"cluster": 0}] * 25)
+        dipole = analysis.localize_spikes(raw, marks)[0]
+        ratios.append(np.linalg.norm(dipole.pos[0] - source) / dipole.conf["radius"][0])
+    assert np.mean(np.less(ratios, 1)) >= 0.75 and np.median(ratios) > 0.3
+
+
+def test_no_dipole_for_a_generalized_discharge_or_an_unstable_fit():
+    x = background(60)
+    wide = scalp(x - np.outer(field("Fz", 0.15), train(x, TIMES, 300e-6)))
+    with pytest.warns(RuntimeWarning, match="no dipole.*generalized"):
+        assert analysis.localize_spikes(wide, bare(TIMES)) == {}
+    faint = scalp(x - np.outer(field("T7"), train(x, TIMES[:3], 60e-6)))
+    extras = [{"cluster": 0, "method": "auto"}] * 3
+    marks = mne.Annotations(TIMES[:3], 0, "spike", None, [["T7"]] * 3, extras=extras)
+    with pytest.warns(RuntimeWarning, match="no dipole.*unstable"):
+        assert analysis.localize_spikes(faint, marks) == {}
+
+
+@pytest.mark.parametrize("meg, eeg", [("grad", False), (True, False), (True, True)])
+def test_meg_from_marks_to_dipole(meg, eeg):
+    info = mne.channels.read_meg_canonical_info("neuromag")
+    info = mne.pick_info(info, mne.pick_types(info, meg=meg))
+    shift = mne.transforms.translation(0, 0.01, 0.04)
+    info["dev_head_t"] = mne.transforms.Transform("meg", "head", shift)
+    raw = mne.io.RawArray(np.zeros((info["nchan"], round(20 * info["sfreq"]))), info)
+    sphere = mne.make_sphere_model((0, 0, 0.04), 0.09)
+    if eeg:
+        cap = raw_from(np.zeros((19, raw.n_times)), SITES, info["sfreq"], "eeg")
+        raw.add_channels([cap], force_update_info=True).set_montage("colin27_1005")
+        sphere = mne.make_sphere_model("auto", "auto", raw.info)
+    source, times = np.array([-0.05, 0.01, 0.06]), np.arange(2, 19, 1.5)
+    dipole = mne.Dipole([0], [source], [1], [[0, 1, 0]], [100])
+    gain = mne.make_forward_dipole(dipole, sphere, raw.info)[0]["sol"]["data"]
+    x = gain * sum(triangle(raw.n_times, info["sfreq"], t, 3e-7) for t in times)
+    types = np.array(raw.get_channel_types())
+    sizes = np.array([np.abs(x[types == kind]).max() for kind in types])[:, None]
+    raw[:] = x + sizes / 15 * np.random.default_rng(0).standard_normal(x.shape)
+    (evoked,) = analysis.average_spikes(raw, bare(times)).values()
+    assert set(evoked.ch_names) == set(raw.ch_names)
+    (found,) = analysis.localize_spikes(raw, bare(times)).values()
+    assert np.linalg.norm(found.pos[0] - source) < 0.005
+    assert "Within (mm)" in "".join(make_report(raw, bare(times)).html)
+
+
+def test_one_discharge_is_one_cluster_whichever_phase_was_marked():
+    x = background(60)
+    wave = bump(x, TIMES, 0.018) - 0.8 * bump(x, TIMES + 0.045, 0.02)
+    raw = scalp(x - np.outer(field("T7"), 200e-6 * wave))
+    times = TIMES + np.resize([0, 0.045], len(TIMES))
+    marks = mne.Annotations(times, 0, "spike", extras=[{"method": "auto"}] * len(times))
+    assert set(extra(analysis.cluster_spikes(raw, marks), "cluster")) == {0}

@@ -190,6 +190,7 @@ def test_other_settings_need_overwrite(pair):
 
 
 @pytest.mark.parametrize("classifier", ["auto", DecisionTreeClassifier(random_state=0)])
+@pytest.mark.filterwarnings("ignore:The detector was adapted")
 def test_fitted_detector_is_known_again(classifier, simulated, pair):
     raw, truth = simulated("seeg")
     detector = SpikeDetector(classifier=classifier)
@@ -197,7 +198,7 @@ def test_fitted_detector_is_known_again(classifier, simulated, pair):
     assert set(run(method=read_detector("mine.npz")).status) == {"done"}
     assert run(method=read_detector("mine.npz")).attrs["n_jobs"] == 0
     with pytest.raises(FileExistsError, match="fitted"):
-        run(method=detector.fit(raw, truth[:-5]))
+        run(method=detector.fit(raw, truth[::3]))
 
 
 def test_other_data_needs_overwrite():
@@ -288,8 +289,10 @@ def test_version_1_opens_and_resumes():
     assert table.attrs["n_jobs"] == 0 and contents("old/results") == before
     assert_allclose(times_in(Path("old/results", table.marks[0])), [5], atol=0.02)
     save(Path("old/recordings/new.edf"))
-    table = run("old/recordings", "old/results")
+    with mne.utils.catch_logging() as log:
+        table = run("old/recordings", "old/results")
     assert table.attrs["n_jobs"] == 1 and list(table.spikes) == [2, 1]
+    assert "made by mne-spikes 0.1.0" in log.getvalue()
 
 
 def test_damaged_and_newer_folders(pair):
@@ -342,3 +345,12 @@ def test_bad_commands_write_nothing(command, message, pair, capsys, monkeypatch)
     (line,) = capsys.readouterr().err.splitlines()
     assert message in line
     assert sorted(os.listdir()) == ["empty", "in"]
+
+
+def test_the_summary_has_the_verdict_and_the_first_focus():
+    save(Path("in/a.edf"), times=[2.0, 3.7, 5.0, 7.9])
+    save(Path("in/b.edf"), times=[])
+    table = run()
+    assert list(table.verdict) == ["spikes", "none"]
+    assert table.focus[0].startswith("shaft LA") and table.focus[1] is None
+    assert "\tverdict\tfocus\n" in Path("out/summary.tsv").read_text()

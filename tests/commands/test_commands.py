@@ -138,6 +138,7 @@ def test_demo(capsys):
     assert plt.imread("spikes-demo.png").std() > 0.05
 
 
+@pytest.mark.filterwarnings("ignore:Only .* too few")
 def test_train_then_score(folder, capsys):
     rows = "".join(f"{time - 1.03}\t0\n" for time, _ in SPIKES[:10])
     (folder / "marks.tsv").write_text(f"onset\tduration\n{rows}")

@@ -27,7 +27,9 @@ def served(tmp_path, monkeypatch):
             _fetch, "_FOLDERS", {"": f"http://127.0.0.1:{server.server_port}"}
         )
         monkeypatch.setattr(
-            _fetch, "_hashes", lambda: {"a.edf": hashlib.sha256(b"right").hexdigest()}
+            _fetch,
+            "known_files",
+            lambda: {"a.edf": hashlib.sha256(b"right").hexdigest()},
         )
         yield folder / "a.edf"
         server.shutdown()
@@ -55,7 +57,7 @@ def test_a_wrong_download_is_not_kept(served, tmp_path):
 
 
 def test_missing_and_unknown_files(tmp_path):
-    for name in _fetch._hashes():
+    for name in _fetch.known_files():
         with pytest.raises(FileNotFoundError, match="Save https://"):
             datasets.fetch_file(name, path=tmp_path, download=False)
     with pytest.raises(ValueError, match="Unknown file.*sample_seeg.edf"):
@@ -97,7 +99,7 @@ def test_falach_from_an_archive_of_its_layout(served, tmp_path, monkeypatch):
             "time_in_sec\tannotation\tchans\n1.5\tLt. amygdala\tLA1 LA2 \n",
         )
     digest = f"md5:{hashlib.md5(archive.read_bytes()).hexdigest()}"
-    monkeypatch.setattr(_fetch, "_hashes", lambda: {_fetch.FALACH: digest})
+    monkeypatch.setattr(_fetch, "known_files", lambda: {_fetch.FALACH: digest})
     url = f"{_fetch._FOLDERS['']}/{archive.name}"
     monkeypatch.setattr(_fetch, "_WHOLE_URLS", {_fetch.FALACH: url})
     raw, (mark,) = datasets.fetch_falach(7, path=tmp_path)

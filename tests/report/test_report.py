@@ -1,5 +1,7 @@
 import datetime
 import re
+import warnings
+from argparse import Namespace
 from html import unescape
 
 import h5py
@@ -7,10 +9,11 @@ import matplotlib.pyplot as plt
 import mne
 import numpy as np
 import pytest
-from helpers import noise, planted, raw_from, shafts, triangle
+from helpers import extra, noise, planted, raw_from, shafts, triangle
 
 from mne_spikes import SpikeDetector, analysis, make_report, viz, write_spikes
 from mne_spikes._commands.main import main
+from mne_spikes._commands.report import open_placed
 
 TEN_TWENTY = "Fp1 F3 C3 P3 F7 T3 T5 O1 Fz Cz Pz Fp2 F4 C4 P4 F8 T4 T6 O2".split()
 TIMES = [3.0, 9.0, 15.0, 21.0]
@@ -52,19 +55,24 @@ def test_sleeping_patient_leads_with_the_right_temporal_region(public_file):
     with pytest.warns(RuntimeWarning, match="unit is probably wrong"):
         report = detected_report(raw)
     assert re.findall(r"(?:left|right) \w+", headline(report)) == ["right temporal"]
-    assert "unit is probably wrong" in words(report)
+    assert "unit is probably wrong" in words(report) and "µV" not in words(report)
+    assert "learned mostly from simulation" in words(report)
     assert "Channels left out (ECG): EKG" in words(report)
 
 
 def test_periodic_discharges_lead_with_the_left_temporal_region(public_file):
     with h5py.File(public_file("sample_eeg.mat")) as file:
         raw = raw_from(file["data"][()].T * 1e-6, TEN_TWENTY, 128, "eeg")
-    assert "Most spikes are in the left temporal" in headline(detected_report(raw))
+    assert headline(detected_report(raw)) == "Periodic discharges: left temporal."
+    labels = extra(
+        analysis.cluster_spikes(raw, SpikeDetector().predict(raw)), "cluster"
+    )
+    assert np.mean(labels == 0) > 0.8 and np.mean(labels > 0) < 0.1
 
 
 def test_depth_recording_leads_with_its_shaft(public_file):
     report = detected_report(mne.io.read_raw(public_file("sample_seeg.edf")))
-    assert "Most spikes are on shaft L':" in headline(report)
+    assert "shaft L' (L'" in headline(report)
     assert "A dipole fit needs scalp EEG" in words(report)
     assert "Kesner" in words(report)
     assert not plt.get_fignums()
@@ -75,7 +83,7 @@ def test_no_spikes_and_no_name_unless_asked():
     born = datetime.date(1961, 2, 3)
     raw.info["subject_info"] = {"last_name": "<i>Okafor", "birthday": born}
     report = make_report(raw, none)
-    assert headline(report) == "No spikes were marked."
+    assert headline(report) == "No spikes were marked. This does not rule out epilepsy."
     assert "No detector was given" in words(report)
     assert "not a medical device" in words(report)
     assert not re.search("Okafor|1961", words(report))
@@ -98,7 +106,7 @@ def test_sleep_stages_and_bad_spans_are_found():
     labels = ["Sleep stage W", "Sleep stage 2", "BAD", "Mrs Okafor coughs"]
     raw.set_annotations(mne.Annotations([0, 6, 18, 1], [6, 24, 6, 0], labels))
     text = words(make_report(raw, MARKS))
-    assert "3 spikes in 24 s" in text
+    assert "3 marks in 24 s" in text
     assert "10 in Sleep stage W, 6.7 in Sleep stage 2" in text
     assert "Not counted: 1 mark" in text
     assert "Okafor" not in text
@@ -110,8 +118,9 @@ def test_commands(tmp_path, capsys):
     raw.save(recording)
     write_spikes(marks, MARKS, raw)
     assert main(["detect", str(recording), "--report", str(page)]) == 0
+    assert "Spikes: shaft LA (LA2)." in capsys.readouterr().out
     text = page.read_text("utf-8")
-    assert "on shaft LA" in text and "okafor" not in text
+    assert "Spikes: shaft LA" in text and "okafor" not in text
     assert not re.search(r'<(script|link|img)[^>]*(src|href)="http', text)
     again = ["report", str(recording), str(marks), "-o", str(page)]
     assert main(again) == 1
@@ -164,3 +173,61 @@ def test_rates_by_contact_and_at_positions():
 def test_plots_say_when_there_are_no_spikes(plot):
     figure = plot(scalp(), mne.Annotations([], [], []))
     assert "No spikes" in [text.get_text() for text in figure.findobj(plt.Text)]
+
+
+def test_a_focus_is_shown_in_both_montages_with_the_ecg_and_a_scale():
+    raw = scalp().add_channels([raw_from(noise(1, 30, 200), ["EKG"], 200, "eeg")])
+    report = make_report(raw, MARKS)
+    focus = report.html[1]
+    assert report.html[1].count(">ECG<") == 4 and ">T3–T5<" in focus
+    assert "Average reference" in focus and re.search(r">\d+ µV<", focus)
+    assert "".join(report.html).count("<details>") == len(MARKS)
+
+
+def test_doubtful_marks_get_no_place_and_no_source():
+    extras = [{"method": "auto", "score": 0.6}] * 2
+    marks = mne.Annotations(TIMES[:2], 0, "spike", extras=extras)
+    report = make_report(scalp(), marks)
+    assert headline(report).startswith("No convincing spikes")
+    assert "temporal" not in report.html[0] and "dipole" not in words(report)
+
+
+def test_a_noted_seizure_is_in_no_rate():
+    raw = depth().set_annotations(mne.Annotations([12], [0], "Okafor sz start"))
+    text = words(make_report(raw, MARKS))
+    assert "2 marks in 12 s" in text and "notes a seizure at 0:00:12" in text
+    assert "Okafor" not in text
+
+
+def test_the_readers_warnings_reach_the_page_without_the_files_name(tmp_path):
+    recording, page = tmp_path / "okafor.edf", tmp_path / "page.html"
+    depth().export(recording)
+    recording.write_bytes(recording.read_bytes()[:-20_000])
+    with pytest.warns(RuntimeWarning, match="truncated"):
+        _, notes = open_placed(
+            recording, Namespace(bem=None, trans=None, positions=None)
+        )
+    assert notes and "okafor" not in notes[0] and str(tmp_path) not in notes[0]
+    with warnings.catch_warnings():
+        warnings.simplefilter("default")
+        assert main(["report", str(recording), "-o", str(page)]) == 0
+    assert "is truncated" in page.read_text("utf-8")
+
+
+@pytest.mark.parametrize("space, title", [("MNI152Lin", "brain"), ("ACPC", "space")])
+def test_positions_from_bids(space, title, tmp_path, capsys):
+    raw, table = depth(), tmp_path / f"sub-1_space-{space}_electrodes.tsv"
+    raw.save(tmp_path / "a_raw.fif")
+    rows = [f"{n}\t{-20 - 4 * k}\t-10\t-20\n" for k, n in enumerate(raw.ch_names[:6])]
+    rows += [f"{n}\t{20 + 4 * k}\t-10\t-20\n" for k, n in enumerate(raw.ch_names[6:])]
+    table.write_text("name\tx\ty\tz\n" + "".join(rows) + "X1\tn/a\tn/a\tn/a\n")
+    page = tmp_path / "page.html"
+    command = ["report", str(tmp_path / "a_raw.fif"), "--positions", str(table)]
+    assert main([*command, "-o", str(page)]) == 0
+    text = page.read_text("utf-8")
+    assert "shaft LA (LA2, left)" in text and re.search(
+        f"Where, in (the )?{title}", text
+    )
+    table.write_text("name\tx\ty\tz\nCz\t1\t2\t3\n")
+    assert main([*command, "-o", str(page), "--overwrite"]) == 1
+    assert "places none of the recording's channels" in capsys.readouterr().err

@@ -343,7 +343,7 @@ def test_merging(kind):
             expected.append(
                 (sample[members[0]] / 200, tuple(channel[members]), score[leader])
             )
-    table = Candidates(channel, sample, score, -size, size, np.empty((500, 0)))
+    table = Candidates(channel, sample, score, -size, size, np.empty((500, 0)), size)
     events = merge.Merger(chain(8, kind), 200.0, 0.3, Merging()).push([table], np.inf)
     assert len(expected) > 30
     assert [(event.time, event.channels, event.score) for event in events] == expected

@@ -126,3 +126,30 @@ def test_spikes_avoid_a_dead_channel(value):
         _, truth = inject_spikes(raw, rate=60, n_foci=12, rng=0)
     assert len(truth) and all(abs(mark["amplitude"]) > 1e-6 for mark in truth.extras)
     assert raw.ch_names[1] not in set().union(*truth.ch_names)
+
+
+def test_the_backgrounds_of_a_sick_brain():
+    def simulate(state):
+        options = dict(rate=0, artefacts=False, sfreq=200, state=state, rng=0)
+        return simulate_raw("eeg", 60, **options)[0].get_data()
+
+    def by_second(x):
+        return x.reshape(len(x), 60, -1).std(axis=2).mean(axis=0)
+
+    def slowness(x):
+        return x.std() / np.diff(x).std()
+
+    awake = simulate("awake")
+    assert simulate("suppressed").std() < awake.std() / 2
+    assert slowness(simulate("slow")) > 1.3 * slowness(awake)
+    low, high = np.quantile(by_second(simulate("discontinuous")), [0.1, 0.9])
+    assert high > 3 * low
+
+
+@pytest.mark.parametrize("name", ["ears", "tugs", "chewing"])
+def test_restlessness_is_added_only_when_named(name):
+    calm, restless = (
+        simulate_raw("eeg", 60, rate=0, artefacts=artefacts, rng=0)[0].get_data()
+        for artefacts in (False, [name])
+    )
+    assert np.abs(restless - calm).max() > 2 * calm.std()

@@ -41,6 +41,7 @@ def rewrite(path, old, new):
     ],
     ids=lambda classifier: type(classifier).__name__,
 )
+@pytest.mark.filterwarnings("ignore:The detector was adapted")
 def test_round_trip(simulated, path, classifier):
     raw, truth = simulated("seeg")
     finder = candidates.DecayingMaxMin(8.0)
@@ -58,16 +59,16 @@ def test_round_trip(simulated, path, classifier):
 
 
 @pytest.mark.parametrize("kind", ["intracranial", "scalp"])
-def test_a_file_of_format_1_still_gives_its_scores(kind):
+@pytest.mark.parametrize("name", ["v1", "v1-unfitted", "v2"])
+def test_a_released_file_still_gives_its_scores(name, kind, path):
     """If this fails, stored detectors have changed: add a new slot, don't edit one."""
     names = "Fp1 F7 T7 P7 O1 F3 C3 P3 Cz".split() if kind == "scalp" else None
     channel = "T7" if kind == "scalp" else "LA2"
     raw = planted([(4.0 * n, {channel: 0.08 * n}) for n in range(1, 7)], names=names)
     raw.set_channel_types(dict.fromkeys(names or [], "eeg"))
-    spikes = (
-        read_detector(DATA / "detector-v1.npz").set_params(threshold=0.05).predict(raw)
-    )
-    expected = json.loads((DATA / "detector-v1-marks.json").read_text())[kind]
+    read_detector(DATA / f"detector-{name}.npz").save(path)  # which must lose nothing
+    spikes = read_detector(path).set_params(threshold=0.05).predict(raw)
+    expected = json.loads((DATA / f"detector-{name}-marks.json").read_text())[kind]
     assert_allclose(spikes.onset, expected["onset"])
     assert_allclose(extra(spikes, "score"), expected["score"], atol=1e-3)
 
@@ -106,7 +107,8 @@ def test_another_scikit_learn_gets_a_warning(path):
 
 def test_newer_files(path):
     for old, new in [
-        ('"format_version": 1', '"format_version": 2'),
+        ('"format_version": 2', '"format_version": 3'),
+        ('"models": 2', '"models": 3'),
         ("DecayingMaxMin", "Future"),
     ]:
         SpikeDetector(candidates=candidates.DecayingMaxMin()).save(path, overwrite=True)

@@ -1,7 +1,16 @@
 import mne
 import numpy as np
 import pytest
-from helpers import Height, extra, noise, peaks, raw_from, shafts, triangle
+from helpers import (
+    Height,
+    assert_same_marks,
+    extra,
+    noise,
+    peaks,
+    raw_from,
+    shafts,
+    triangle,
+)
 from numpy.testing import assert_allclose
 from sklearn.base import clone
 from sklearn.ensemble import RandomForestClassifier
@@ -10,7 +19,7 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.svm import LinearSVC
 from sklearn.utils.validation import check_is_fitted
 
-from mne_spikes import SpikeDetector, candidates, detect_spikes
+from mne_spikes import SpikeDetector, candidates, detect_spikes, read_detector
 from mne_spikes.evaluation import score_spikes
 from mne_spikes.simulation import simulate_raw
 
@@ -38,6 +47,7 @@ class Recorder:
 
 
 @pytest.mark.parametrize("kind", ["eeg", "seeg"])
+@pytest.mark.filterwarnings("ignore:The detector was adapted")
 def test_twenty_marks_do_no_harm(kind):
     before, after = [], []
     for seed in range(3):
@@ -50,10 +60,9 @@ def test_twenty_marks_do_no_harm(kind):
     assert np.mean(after) >= np.mean(before)
 
 
-@pytest.mark.parametrize("kind", ["eeg", "seeg"])
-def test_twenty_marks_teach_a_new_shape(kind):
-    raw, _ = simulate_raw(kind, 240, sfreq=250, rate=0, artefacts=False, rng=4)
-    x, times = raw.get_data(), np.arange(3.0, 237, 3.3)
+def with_bursts(kind, seed=4, seconds=240):
+    raw, _ = simulate_raw(kind, seconds, sfreq=250, rate=0, artefacts=False, rng=seed)
+    x, times = raw.get_data(), np.arange(3.0, seconds - 3, 3.3)
     sd = x[1].std()
     for time in times:  # a burst that no shipped model should call a spike
         t = raw.times - time
@@ -61,12 +70,53 @@ def test_twenty_marks_teach_a_new_shape(kind):
             [0.6, 1, 0.5],
             5 * sd * np.cos(2 * np.pi * 8 * t) * np.exp(-((t / 0.22) ** 2)),
         )
-    raw, truth = mne.io.RawArray(x, raw.info), mne.Annotations(times, 0, "spike")
-    assert f1_after(raw, truth, SpikeDetector(), times[19]) < 0.2
-    assert (
-        f1_after(raw, truth, SpikeDetector().fit(raw, careless(truth[:20])), times[19])
-        > 0.8
+    return mne.io.RawArray(x, raw.info), mne.Annotations(times, 0, "spike")
+
+
+@pytest.mark.parametrize("kind", ["eeg", "seeg"])
+def test_twenty_marks_teach_a_new_shape(kind, tmp_path):
+    raw, truth = with_bursts(kind)
+    assert f1_after(raw, truth, SpikeDetector(), truth.onset[19]) < 0.2
+    with pytest.warns(RuntimeWarning, match="only 1 recording.*same patient alone"):
+        fitted = SpikeDetector().fit(raw, careless(truth[:20]))
+    assert f1_after(raw, truth, fitted, truth.onset[19]) > 0.8
+    fitted.save(tmp_path / "a.npz")
+    assert_same_marks(
+        read_detector(tmp_path / "a.npz").predict(raw), fitted.predict(raw)
     )
+
+
+def test_three_patients_are_tested_on_each_other_and_get_no_warning():
+    raws, truths = zip(
+        *(with_bursts("seeg", seed, 50) for seed in range(3)), strict=True
+    )
+    fitted = SpikeDetector().fit(list(raws), list(truths))
+    assert f1_after(*with_bursts("seeg", 9, 60), fitted, 0) > 0.8
+
+
+def test_the_shipped_model_is_kept_where_it_is_right(recording, log):
+    raw, _ = recording
+    marks = detect_spikes(raw)
+    assert_same_marks(SpikeDetector().fit(raw, marks[:25]).predict(raw), marks)
+    assert "the shipped model is kept" in log()
+
+
+def test_marks_that_teach_nothing_true_change_nothing(simulated):
+    raw, _ = simulated("eeg")
+    expected = detect_spikes(raw)
+    by_chance = np.random.default_rng(0).uniform(5, 95, 8)
+    marks = mne.Annotations([*peaks(expected), *by_chance], 0, "spike")
+    assert_same_marks(
+        SpikeDetector(verbose="error").fit(raw, marks).predict(raw), expected
+    )
+
+
+def test_too_few_of_either_class_get_a_warning(simulated):
+    raw, truth = simulated("seeg")
+    with pytest.warns(RuntimeWarning, match="Only 3 marked spikes"):
+        SpikeDetector(classifier=Recorder()).fit(raw, truth[:3])
+    with pytest.warns(RuntimeWarning, match="what is not a spike, which is too few"):
+        SpikeDetector(classifier=Recorder()).fit(raw, truth, reviewed=(0, 2))
 
 
 @pytest.mark.parametrize(
@@ -90,6 +140,7 @@ def test_any_classifier_on_many_recordings(simulated, slots):
     assert not hasattr(detector.classifier, "classes_")
 
 
+@pytest.mark.filterwarnings("ignore:Only 3 marked spikes")
 def test_only_reviewed_spans_give_negatives(log):
     x = noise(2, 200, 200)
     for time in range(5, 200, 10):
@@ -120,6 +171,7 @@ def test_a_kind_that_was_not_fitted(simulated):
         SpikeDetector(classifier=Recorder()).fit(*depth).predict(scalp)
 
 
+@pytest.mark.filterwarnings("ignore:The detector was adapted")
 def test_estimator_manners(simulated):
     raw, truth = simulated("seeg")
     detector = SpikeDetector(candidates=candidates.DecayingMaxMin(9.0), threshold=0.6)

@@ -1,6 +1,7 @@
 """Numbers as a reader would say them."""
 
 import math
+from collections.abc import Iterable
 
 
 def counted(count: int, noun: str) -> str:
@@ -20,3 +21,9 @@ def number(value: float) -> str:
     if math.isnan(value):
         return "–"
     return f"{value:,.0f}" if abs(value) >= 9.95 else f"{value:.2g}"
+
+
+def joined(words: Iterable[str]) -> str:
+    """List words with commas, and "and" before the last."""
+    *others, last = words
+    return f"{', '.join(others)} and {last}" if others else last

@@ -1,0 +1,273 @@
+"""A recording's conclusion, in a neurophysiologist's words."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import mne
+import numpy as np
+import pandas as pd
+
+from .._detector import as_detector
+from .._recording.choice import is_meg
+from .._recording.labels import short_names
+from .._utils.params import method_or_detector
+from .._utils.wording import counted, joined, length, number
+from ._findings import Findings, gather_findings
+from ._foci import Focus
+from ._seizures import describe_seizure
+from ._spikes import NOWHERE
+
+_COLUMNS = {
+    **dict.fromkeys(["side", "region", "pattern"], object),
+    "count": int,
+    "per_minute": float,
+    "shape": object,
+    "frequency": float,
+    "channel": object,
+    "lags": object,
+}
+MOST_FOCI = 6  # that are put into words
+_MOST_SEIZURES = 5
+_MEASURABLE = 0.005  # seconds of lag
+_NOT_RULED_OUT = "This does not rule out epilepsy."
+
+
+@dataclass(frozen=True, eq=False)
+class SpikeSummary:
+    """What a recording's marks amount to. ``str`` gives it in words.
+
+    Attributes
+    ----------
+    verdict : "spikes" | "doubtful" | "none"
+        "doubtful" is no more than spike-free EEG gets, and "none" is no marks.
+    foci : pandas.DataFrame
+        Strongest first, and empty unless the verdict is "spikes".
+    """
+
+    verdict: str
+    foci: pd.DataFrame
+    _sentences: tuple[str, ...]
+
+    def __str__(self) -> str:
+        return "\n".join(self._sentences)
+
+    def __repr__(self) -> str:
+        return f"<SpikeSummary | {self._sentences[0]}>"
+
+
+@method_or_detector
+def summarize_spikes(
+    raw: mne.io.BaseRaw, spikes: mne.Annotations | None = None, detector: Any = None
+) -> SpikeSummary:
+    """Say whether a recording has spikes, and if so where and of what kind.
+
+    A detector's marks are weighed against what spike-free EEG of that length gets.
+    A reader's marks, and those confirmed in a review, are taken as true. Seizures
+    that the recording's annotations name are left out.
+
+    Parameters
+    ----------
+    raw : mne.io.Raw
+        The recording.
+    spikes : mne.Annotations | None
+        Anyone's marks; None takes those attached to the recording.
+    detector : SpikeDetector | str | None
+        What made the marks. With it, only the time that it could use counts, which
+        takes a pass over the recording. Marks of any other than the default detector
+        take one more, since only its scores can be weighed.
+
+    Returns
+    -------
+    summary : object
+        ``str(summary)`` is the report's opening. ``summary.verdict`` is ``"spikes"``,
+        ``"doubtful"`` (no more than spike-free EEG gets) or ``"none"`` (no marks).
+        ``summary.foci`` is a DataFrame with a row for each focus, strongest first,
+        and none unless the verdict is ``"spikes"``: ``side`` (left, right, midline or
+        generalized), ``region`` (a lobe, or inside the skull an electrode),
+        ``pattern`` (isolated, runs or periodic), ``count``, ``per_minute``, ``shape``
+        (spike, sharp wave, polyspike or spike-and-wave), ``frequency`` (Hz, of runs
+        and periodic discharges), ``channel`` (where they are largest), and inside the
+        skull ``lags`` (s, by contact). What can't be told is missing.
+    """
+    detector = None if detector is None else as_detector(detector)
+    return summarize(gather_findings(raw, spikes, detector))
+
+
+def summarize(findings: Findings) -> SpikeSummary:
+    """Tabulate findings, and put them into words."""
+    names = findings.spikes.excerpts.names
+    lines = [
+        (focus.side, focus.region, focus.pattern, count, count / findings.minutes)
+        + (focus.shape, focus.frequency, names[focus.row])
+        + ({names[row]: lag for row, lag in focus.lags.items()} or None,)
+        for focus in findings.foci
+        for count in [len(focus.members)]
+    ]
+    foci = pd.DataFrame(lines, columns=list(_COLUMNS), dtype=object).astype(_COLUMNS)
+    return SpikeSummary(findings.verdict, foci, tuple(sentences(findings)))
+
+
+def sentences(findings: Findings) -> list[str]:
+    """Give the headline, and then what bears it out or limits it."""
+    lines = [_headline(findings), *_counts(findings)]
+    lines += [describe_focus(findings, focus) for focus in findings.foci[:MOST_FOCI]]
+    if len(findings.foci) > MOST_FOCI:
+        lines.append(
+            f"The {len(findings.foci) - MOST_FOCI} weaker foci are not listed."
+        )
+    return lines + _rest(findings) + _seizures(findings) + _limits(findings)
+
+
+def place(findings: Findings, focus: Focus) -> str:
+    """Name a focus's place in a few words, such as "left temporal"."""
+    if focus.side == "generalized":
+        return focus.side
+    name = _name(findings, focus.row)
+    if focus.region == findings.spikes.excerpts.names[focus.row]:
+        return f"channel {name}"
+    if not findings.spikes.excerpts.on_scalp[focus.row]:
+        side = f", {focus.side}" if focus.side else ""
+        return f"{focus.region} ({name}{side})"
+    return f"{focus.side} {focus.region}"
+
+
+def _name(findings: Findings, row: int) -> str:
+    return short_names(findings.spikes.excerpts.names)[row]
+
+
+def _headline(findings: Findings) -> str:
+    between = " outside the noted seizures" * bool(findings.seizures)
+    if not findings.minutes:
+        return f"No EEG could be analysed{between}. {_NOT_RULED_OUT}"
+    if findings.verdict == "none":
+        verb = "found" if findings.was_detected else "marked"
+        where = between or " in the analysed time" * bool(findings.n_outside)
+        return f"No spikes were {verb}{where}. {_NOT_RULED_OUT}"
+    if findings.verdict == "doubtful":
+        marks = counted(len(findings.spikes), "doubtful mark")
+        return (
+            f"No convincing spikes{between}: {marks}, no more than spike-free EEG of "
+            f"this length can get. {_NOT_RULED_OUT}"
+        )
+    if not findings.foci:
+        return "There are spikes, but their place can't be told."
+    first, *others = findings.foci
+    if not others:
+        kind = "Periodic discharges" if first.pattern == "periodic" else "Spikes"
+        runs = " in runs" * (first.pattern == "runs")
+        return f"{kind}{runs}: {place(findings, first)}."
+    places = [place(findings, focus) for focus in findings.foci[:3]]
+    places += [f"{len(others) - 2} more"] * (len(others) > 2)
+    return f"Spikes from {len(findings.foci)} foci: {joined(places)}."
+
+
+def _counts(findings: Findings) -> list[str]:
+    if not findings.minutes:
+        return []
+    total, n_true = len(findings.spikes), int(np.isposinf(findings.log_odds).sum())
+    channels = counted(sum(bool(s.seconds) for s in findings.coverage.rows), "channel")
+    text = f"{counted(total, 'mark')} in {length(60 * findings.minutes)} on {channels}."
+    if n_true == total > 0:
+        return [f"{text} They are not a detector's alone, so are taken as true."]
+    if n_true:
+        return [f"{text} Of these, {n_true:,} from a reader are taken as true."]
+    return [text + " No reader has confirmed them." * bool(total)]
+
+
+def describe_focus(findings: Findings, focus: Focus) -> str:
+    """Say what a focus's discharges are like."""
+    count, name = len(focus.members), _name(findings, focus.row)
+    shapes = {"spike-and-wave": "spike-and-wave discharge", None: "discharge"}
+    what = counted(count, shapes.get(focus.shape) or str(focus.shape))
+    timing = {
+        "isolated": "isolated",
+        "runs": f"in runs at {focus.frequency:.2g} Hz",
+        "periodic": f"periodic at {focus.frequency:.2g} Hz",
+    }[focus.pattern]
+    where = place(findings, focus)
+    text = (
+        f"{where[0].upper()}{where[1:]}: {what} ({number(count / findings.minutes)} a "
+        f"minute), {timing}"
+    )
+    if focus.lags:
+        return f"{text}. {_spread(findings, focus)}"
+    if focus.side == "generalized":
+        return f"{text}, with a {focus.region} maximum." if focus.region else f"{text}."
+    return f"{text}." if name in where else f"{text}, largest at {name}."
+
+
+def _spread(findings: Findings, focus: Focus) -> str:
+    lags = {_name(findings, row): lag for row, lag in focus.lags.items()}
+    first = [name for name in lags if lags[name] < _MEASURABLE]
+    later = [
+        f"{name} ({1e3 * lags[name]:.0f} ms later)"
+        for name in lags
+        if name not in first
+    ]
+    if len(lags) == 1:
+        return f"Most show on {first[0]} alone."
+    if not later:
+        return f"They peak together on {joined(first)}."
+    return f"They peak first on {joined(first)}, and spread to {joined(later)}."
+
+
+def _rest(findings: Findings) -> list[str]:
+    if not findings.foci:
+        return []
+    times = np.concatenate([findings.spikes.time[f.members] for f in findings.foci])
+    rest = len(findings.spikes) - len(times)
+    return [
+        "The one other mark shows no further focus."
+        if rest == 1
+        else f"The {rest:,} other marks show no further focus."
+    ] * bool(rest)
+
+
+def _seizures(findings: Findings) -> list[str]:
+    seizures, duration = findings.seizures, findings.spikes.raw.duration
+    lines = [describe_seizure(each, duration) for each in seizures[:_MOST_SEIZURES]]
+    if len(seizures) > _MOST_SEIZURES:
+        lines.append(
+            f"It notes {counted(len(seizures) - _MOST_SEIZURES, 'more seizure')}."
+        )
+    if seizures:
+        marks = counted(findings.n_ictal, "mark")
+        lines.append(f"That time, with its {marks}, is left out of all rates and foci.")
+    return lines
+
+
+def _limits(findings: Findings) -> list[str]:
+    """Say what can't be told, and why."""
+    spikes, lines = findings.spikes, []
+    groups = spikes.excerpts.layout.groups
+    if findings.n_outside:
+        marks = counted(findings.n_outside, "mark")
+        lines.append(f"Not counted: {marks} in time that was not analysed.")
+    if unplaced := int((spikes.row == NOWHERE).sum()):
+        lines.append(
+            f"Counted but not placed: {counted(unplaced, 'mark')} on no usable channel."
+        )
+    if sideless := [focus for focus in findings.foci if focus.side is None]:
+        on_scalp = spikes.excerpts.on_scalp[sideless[0].row]
+        cause = (
+            "have neither 10-20 names nor positions"
+            if on_scalp
+            else "have no positions off the midline"
+        )
+        lines.append(f"The side can't be told, since the electrodes {cause}.")
+    if any(is_meg(group.family) for group in groups):
+        lines.append(
+            "MEG was weighed as if it were EEG, and its fields are largest beside "
+            "their sources."
+        )
+    elif any(g.sensors.kind == "scalp" and len(g.recorded) < 8 for g in groups):
+        lines.append(
+            "With so few scalp channels, a place is only that of an electrode."
+        )
+    ictal = sum(each.stop - each.start for each in findings.seizures)
+    if 0 < 60 * findings.minutes < 0.8 * (spikes.raw.duration - ictal):
+        lines.append(
+            f"Only {length(60 * findings.minutes)} of {length(spikes.raw.duration)} "
+            "could be analysed."
+        )
+    return lines

@@ -1,0 +1,1 @@
+"""What the shipped models learn from, and how. `train_models.py` runs it."""
