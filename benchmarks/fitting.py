@@ -1,14 +1,18 @@
-"""Show what fitting to 20 marks does on the rest of a simulated recording.
+"""Show what fitting to 20 marks does on the rest of a recording.
+
+The last line is for real backgrounds, which it downloads.
 
 python benchmarks/fitting.py
 """
 
+from itertools import product
+
 import mne
 import numpy as np
 
-from mne_spikes import SpikeDetector
+from mne_spikes import SpikeDetector, datasets
 from mne_spikes.evaluation import score_spikes
-from mne_spikes.simulation import simulate_raw
+from mne_spikes.simulation import inject_spikes, simulate_raw
 
 SEEDS = range(6)
 # Waves that the shipped models were taught to leave alone, in background SDs.
@@ -45,6 +49,17 @@ def before_and_after(raw, times):
     ]
 
 
+def real_halves():
+    """Give the F1 on second halves, unfitted and fitted to the first."""
+    for subject, seed in product((8, 9), range(4)):
+        background = mne.io.read_raw(datasets.fetch_file(f"eegmat/Subject0{subject}_1.edf"))
+        raw, truth = inject_spikes(background, rate=15, rng=seed)
+        half = raw.duration / 2
+        fitted = SpikeDetector().fit(raw, truth[truth.onset < half], (0, half))
+        rest = (half, raw.duration)
+        yield [each.score(raw, truth, rest) for each in (SpikeDetector(), fitted)]
+
+
 if __name__ == "__main__":
     mne.set_log_level("error")
     for kind in ("eeg", "seeg"):
@@ -52,3 +67,5 @@ if __name__ == "__main__":
             cases = (odd(kind, n, shape) if shape else usual(kind, n) for n in SEEDS)
             before, after = np.mean([before_and_after(*case) for case in cases], axis=0)
             print(f"{kind:5}{name:15} F1 {before:.2f}, fitted {after:.2f}")
+    before, after = np.mean(list(real_halves()), axis=0)
+    print(f"real, first half     F1 {before:.2f}, fitted {after:.2f}")

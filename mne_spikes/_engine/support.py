@@ -19,6 +19,7 @@ _SUPPORTERS = 5  # only the best count, so that many weak ones add up to nothing
 _GAIN = 2.0  # log-odds, for each e-fold of one plus their support
 # Chance offers more look-alikes in a longer past, so older ones must be surer.
 _RECENT = 10.0  # seconds
+_SMALLER = 2.5
 _SUREST = 9.0  # log-odds
 # Polyspikes differ in shape from one to the next, but keep their field.
 _SAME_FIELD, _FIELD_WORTH = 0.85, 0.5
@@ -90,8 +91,10 @@ def supported(
             if age < _APART:
                 continue
             weight = _above(likeness, alike)
-            n_alike += weight
-            difference += weight * (bounded[j] - bounded[k])
+            # Much smaller waves say nothing against it, however doubtful they are.
+            if _SMALLER * size[j] > size[k] or bounded[j] > bounded[k]:
+                n_alike += weight
+                difference += weight * (bounded[j] - bounded[k])
             if has_field and age > _TAIL:
                 weight = max(weight, _FIELD_WORTH * _above(overlap, _SAME_FIELD))
             if weight > 0:

@@ -97,14 +97,14 @@ def _svg(traces: Traces, step: float, scale: str, ecg: np.ndarray | None) -> str
         f'<path d="M{_MARGIN} {foot - _ROW}v{_ROW}h{_SECOND}" stroke="{INK}" '
         'fill="none"/>',
         _text(_MARGIN - 4, foot - 6, scale, "end"),
-        _text(_MARGIN + _SECOND + 4, foot, "1 s"),
+        _text(_MARGIN + _SECOND, foot - 3, "1 s", "end"),
     ]
     for n, (label, trace, is_red) in enumerate(zip(labels, x, red, strict=True)):
         y = (n + 2) * _ROW
         parts += [_text(_MARGIN - 4, y + 4, label[:14], "end"), _path(trace, y, is_red)]
     return (
         f'<svg viewBox="0 0 {width + 10:g} {height}" width="{width + 10:g}" '
-        'font-size="10" role="img" style="max-width:100%;background:white">'
+        'font-size="10" role="img" style="max-width:100%;vertical-align:top">'
         f"{''.join(parts)}</svg>"
     )
 

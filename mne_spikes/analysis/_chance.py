@@ -22,7 +22,7 @@ _FEWEST = 2  # one mark alone is never enough
 # False marks a minute with at least each of these log-odds: over the whole scalp, and
 # at one site inside the skull. They are above the usual rates, to allow for sleep.
 _LEVELS = np.array([0, 1, 2, 2.5, 3, 4, 5, 6])
-_ON_SCALP = np.array([1.2, 0.35, 0.04, 0.012, 0.005, 0.002, 0.001, 0.0005])
+_ON_SCALP = np.array([1.2, 0.35, 0.035, 0.007, 0.003, 0.0015, 0.001, 0.0005])
 _AT_A_SITE = np.array([0.45, 0.17, 0.08, 0.06, 0.04, 0.018, 0.006, 0.0018])
 _SAME_EVENT = 0.1  # seconds
 

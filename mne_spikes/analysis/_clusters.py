@@ -4,14 +4,21 @@ from dataclasses import replace
 
 import mne
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import ndimage
 
 from .._marks.annotations import annotations_for, onsets
+from .._signal.filters import SFREQ
 from ._contact_foci import group_by_site
 from ._grouping import find_kinds
-from ._shapes import Shapes, match
+from ._shapes import Shapes, match, unit_rows
 from ._spikes import NOWHERE, OUTLIER, Spikes, place_spikes, spread
 
 _MOST_TO_LEARN_FROM = 1000
+_MOST_TO_COMPARE = 100
+_WHOLE, _PHASES = round(0.3 * SFREQ), round(0.12 * SFREQ)  # samples on each side
+_ONE_COMPLEX = 0.65
+_SAME_PHASE = 3  # samples
 _FEWEST = 3  # spikes of a kind
 _SAME_DISCHARGE = 0.04  # seconds
 
@@ -77,7 +84,34 @@ def find_clusters(spikes: Spikes) -> np.ndarray:
         best = fit.argmax(axis=1)
         is_member = fit.max(axis=1) > kinds.floors[best]
         labels[placed[batch]] = np.where(is_member, best, OUTLIER)
-    return _by_size(_part_distant_sites(spikes, labels))
+    return _by_size(_part_distant_sites(spikes, _join_phases(spikes, _by_size(labels))))
+
+
+def _join_phases(spikes: Spikes, labels: np.ndarray) -> np.ndarray:
+    """Join kinds whose whole complexes agree, once one is moved to fit the other.
+
+    Kinds are told apart by 0.1 s round the mark, and a complex has several of those.
+    """
+    kept: dict[int, np.ndarray] = {}
+    for label in range(labels.max() + 1):
+        members = spread(np.flatnonzero(labels == label), _MOST_TO_COMPARE)
+        windows = spikes.excerpts.windows(spikes.time[members], _WHOLE + _PHASES)
+        mean = sum(np.nan_to_num(x).sum(axis=0, dtype=float) for _, x in windows)
+        mean -= ndimage.uniform_filter1d(mean, _WHOLE + 1)
+        fits = {other: _best_cosine(kept[other], mean) for other in kept}
+        if fits and max(fits.values()) > _ONE_COMPLEX:
+            labels[labels == label] = max(fits, key=fits.__getitem__)
+        else:
+            kept[label] = mean
+    return labels
+
+
+def _best_cosine(a: np.ndarray, b: np.ndarray) -> float:
+    middle = unit_rows(a[:, _PHASES:-_PHASES].ravel())
+    moved = sliding_window_view(b, 2 * _WHOLE + 1, axis=1).swapaxes(0, 1)
+    fits = unit_rows(moved.reshape(len(moved), -1)) @ middle
+    # Kinds that were marked on the same phase differ in earnest.
+    return float(fits.max()) * (abs(int(fits.argmax()) - _PHASES) > _SAME_PHASE)
 
 
 def _part_distant_sites(spikes: Spikes, labels: np.ndarray) -> np.ndarray:

@@ -19,9 +19,9 @@ from ._averages import (
 )
 from ._clusters import with_clusters
 from ._scalp_foci import side_of
+from ._scanning import Scanner
 from ._sites import has_own_positions
 from ._spikes import Spikes, place_spikes, spread
-from ._uncertainty import Scanner
 
 _FEWEST_ELECTRODES = 8
 _PEAK_WITHIN = (-0.026, 0.001)  # seconds; a stronger field after zero is a later phase
@@ -157,7 +157,7 @@ def _electrodes(spikes: Spikes) -> mne.Info:
 
 def fit_sphere(sensors: mne.Info, recorded: mne.Info) -> mne.bem.ConductorModel:
     """Fit a head of four layers to the electrodes, or for MEG to the head's shape."""
-    if "eeg" in sensors:
+    if len(mne.pick_types(sensors, eeg=True)):
         return mne.make_sphere_model("auto", "auto", sensors, verbose="error")
     with suppress(ValueError, RuntimeError):  # too few points were digitised
         return mne.make_sphere_model("auto", "auto", recorded, verbose="error")
@@ -180,15 +180,16 @@ def fit_dipoles(
             sources.reasons[label] = reason
             continue
         flank, cov = _rising_flank(averages[label], noise, sensors)
-        dipole, _ = mne.fit_dipole(flank, cov, scanner.bem, trans, verbose="error")
-        fields = _fields_at(own, flank)
-        radius = scanner.radius(dipole.pos[0], flank, cov, fields)
+        place, radius = scanner.locate(flank, cov, _fields_at(own, flank))
         if radius > _WIDEST:
             sources.reasons[label] = (
                 f"Its place is unstable: it moves by {1e3 * radius:.0f} mm when the "
                 "spikes are resampled. More or clearer spikes would steady it."
             )
             continue
+        dipole, _ = mne.fit_dipole(
+            flank, cov, scanner.bem, trans, pos=place, min_dist=0, verbose="error"
+        )
         sizes = dict.fromkeys(["radius", "depth", "long", "trans"], radius)
         sizes["vol"] = 4 / 3 * np.pi * radius**3
         dipole.conf.update({name: np.array([size]) for name, size in sizes.items()})

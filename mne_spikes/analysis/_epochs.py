@@ -58,7 +58,7 @@ def make_epochs(
     tmin, tmax : float
         The start and end of an epoch, in seconds from the peak.
     align : bool
-        Whether to move each spike by up to 60 ms, to where it best fits its
+        Whether to move each spike by up to 0.1 s, to where it best fits its
         cluster's average. Marks that have no clusters are clustered first.
     **kwargs
         For `mne.Epochs`, such as ``picks``, ``preload`` or ``baseline``, which here

@@ -18,13 +18,13 @@ _AFTER_WAVE = 0.5  # seconds in which a mark may be part of another's complex
 _OFF_MIDLINE = 0.01  # metres
 # Shares of the first focus's count that may be its own, with an odd field:
 _STRAYS, _FRAGMENTS = 0.05, 0.25  # on its side, and if either is generalized
-_DOUBT = 1.0  # log-odds; each further focus is another chance to be wrong
+_DOUBT = 1.0  # log-odds; a further focus is another chance to err
 _FEWEST_TO_TIME = 8
 
 
 @dataclass(frozen=True, eq=False)
 class Focus:
-    """Discharges of one place. ``members`` index the spikes, and rows their excerpts."""
+    """Discharges of one place, as indices of spikes and rows of their excerpts."""
 
     members: np.ndarray
     side: str | None
@@ -62,6 +62,10 @@ def _on_scalp(
         return []
     found = scalp_foci(spikes, group, first_row)
     found.sort(key=lambda each: -_weight(log_odds[each.members]))
+    # In a long recording, false marks may outnumber the few sure ones.
+    found = [f for f in found if beats_chance(log_odds[f.members], minutes)] or sorted(
+        found, key=lambda each: -_weight(2 * log_odds[each.members] - 4)
+    )
     foci: list[Focus] = []
     for members, side, lobe, row in found:
         if foci:

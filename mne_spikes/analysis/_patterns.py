@@ -1,7 +1,7 @@
 """Name the timing and the shape of a focus's discharges, as SCORE and ACNS 2021 do."""
 
 import numpy as np
-from scipy import ndimage, signal
+from scipy import ndimage
 
 from .._detection.excerpts import heights
 from .._signal.filters import SFREQ
@@ -11,6 +11,7 @@ _RHYTHMIC, _RUN, _SLOWEST = 0.4, 0.6, 4.0  # the longest interval of each, in se
 _FEWEST_CYCLES = 6
 _MOST_TO_READ = 100
 _REACH, _NEAR = round(0.5 * SFREQ), round(0.04 * SFREQ)
+_POLY = round(0.15 * SFREQ)
 _LONGEST_SPIKE = 0.07  # seconds; anything longer is a sharp wave
 
 
@@ -85,10 +86,7 @@ def _upright(x: np.ndarray) -> np.ndarray:
 
 def _count_spikes(x: np.ndarray) -> int:
     """Count the narrow peaks within 0.15 s that are comparable with the main one."""
-    near = x[_REACH - 5 * _NEAR : _REACH + 5 * _NEAR + 1]
-    _, found = signal.find_peaks(
-        near, prominence=0, wlen=2 * _NEAR + 1, width=(0, _NEAR)
-    )
-    inner = np.abs(found["left_ips"] + found["right_ips"] - 10 * _NEAR) < 7.5 * _NEAR
-    sizes = found["prominences"][inner]
-    return int(np.sum(sizes > 0.5 * sizes.max(initial=0)))
+    tall = x - ndimage.grey_opening(x, _NEAR + 3)
+    is_top = x == ndimage.maximum_filter1d(x, _NEAR + 1)
+    sizes = (tall * is_top)[_REACH - _POLY : _REACH + _POLY + 1]
+    return int(np.sum(sizes > 0.5 * sizes.max()))

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from .._detection.excerpts import SLACK, heights
+from .._detection.excerpts import heights
 from .._signal.filters import SFREQ
 from ._spikes import NOWHERE, Spikes, spread
 
-SHIFT = round(SLACK * SFREQ)  # samples by which a spike may move to fit a template
+SHIFT = round(0.1 * SFREQ)  # samples that a mark may move: it may be on another phase
 _HALF = round(0.05 * SFREQ)  # samples on each side of the peak that are compared
 WIDTH = 2 * _HALF + 1
 _MIDDLE = round(0.3 * SFREQ)

@@ -144,7 +144,7 @@ def _headline(findings: Findings) -> str:
         where = between or " in the analysed time" * bool(findings.n_outside)
         return f"No spikes were {verb}{where}. {_NOT_RULED_OUT}"
     if findings.verdict == "doubtful":
-        marks = counted(len(findings.spikes), "doubtful mark")
+        marks = counted(len(findings.spikes), "mark")
         return (
             f"No convincing spikes{between}: {marks}, no more than spike-free EEG of "
             f"this length can get. {_NOT_RULED_OUT}"

@@ -47,6 +47,12 @@ def _draw_scalp(
     angle = np.arctan2(front, right)
     places = 0.1 * radius[:, None] * np.column_stack([np.cos(angle), np.sin(angle)])
     values, names = values[shown], labels(group.recorded)[shown]
+    # Gradiometers come in pairs at one place, of which the larger is drawn.
+    order = np.argsort(-np.abs(values))
+    kept = np.sort(
+        order[np.unique(places[order].round(4), axis=0, return_index=True)[1]]
+    )
+    places, values, names = places[kept], values[kept], names[kept]
     options = dict(contours=0, sphere=0.1, res=128, extrapolate="head", show=False)
     image, _ = mne.viz.plot_topomap(
         values, places, axes=axes, cmap=cmap, vlim=vlim, **options

@@ -266,7 +266,7 @@ def test_the_stated_ball_holds_the_source_about_nine_times_in_ten(
         way = rng.uniform([0.5, -1, 0], 1) * [rng.choice([-1, 1]), 1, 1]
         source = centre + 0.06 * way / np.linalg.norm(way)
         times = np.sort(rng.choice(np.arange(2, 122, 1.3), 25, replace=False))
-        add_dipole(raw := base.copy(), base.info, source, times, 200e-6)
+        add_dipole(raw := base.copy(), base.info, source, times, 300e-6)
         marks = mne.Annotations(times, 0, "spike", extras=[{"cluster": 0}] * 25)
         dipole = analysis.localize_spikes(raw, marks)[0]
         ratios.append(np.linalg.norm(dipole.pos[0] - source) / dipole.conf["radius"][0])

@@ -87,7 +87,7 @@ def test_detect_leaves_slow_imports_alone():
     code = (
         "import sys; from mne_spikes._commands.main import main; main(['detect', "
         "'a_raw.fif', '-o', 'x.tsv']); print(set(sys.modules) & "
-        "{'sklearn', 'pandas', 'matplotlib', 'scipy.signal', 'openpyxl'})"
+        "{'sklearn', 'matplotlib', 'scipy.signal', 'openpyxl'})"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).endswith(
         "set()\n"

@@ -146,10 +146,13 @@ def test_extreme_rates(clean, sfreq):
     from scipy.interpolate import CubicSpline
 
     raw, marks, _ = clean
-    part = raw.copy().crop(0, 40).filter(None, 45, h_trans_bandwidth=5)
-    x = CubicSpline(part.times, part.get_data(), axis=1)(np.arange(0, 40, 1 / sfreq))
+    seconds = 160 if sfreq < 1000 else 40  # so that one mark does not decide
+    part = raw.copy().crop(0, seconds).filter(None, 45, h_trans_bandwidth=5)
+    x = CubicSpline(part.times, part.get_data(), axis=1)(
+        np.arange(0, seconds, 1 / sfreq)
+    )
     found = detect_spikes(raw_from(x, raw.ch_names, sfreq, raw.get_channel_types()))
-    assert score_spikes(raw, marks, found, reviewed=(0, 39)).f1 >= 0.9
+    assert score_spikes(raw, marks, found, reviewed=(0, seconds - 1)).f1 >= 0.9
 
 
 @pytest.mark.parametrize("gain", [1e-3, 1e3, 1e6])

@@ -67,7 +67,7 @@ def test_periodic_discharges_lead_with_the_left_temporal_region(public_file):
     labels = extra(
         analysis.cluster_spikes(raw, SpikeDetector().predict(raw)), "cluster"
     )
-    assert np.mean(labels == 0) > 0.8 and np.mean(labels > 0) < 0.1
+    assert np.mean(labels == 0) > 0.85
 
 
 def test_depth_recording_leads_with_its_shaft(public_file):

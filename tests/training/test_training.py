@@ -68,7 +68,7 @@ def with_bursts(kind, seed=4, seconds=240):
         t = raw.times - time
         x[:3] += np.outer(
             [0.6, 1, 0.5],
-            5 * sd * np.cos(2 * np.pi * 8 * t) * np.exp(-((t / 0.22) ** 2)),
+            5 * sd * np.cos(2 * np.pi * 8 * t) * np.exp(-((t / 0.24) ** 2)),
         )
     return mne.io.RawArray(x, raw.info), mne.Annotations(times, 0, "spike")
 

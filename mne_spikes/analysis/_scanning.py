@@ -1,7 +1,8 @@
-"""How far a dipole moves when its spikes are resampled.
+"""Find a dipole's place, and how far it moves when its spikes are resampled.
 
-Each resampled average is fitted by trying every point of a grid: first over the whole
-brain, to catch a fit that jumps, and then finely round the dipole.
+The average and each resampled one are fitted by trying every point of a grid: first
+over the whole brain, which catches a fit that jumps and has no local minima, and then
+ever more finely round the best place.
 """
 
 from functools import cached_property
@@ -13,6 +14,8 @@ import numpy as np
 _COVERED = 0.9
 _RESAMPLES = 400
 _COARSE = 0.01  # metres between points
+_INSIDE = 0.005  # metres within the skull, as in mne.fit_dipole
+_ZOOMS = 5
 _FINE = np.linspace(-1, 1, 13)
 _BACKGROUND_WORTH = 2  # spikes
 
@@ -25,29 +28,32 @@ class Scanner:
             bem = mne.read_bem_solution(bem, verbose="error")
         self.bem, self._sensors, self._trans = bem, sensors, trans
 
-    def radius(
-        self,
-        place: np.ndarray,
-        flank: mne.Evoked,
-        cov: mne.Covariance,
-        fields: np.ndarray,
-    ) -> float:
-        """Give the distance from a fitted place that holds its source 9 times in 10."""
+    def locate(
+        self, flank: mne.Evoked, cov: mne.Covariance, fields: np.ndarray
+    ) -> tuple[np.ndarray, float]:
+        """Give a field's best place, and how far from it the source is 9 times in 10.
+
+        ``fields`` are those of the single spikes.
+        """
         whitener, _ = mne.cov.compute_whitener(
             cov, flank.info, pca=True, verbose="error"
         )
         mean = whitener @ flank.data[:, 0]
-        errors = _errors(fields, whitener, flank.nave)
-
-        def spread_on(forward: Any) -> float:
-            places = _best_places(forward, flank.ch_names, whitener, mean + errors)
-            return float(np.quantile(np.linalg.norm(places - place, axis=1), _COVERED))
-
-        radius = spread_on(self._whole_brain)
-        for _ in range(2 * (radius < 3 * _COARSE)):
-            offsets = np.stack(np.meshgrid(_FINE, _FINE, _FINE), axis=-1).reshape(-1, 3)
-            radius = spread_on(self._forward(place + max(1.6 * radius, 1e-3) * offsets))
-        return radius
+        averages = np.vstack([mean, mean + _errors(fields, whitener, flank.nave)])
+        cube = np.stack(np.meshgrid(_FINE, _FINE, _FINE), axis=-1).reshape(-1, 3)
+        forward, reach = self._whole_brain, 4 * _COARSE
+        for _ in range(_ZOOMS):
+            place, *others = _best_places(forward, flank.ch_names, whitener, averages)
+            radius = float(
+                np.quantile(np.linalg.norm(others - place, axis=1), _COVERED)
+            )
+            if radius > 3 * _COARSE or (
+                forward is not self._whole_brain and radius > reach / 2
+            ):
+                break
+            reach = max(1.6 * radius, reach / 3)
+            forward = self._forward(place + reach * cube)
+        return place, max(radius, reach / len(_FINE))
 
     @cached_property
     def _whole_brain(self) -> Any:
@@ -65,16 +71,19 @@ class Scanner:
         if self.bem["is_sphere"]:
             layers = self.bem.get("layers") or [{"rad": 0.08}]
             depth = layers[0]["rad"] - np.linalg.norm(points - self.bem["r0"], axis=1)
-            points = points[depth > 0.002]
+            points = points[depth > _INSIDE]
         else:
             to_mri = trans if isinstance(trans, dict) else mne.read_trans(trans)
             if to_mri["from"] != mne.io.constants.FIFF.FIFFV_COORD_HEAD:
                 to_mri = mne.transforms.invert_transform(to_mri)
             points = mne.transforms.apply_trans(to_mri, points)
+        mindist = 0 if self.bem["is_sphere"] else 1e3 * _INSIDE
         space = dict(rr=points, nn=np.tile([0.0, 0.0, 1.0], (len(points), 1)))
         with mne.use_log_level("error"):
             source = mne.setup_volume_source_space(pos=space)
-            return mne.make_forward_solution(self._sensors, trans, source, self.bem)
+            return mne.make_forward_solution(
+                self._sensors, trans, source, self.bem, mindist=mindist
+            )
 
 
 def _errors(fields: np.ndarray, whitener: np.ndarray, n_averaged: int) -> np.ndarray:
