@@ -52,7 +52,9 @@ def before_and_after(raw, times):
 def real_halves():
     """Give the F1 on second halves, unfitted and fitted to the first."""
     for subject, seed in product((8, 9), range(4)):
-        background = mne.io.read_raw(datasets.fetch_file(f"eegmat/Subject0{subject}_1.edf"))
+        background = mne.io.read_raw(
+            datasets.fetch_file(f"eegmat/Subject0{subject}_1.edf")
+        )
         raw, truth = inject_spikes(background, rate=15, rng=seed)
         half = raw.duration / 2
         fitted = SpikeDetector().fit(raw, truth[truth.onset < half], (0, half))

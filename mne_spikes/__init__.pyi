@@ -16,7 +16,8 @@ from ._detector import SpikeDetector, detect_spikes, read_detector
 from ._mark_files.read import read_spikes
 from ._mark_files.write import write_spikes
 from ._marks.annotations import add_annotations
-from ._recording.channel_types import infer_channel_types
+from ._recording.channel_types import declare_scalp, infer_channel_types
+from ._recording.opening import read_raw
 from ._report.page import make_report
 
 __version__: str
@@ -29,12 +30,14 @@ __all__ = [
     "candidates",
     "classifiers",
     "datasets",
+    "declare_scalp",
     "detect_spikes",
     "evaluation",
     "features",
     "infer_channel_types",
     "make_report",
     "read_detector",
+    "read_raw",
     "read_spikes",
     "realtime",
     "review",

@@ -4,6 +4,8 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from . import corrections
+
 if TYPE_CHECKING:
     import mne
 
@@ -94,13 +96,14 @@ def add_channel_options(parser: ArgumentParser) -> None:
 
 
 def add_picks(parser: ArgumentParser) -> None:
-    """Add ``--picks``."""
+    """Add ``--picks``, and the options that correct a file's channels."""
     parser.add_argument(
         "--picks",
         nargs="+",
         metavar="CHANNEL",
         help="names or types (default: the brain's)",
     )
+    corrections.add_arguments(parser)
 
 
 def choose_method(arguments: Namespace) -> "str | SpikeDetector":
@@ -144,11 +147,12 @@ def check_picture(path: Path, overwrite: bool) -> Path:
     return check_writable(path, overwrite)
 
 
-def open_recording(path: Path) -> "mne.io.BaseRaw":
-    """Open a recording without loading it."""
+def open_recording(path: Path, arguments: Namespace) -> "mne.io.BaseRaw":
+    """Open a recording without loading it, and correct it as the options say."""
     from .._recording import opening
 
-    return opening.open_recording(path)
+    raw = opening.open_recording(path)
+    return corrections.apply(raw, arguments) if "types" in arguments else raw
 
 
 def read_marks(

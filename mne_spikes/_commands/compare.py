@@ -34,7 +34,7 @@ def run(arguments: Namespace) -> None:
     output = arguments.output and common.check_picture(
         arguments.output, arguments.overwrite
     )
-    raw = common.open_recording(arguments.file)
+    raw = common.open_recording(arguments.file, arguments)
     truth = arguments.truth and common.open_marks(arguments.truth, raw, arguments)
     methods = arguments.methods and {
         name: read_detector(name) if name not in METHODS and Path(name).suffix else name

@@ -31,7 +31,7 @@ def run(arguments: Namespace) -> None:
         raise ValueError("Give one file to write: convert marks.xlsx marks.tsv")
     output = arguments.target or arguments.output
     choose_writer(output, arguments.to, arguments.overwrite)
-    raw = arguments.recording and common.open_recording(arguments.recording)
+    raw = arguments.recording and common.open_recording(arguments.recording, arguments)
     marks = common.read_marks(arguments.marks, raw, arguments)
     write_spikes(output, marks, raw, fmt=arguments.to, overwrite=arguments.overwrite)
     print(f"Wrote {len(marks)} marks to {output}.")

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
-from . import common
+from . import common, corrections
 
 _MARKS_ENDINGS = (".tsv", ".csv", ".fif", ".gz", ".txt", ".mrk", ".edf")
 
@@ -76,6 +76,7 @@ def _check(arguments: Namespace) -> None:
         raise ValueError("A batch writes to a folder. Name one, as in -o results.")
     if arguments.report:
         raise ValueError("--report names one page. For a batch, use --reports.")
+    corrections.refuse(arguments, "For a batch, give each a BIDS channels.tsv.")
     if arguments.positions or arguments.bem or arguments.trans:
         raise ValueError("--positions, --bem and --trans are for one recording.")
     if arguments.to not in ("auto", "bids"):

@@ -19,13 +19,14 @@ def run(arguments: Namespace) -> None:
     from .._marks.annotations import bad_spans
     from .._marks.spans import Spans
     from .._recording import checks
-    from .._recording.files import find_gaps
+    from .._recording.channel_types import mended_info
+    from .._recording.gaps import find_gaps
     from .._recording.layout import make_layout
 
-    raw = common.open_recording(arguments.file)
+    raw = common.open_recording(arguments.file, arguments)
     sfreq = raw.info["sfreq"]
     print(f"{len(raw.ch_names)} channels, {sfreq:g} Hz, {raw.duration:g} s")
-    layout = make_layout(raw.info, arguments.picks, arguments.montage)
+    layout = make_layout(mended_info(raw), arguments.picks, arguments.montage)
     for group in layout.groups:
         _show(f"Analysed as {group.family}, {group.reference}", group.sensors.names)
     for reason, names in layout.left_out.items():
@@ -35,6 +36,7 @@ def run(arguments: Namespace) -> None:
         print(f"\nSkipped: {len(spans)} BAD spans or joins, {seconds:.1f} s")
     if gaps := find_gaps(raw):
         print(f"\nEDF+D gaps: {len(gaps)}, {sum(s for _, s in gaps):.1f} s")
+    layout.warn()
     checks.check_rate(sfreq)
     checks.check_length(raw)
 

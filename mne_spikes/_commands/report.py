@@ -46,7 +46,7 @@ def open_placed(path: Path, arguments: Namespace) -> tuple[Any, list[str]]:
         if not file.is_file():
             raise FileNotFoundError(f"There is no file {file}.")
     with listening() as heard:
-        raw = common.open_recording(path)
+        raw = common.open_recording(path, arguments)
     for text in heard:
         mne.utils.warn(text)
     if arguments.positions:

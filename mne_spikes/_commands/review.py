@@ -39,7 +39,7 @@ def run(arguments: Namespace) -> None:
     file, output = arguments.file, arguments.output
     if output:
         choose_writer(output, arguments.to, arguments.overwrite)
-    raw = common.open_recording(file)
+    raw = common.open_recording(file, arguments)
     marks = arguments.marks and common.open_marks(arguments.marks, raw, arguments)
     method = common.choose_method(arguments)
     reviewer = _login() if arguments.reviewer is None else arguments.reviewer

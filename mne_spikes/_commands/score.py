@@ -27,7 +27,7 @@ def run(arguments: Namespace) -> None:
     """Run the command."""
     from ..evaluation import score_spikes
 
-    raw = common.open_recording(arguments.file)
+    raw = common.open_recording(arguments.file, arguments)
     truth = common.open_marks(arguments.truth, raw, arguments)
     if arguments.found:
         common.refuse_detector_options(arguments)

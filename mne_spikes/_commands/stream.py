@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from . import common
+from . import common, corrections
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -29,6 +29,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> None:
     """Run the command."""
     from .._mark_files.growing import GrowingTable
+    from .._recording.channel_types import mended_info
     from ..realtime import SpikeStream, _lsl, _session
     from ..realtime._timeline import Timeline
 
@@ -37,11 +38,11 @@ def run(arguments: Namespace) -> None:
     name = arguments.name or "mne-spikes-replay"
     table = arguments.output and GrowingTable(arguments.output, arguments.overwrite)
     detector = common.make_detector(arguments)
-    raw = arguments.replay and common.open_recording(arguments.replay)
+    raw = arguments.replay and common.open_recording(arguments.replay, arguments)
     replay = None if raw is None else _lsl.Replay(raw, name)
     source = _lsl.Source(name, arguments.wait)
     markers = _lsl.Markers(f"{name}-spikes")
-    info = source.info if raw is None else raw.info
+    info = _corrected(source.info, arguments) if raw is None else mended_info(raw)
 
     def deliver(marks: Any) -> None:
         markers.publish(marks)
@@ -68,6 +69,17 @@ def run(arguments: Namespace) -> None:
             _session.run(source, timeline, deliver, stopped.is_set)
     finally:
         source.stop()
+
+
+def _corrected(info: Any, arguments: Namespace) -> Any:
+    """Give a stream's channels the types and status that the options ask for."""
+    import mne
+    import numpy as np
+
+    if arguments.signal_unit:
+        raise ValueError("--signal-unit is for files. A stream's unit changes no mark.")
+    blank = mne.io.RawArray(np.zeros((info["nchan"], 1)), info, verbose="error")
+    return corrections.apply(blank, arguments).info
 
 
 @contextmanager

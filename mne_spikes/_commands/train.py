@@ -32,7 +32,7 @@ def run(arguments: Namespace) -> None:
             "Give each recording and then its marks: train a.edf a.tsv b.edf b.tsv"
         )
     output = check_writable(arguments.output, arguments.overwrite)
-    raws = [common.open_recording(path) for path in arguments.files[::2]]
+    raws = [common.open_recording(path, arguments) for path in arguments.files[::2]]
     marks = [
         common.open_marks(path, raw, arguments)
         for path, raw in zip(arguments.files[1::2], raws, strict=True)

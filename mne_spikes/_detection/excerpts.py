@@ -12,10 +12,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import linalg
 
 from .._recording.choice import is_meg
-from .._recording.layout import abridge
 from .._signal import waves
 from .._signal.conditioning import Conditioner
 from .._signal.filters import SFREQ
+from .._utils.wording import abridge
 from .fault_log import PLAUSIBLE
 from .job import open_source
 

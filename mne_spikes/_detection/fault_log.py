@@ -9,8 +9,9 @@ import numpy as np
 from .._engine.fault_times import FaultTimes
 from .._recording.checks import SHORTEST
 from .._recording.choice import is_meg
-from .._recording.layout import Group, abridge
+from .._recording.layout import Group
 from .._signal.faults import Fault
+from .._utils.wording import abridge
 
 _CAUSES = {
     Fault.MISSING: "not finite, BAD or at a join",

@@ -16,11 +16,13 @@ from .._engine.run import run
 from .._engine.stream import ScanResult
 from .._marks.annotations import bad_spans, make_marks
 from .._recording.bad_spans import BadSpan
+from .._recording.channel_types import mended_info
 from .._recording.checks import check_length, check_rate, check_raw
 from .._recording.choice import is_meg
-from .._recording.files import find_gaps
+from .._recording.gaps import find_gaps
 from .._recording.layout import Group, Layout, make_layout
 from .._recording.source import RawSource
+from .._recording.spectrum import describe_filtering
 from .fault_log import report_faults
 
 logger = logging.getLogger("mne")
@@ -97,6 +99,9 @@ def prepare(
     layout, source, groups = open_source(
         raw, picks, montage, reject_by_annotation, witnesses
     )
+    layout.warn()
+    if filtered := describe_filtering(source, groups[0].montage.rows, raw.info):
+        mne.utils.warn(filtered)
     return DetectionJob(raw, layout, source, bind(groups, source.sfreq, make_pipeline))
 
 
@@ -131,7 +136,7 @@ def open_source(
     check_raw(raw)
     check_rate(raw.info["sfreq"])
     check_length(raw)
-    layout = make_layout(raw.info, picks, montage)
+    layout = make_layout(mended_info(raw), picks, montage)
     others = layout.groups[0].witnesses if witnesses else {}
     needed = [*(group.montage.rows for group in layout.groups), *others.values()]
     channels = np.unique(np.concatenate(needed))
@@ -151,8 +156,8 @@ def _gaps(raw: mne.io.BaseRaw) -> list[BadSpan]:
         mne.utils.warn(
             f"The EDF+D file has {len(gaps)} gaps of {sum(s for _, s in gaps):g} s in "
             f"all, the first at {gaps[0][0] / raw.info['sfreq']:g} s. MNE closes them, "
-            "so later marks are on the right samples but not at the clock's time, and "
-            "the file's own annotations there are misplaced."
+            "so later marks are on the right samples but not at the clock's time. The "
+            "file's own notes are used where they belong, but raw.plot() shows them late."
         )
     return [BadSpan(sample, sample + 1, ()) for sample, _ in gaps]
 

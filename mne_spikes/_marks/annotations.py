@@ -13,6 +13,7 @@ import numpy as np
 
 from .._recording.bad_spans import BadSpan
 from .._recording.checks import check_raw
+from .._recording.gaps import Note, on_their_samples
 from .._recording.mne_internals import as_checked
 
 DESCRIPTION = "spike"
@@ -95,18 +96,23 @@ def _came_from(raw: mne.io.BaseRaw, marks: mne.Annotations) -> bool:
     return not own.issuperset(moved)
 
 
+def notes_of(raw: mne.io.BaseRaw) -> list[Note]:
+    """Give a recording's annotations, on the samples that they were meant for."""
+    marks = raw.annotations
+    columns = (
+        marks.duration.tolist(),
+        marks.description.tolist(),
+        map(tuple, marks.ch_names),
+    )
+    return on_their_samples(raw, list(map(Note, onsets(raw, marks).tolist(), *columns)))
+
+
 def bad_spans(raw: mne.io.BaseRaw, reject_by_annotation: bool) -> list[BadSpan]:
     """Find the BAD spans, if wanted, and always the joins between recordings."""
-    marks, sfreq = raw.annotations, raw.info["sfreq"]
-    spans = []
-    for onset, duration, description, names in zip(
-        onsets(raw, marks),
-        marks.duration,
-        marks.description,
-        marks.ch_names,
-        strict=True,
-    ):
-        text = description.lower()
+    sfreq, spans = raw.info["sfreq"], []
+    for onset, duration, description, names in notes_of(raw):
+        # BrainVision puts a marker's type in front.
+        text = description.lower().strip().removeprefix("comment/").lstrip()
         is_break = (
             text.startswith(("edge", "bad_acq_skip", "bad boundary", "new segment"))
             or text == "boundary"

@@ -2,9 +2,15 @@
 
 import csv
 import json
+import math
+import re
+from collections.abc import Iterator
 from pathlib import Path
 
 import mne
+
+from .channel_types import declare_scalp, infer_types
+from .labels import parse_labels
 
 _TYPES = {
     **{name: name.lower() for name in "EEG SEEG ECOG DBS ECG EOG EMG RESP".split()},
@@ -17,6 +23,7 @@ _TYPES = {
         "misc",
     ),
 }
+_LABEL_COLUMNS = ("trial_type", "event_type", "value", "description", "label")
 _DEEPEST = 4  # the datatype's folder, the session's, the subject's and the root
 
 
@@ -27,17 +34,35 @@ def apply_sidecars(raw: mne.io.BaseRaw, path: Path) -> None:
         return
     if table := find_sidecar(path, entities, "channels.tsv"):
         _apply_channels(raw, table)
-    if sidecar := find_sidecar(path, entities, f"{suffix}.json"):
+    _apply_datatype(raw, suffix)
+    if table := find_sidecar(path, entities, "events.tsv"):
+        _apply_events(raw, table)
+    for sidecar in find_sidecars(path, entities, f"{suffix}.json"):
         try:
             mains = json.loads(sidecar.read_bytes()).get("PowerLineFrequency")
         except (ValueError, AttributeError):
             raise ValueError(f"{sidecar} is not a JSON object. Mend it.") from None
         if isinstance(mains, int | float):
             raw.info["line_freq"] = float(mains)
+        if mains is not None:
+            break
 
 
-def find_sidecar(path: Path, entities: list[str], ending: str) -> Path | None:
-    """Find the nearest, most specific file that a path inherits from."""
+def _apply_datatype(raw: mne.io.BaseRaw, suffix: str) -> None:
+    """Settle by the file's suffix what the names leave open."""
+    stated = set(raw.get_channel_types())
+    if suffix == "eeg":
+        declare_scalp(raw)
+    elif suffix == "ieeg" and not stated & {"seeg", "ecog", "dbs"}:
+        labels = dict(zip(raw.ch_names, parse_labels(raw.ch_names), strict=True))
+        types = infer_types(raw.info)
+        eeg = [name for name in types if types[name] == "eeg"]
+        if 2 * sum(labels[name].on_scalp for name in eeg) < len(eeg):
+            raw.set_channel_types(dict.fromkeys(eeg, "seeg"), on_unit_change="ignore")
+
+
+def find_sidecars(path: Path, entities: list[str], ending: str) -> Iterator[Path]:
+    """Yield the files that a path inherits from, the nearest and most specific first."""
     for folder in list(path.absolute().parents)[:_DEEPEST]:
         options = [
             file
@@ -45,26 +70,74 @@ def find_sidecar(path: Path, entities: list[str], ending: str) -> Path | None:
             if file.name.split("_")[-1] == ending
             and set(file.name.split("_")[:-1]) <= set(entities)
         ]
-        if options:
-            return max(options, key=lambda file: len(file.name))
+        yield from sorted(options, key=lambda file: -len(file.name))
         if (folder / "dataset_description.json").exists():
             break
-    return None
 
 
-def read_rows(table: Path) -> list[dict[str, str]]:
-    """Read a BIDS table that has names, with its headings in lower case."""
+def find_sidecar(path: Path, entities: list[str], ending: str) -> Path | None:
+    """Find the one table that applies: unlike JSON, tables are not merged."""
+    return next(find_sidecars(path, entities, ending), None)
+
+
+def _apply_events(raw: mne.io.BaseRaw, table: Path) -> None:
+    """Add the events that the recording lacks: BAD spans, seizures and sleep stages."""
+    notes = raw.annotations
+    held = set(
+        zip(notes.onset.round(2).tolist(), notes.description.tolist(), strict=True)
+    )
+    rows, unread = [], 0
+    for row in read_rows(table, "onset"):
+        cells = [row.get(key, "") for key in _LABEL_COLUMNS]
+        texts = [cell for cell in cells if cell.lower() not in ("", "n/a")]
+        text = next(
+            (t for t in texts if t.lower().startswith("bad")), texts[0] if texts else ""
+        )
+        onset, length = (_number(row.get(key, "")) for key in ("onset", "duration"))
+        unread += math.isnan(onset) and text.lower().startswith("bad")
+        cell = row.get("channel") or row.get("channels") or row.get("ch_names") or ""
+        names = [n for n in map(str.strip, re.split("[,;]", cell)) if n in raw.ch_names]
+        onset += raw.first_time
+        is_new = (round(onset, 2), text) not in held or text.lower().startswith("bad")
+        if text and is_new and onset <= raw.first_time + raw.duration:
+            rows.append((onset, length if length > 0 else 0.0, text, names))
+    if rows:
+        notes.append(*map(list, zip(*rows, strict=True)))
+    if unread:
+        mne.utils.warn(
+            f"{unread} BAD rows of {table.name} have no onset, and are not used."
+        )
+
+
+def _number(cell: str) -> float:
+    try:
+        return float(cell.replace(",", "."))
+    except ValueError:
+        return math.nan
+
+
+def read_rows(table: Path, needed: str = "name") -> list[dict[str, str]]:
+    """Read a BIDS table that must have a column, with its headings in lower case."""
     data = table.read_bytes()
     utf16 = data[:2] in (b"\xff\xfe", b"\xfe\xff")
     text = data.decode("utf-16" if utf16 else "utf-8-sig", "replace")
-    lines = [
-        [c.strip() for c in row] for row in csv.reader(text.splitlines(), "excel-tab")
-    ]
+    # Line by line, so that a quotation mark that is never closed swallows no row.
+    lines = [_cells(line) for line in text.splitlines()]
     header, *rows = [cells for cells in lines if any(cells)] or [[]]
     header = [name.lower() for name in header]
-    if "name" not in header:
-        raise ValueError(f"{table} has no tab-separated 'name' column, as BIDS asks.")
+    if needed not in header and (header or needed == "name"):
+        raise ValueError(
+            f"{table} has no tab-separated {needed!r} column, as BIDS asks."
+        )
     return [dict(zip(header, cells, strict=False)) for cells in rows]
+
+
+def _cells(line: str) -> list[str]:
+    try:
+        cells = next(csv.reader([line], "excel-tab", strict=True), [])
+    except csv.Error:
+        cells = [cell.strip('"') for cell in line.split("\t")]
+    return [cell.strip() for cell in cells]
 
 
 def _apply_channels(raw: mne.io.BaseRaw, table: Path) -> None:

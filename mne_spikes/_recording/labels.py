@@ -33,6 +33,15 @@ _REFERENCE = re.compile(
     r"[-_ :(]+(REF\w*|LE|AR|AV|AVG|AV\d+|CAR|ORG|GND|CREF|VREF)\)?$"
 )
 _NEW_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
+_AFFIXES = (
+    re.compile(
+        r"(?P<rest>.*[A-Za-z'][ _]?\d+(?:-[A-Za-z]+\d*)?|.*[A-Za-z][zZ])"
+        r"(?P<between>[ _:#(-]+)(?P<affix>\d+)\)?"
+    ),
+    re.compile(
+        r"(?:(?i:ch|chan)[ _]?)?(?P<affix>\d+|[A-Za-z]+)[ _:.-]+(?P<rest>[A-Za-z].*)"
+    ),
+)
 _CONTACT = re.compile(r"(?P<stem>.*?)[ _.-]*(?P<number>\d+)[+]?")
 
 
@@ -54,6 +63,7 @@ class Label(NamedTuple):
 
     contacts: tuple[Contact, ...]
     prefix_type: str | None = None
+    says_eeg: bool = False  # whether the name begins with that word
 
     @property
     def first(self) -> Contact:
@@ -73,12 +83,11 @@ class Label(NamedTuple):
 
 def parse_labels(names: Sequence[str]) -> list[Label]:
     """Parse a recording's names, judging their endings as a set."""
-    labels = [
-        parse_label(name) for name in _without_suffix(_without_running_numbers(names))
-    ]
+    bare = _without_affixes(_without_running_numbers(names))
+    labels = [parse_label(name) for name in _without_suffix(bare)]
     seconds = [label.contacts[1].name for label in labels if len(label.contacts) == 2]
     # What many channels are measured against is their reference, not half of a pair.
-    references = {name for name in seconds if seconds.count(name) > 3}
+    references = {name for name, count in Counter(seconds).items() if count > 3}
     references |= (
         {"A1", "A2", "M1", "M2"} if references & {"A1", "A2", "M1", "M2"} else set()
     )
@@ -94,18 +103,46 @@ def parse_labels(names: Sequence[str]) -> list[Label]:
 def parse_label(name: str) -> Label:
     """Parse one name."""
     text = name.upper().replace("’", "'").replace("′", "'").strip()
+    return _two_names(text) or _one_name(text)
+
+
+def _two_names(text: str) -> Label | None:
+    """Know MNE's name for a pair: two whole names, such as "EEG C3-Ref-EEG P3-Ref"."""
+    hyphens = [at for at, letter in enumerate(text) if letter == "-"]
+    for at in hyphens if len(hyphens) > 1 or " " in text else ():
+        halves = _one_name(text[:at].strip()), _one_name(text[at + 1 :].strip())
+        contacts = halves[0].contacts + halves[1].contacts
+        if len(contacts) == 2 and all(map(_is_electrode, contacts)):
+            return halves[0]._replace(contacts=contacts)
+    return None
+
+
+def _is_electrode(contact: Contact) -> bool:
+    is_plain = re.fullmatch(r"[A-Z][A-Z0-9'_]*", contact.stem)
+    return (
+        bool(is_plain and contact.number is not None)
+        or contact.name in scalp_directions()
+    )
+
+
+def _one_name(text: str) -> Label:
     prefix_type = None
     word, rest = [*re.split(r"[ _:-]+", text, maxsplit=1), ""][:2]
     if word in _PREFIXES and rest:
-        text, prefix_type = rest, _PREFIXES[word]
+        prefix_type = _PREFIXES[word]
+        # In "Temp_3" the word is the stem, and may as well be that of a shaft.
+        text = text if prefix_type and rest[0].isdigit() else rest
     text = _REFERENCE.sub("", text.rstrip(". ")).rstrip(". ")
-    return Label(_pair(text) or (_contact(_site_within(text)),), prefix_type)
+    return Label(
+        _pair(text) or (_contact(_site_within(text)),), prefix_type, word == "EEG"
+    )
 
 
 def _pair(text: str) -> tuple[Contact, Contact] | None:
     halves = [half.strip(". ") for half in re.split(r" ?[-–] ?(?:EEG |POL )?", text)]
     if len(halves) != 2 or not all(halves):
-        halves = re.split(r"[_:]", text)
+        joined = re.fullmatch(r"([A-Z]+(?:\d+|Z))([A-Z]+(?:\d+|Z))", text)  # C3A2
+        halves = list(joined.groups()) if joined else re.split(r"[_:/]", text)
         if len(halves) != 2 or not set(halves) <= set(scalp_directions()):
             return None
     first, second = map(_contact, halves)
@@ -143,6 +180,37 @@ def _without_suffix(names: list[str]) -> list[str]:
     ]
 
 
+def _without_affixes(names: list[str]) -> list[str]:
+    """Drop a file's or an input's number, or a word, that most names begin or end in."""
+    for pattern in _AFFIXES:
+        splits = [pattern.fullmatch(name) for name in names]
+        found = [split for split in splits if split]
+        affixes = Counter(split["affix"].upper() for split in found)
+        if 2 * len(found) <= max(len(names), 6):
+            continue
+        is_shared = 2 * max(affixes.values()) > len(names)
+        is_running = len(affixes) == len(found) and "".join(affixes).isdigit()
+        # In LA1-2 the second number is a contact's, and in L_A1 the word is the stem's.
+        if pattern is _AFFIXES[0]:
+            is_running &= not all(s["between"] == "-" for s in found[:3])
+        elif not "".join(affixes).isdigit():
+            is_shared &= sum(
+                parse_label(s["rest"]).on_scalp for s in found
+            ) > 0.7 * len(found)
+            is_shared &= not set(affixes) & set(_PREFIXES)
+        if is_shared or is_running:
+            common = affixes.most_common(1)[0][0]
+            names = [
+                s["rest"]
+                if s and (is_running or s["affix"].upper() == common)
+                else name
+                for s, name in zip(splits, names, strict=True)
+            ]
+            if pattern is _AFFIXES[0] and is_shared:  # sensors have it too
+                names = [re.sub(rf"[ _:#-]{common}$", "", name) for name in names]
+    return names
+
+
 def _without_running_numbers(names: Sequence[str]) -> list[str]:
     """Undo the ``-0``, ``-1`` that MNE adds to tell equal names apart."""
     doubled = {
@@ -161,7 +229,8 @@ def short_names(names: Sequence[str]) -> list[str]:
     for name, label in zip(names, parse_labels(names), strict=True):
         at = name.upper().find(label.text)
         short.append(name[at : at + len(label.text)] if at >= 0 else name)
+    counts = Counter(short)
     return [
-        brief if brief and short.count(brief) == 1 else name
+        brief if brief and counts[brief] == 1 else name
         for brief, name in zip(short, names, strict=True)
     ]

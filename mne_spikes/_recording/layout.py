@@ -8,16 +8,19 @@ import mne
 import numpy as np
 
 from .._signal.montage import Montage
+from .._utils.wording import abridge
 from ..slots import Sensors
 from .bipolar import intracranial_pairs, scalp_pairs
-from .channel_types import infer_types
+from .channel_types import describe_doubts, infer_types
 from .choice import choose, is_meg
 from .geometry import intracranial_sensors, scalp_poles, scalp_sensors
 from .labels import Label, parse_labels
+from .scalp_sites import scalp_directions
 
 _MONTAGES = ("auto", "recorded", "average", "bipolar")
 # With fewer channels, the average would copy a spike onto all of them.
 _FEWEST_TO_AVERAGE = 8
+_USUAL_REFERENCES = set("CZ FCZ CPZ FZ PZ AFZ FPZ A1 A2 M1 M2 TP9 TP10".split())
 _MOST_WITNESSES = 3  # of each type
 
 
@@ -46,6 +49,12 @@ class Layout:
 
     groups: tuple[Group, ...]
     left_out: dict[str, list[str]]
+    doubts: list[str]  # about the channels' types, in words
+
+    def warn(self) -> None:
+        """Warn of the doubts."""
+        for doubt in self.doubts:
+            mne.utils.warn(doubt)
 
     def describe(self) -> str:
         """Say in one line which channels are used as what, and which are not."""
@@ -55,14 +64,6 @@ class Layout:
             for g in self.groups
         ]
         return f"Analysing {' and '.join(used)}. Left out: {_reasons(self.left_out)}."
-
-
-def abridge(names: Any, most: int = 12) -> str:
-    """List names, with a count in place of the middle of a long list."""
-    names = list(names)
-    if len(names) > most:
-        names[most - 3 : -2] = [f"{len(names) - most + 1} more"]
-    return ", ".join(names)
 
 
 def make_layout(info: mne.Info, picks: Any, montage: str) -> Layout:
@@ -88,7 +89,10 @@ def make_layout(info: mne.Info, picks: Any, montage: str) -> Layout:
         ]:
             left_out.setdefault("in no bipolar pair", []).extend(unpaired)
     witnesses = _witnesses(info, left_out)
-    return Layout(tuple(replace(g, witnesses=witnesses) for g in groups), left_out)
+    doubts = describe_doubts(info, {names[row] for row in families})
+    return Layout(
+        tuple(replace(g, witnesses=witnesses) for g in groups), left_out, doubts
+    )
 
 
 def _witnesses(info: mne.Info, left_out: dict[str, list[str]]) -> dict[str, np.ndarray]:
@@ -115,6 +119,10 @@ def _group(
     info: mne.Info, family: str, rows: list[int], labels: list[Label], wanted: str
 ) -> Group:
     montage, reference = _montage(family, rows, [labels[row] for row in rows], wanted)
+    if not montage.is_plain:
+        montage = replace(
+            montage, references=_may_be_reference(info, montage.rows, labels)
+        )
     sources = montage.rows[montage.sources(np.arange(montage.n_out))].T
     names = ["-".join(info["ch_names"][row] for row in each) for each in sources]
     joined = [
@@ -127,6 +135,16 @@ def _group(
     recorded = tuple(info["ch_names"][row] for row in montage.rows)
     poles = None if family == "intracranial" else scalp_poles(joined, sensors)
     return Group(family, sensors, montage, recorded, reference, poles)
+
+
+def _may_be_reference(
+    info: mne.Info, rows: np.ndarray, labels: list[Label]
+) -> np.ndarray:
+    """Tell which channels, if they are all zero, are the reference and not dead."""
+    own = [labels[row].first for row in rows]
+    is_last = [c.number == len(rows) and c.name not in scalp_directions() for c in own]
+    is_usual = [contact.name in _USUAL_REFERENCES for contact in own]
+    return np.logical_or(is_usual, is_last) | bool(info["custom_ref_applied"])
 
 
 def _montage(

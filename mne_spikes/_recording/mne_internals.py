@@ -65,6 +65,47 @@ def read(
     return raw._read_segment(start=start, stop=stop, sel=channels, data_buffer=buffer)
 
 
+def block_edges(raw: mne.io.BaseRaw) -> list[int]:
+    """Give the samples at which a Nihon Kohden file goes on in another data block."""
+    if type(raw).__name__ != "RawNihon":
+        return []
+    try:
+        headers = [extras["header"] for extras in raw._raw_extras]
+        sizes = [
+            [b["n_samples"] for b in h["controlblocks"][0]["datablocks"]]
+            for h in headers
+        ]
+    except (AttributeError, LookupError):  # the reader also notes each as a join
+        notes = raw.annotations[raw.annotations.description == "EDGE boundary"]
+        return (
+            np.ceil((notes.onset - raw.first_time) * raw.info["sfreq"])
+            .astype(int)
+            .tolist()
+        )
+    return sorted(
+        int(edge)
+        for part, own in zip(parts(raw), sizes, strict=True)
+        for edge in np.cumsum(own)[:-1] + part.start - part.skipped
+    )
+
+
+def redirected(raw: mne.io.BaseRaw, paths: dict[Path, Path]) -> mne.io.BaseRaw:
+    """Give a FIF Raw that reads other files with the same bytes, or else the same."""
+    moved = raw.copy()
+    for extras in getattr(moved, "_raw_extras", ()):
+        if isinstance(extras, dict) and extras.get("filename"):
+            extras["filename"] = paths.get(Path(extras["filename"]), extras["filename"])
+    return moved
+
+
+def rescale(raw: mne.io.BaseRaw, rows: list[int], factor: float) -> None:
+    """Multiply some channels, if possible without loading them."""
+    if raw.preload or not isinstance(getattr(raw, "_cals", None), np.ndarray):
+        raw.load_data().apply_function(lambda x: factor * x, picks=rows)
+    else:
+        raw._cals[rows] *= factor
+
+
 @cache
 def _extras_class() -> type:
     return type(mne.Annotations(0, 0, "").extras[0])

@@ -5,15 +5,48 @@ from pathlib import Path
 from typing import Any
 
 import mne
+import numpy as np
 
+from .._utils.files import PathLike
 from . import bids, edf
+from .micromed import read_micromed
+from .samples import Samples
 
 # Files that hold only samples, and the headers that open them.
 _HEADERS = {".eeg": ".vhdr", ".dat": ".lay", ".fdt": ".set"}
+_CONVERT = "Export it as EDF, or load it in Python and wrap it in mne.io.RawArray."
+_NO_READER = {
+    ".mat": "MNE reads a MATLAB file only as a FieldTrip structure, and only in Python",
+    ".nwb": "MNE has no reader for NWB",
+}
+
+
+def read_raw(path: PathLike) -> mne.io.BaseRaw:
+    """Open a recording as the ``mne-spikes`` command does, without loading it.
+
+    Unlike `mne.io.read_raw`, it also opens Micromed files, and gives a BIDS recording
+    the types, bad channels, events and mains frequency of its sidecars.
+
+    Parameters
+    ----------
+    path : path-like
+        The recording. Micromed's ``.TRC`` needs neo, from the ``micromed`` extra.
+
+    Returns
+    -------
+    raw : mne.io.Raw
+        The recording.
+    """
+    return open_recording(Path(path).expanduser())
 
 
 def open_recording(path: Path) -> mne.io.BaseRaw:
     """Open a recording without loading it, with what its BIDS sidecars say."""
+    if path.is_symlink() and not path.exists():
+        raise FileNotFoundError(
+            f"{path} is a link to a file that is not there. In a DataLad dataset, "
+            "fetch it with 'datalad get'."
+        )
     if not path.exists():
         raise FileNotFoundError(f"There is no file {path}.")
     header = path.with_suffix(_HEADERS.get(path.suffix.lower(), path.suffix))
@@ -21,9 +54,17 @@ def open_recording(path: Path) -> mne.io.BaseRaw:
     # A reader's warnings about a file that it then can't read would only be noise.
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        raw = _read(path)
+        try:
+            raw = _read(path)
+        except Exception as error:  # MNE's readers fail in many ways on a foreign file
+            cause = _explain(path, error)
+            raise ValueError(
+                f"Could not read {path} as a recording: {cause}"
+            ) from error
     for message in dict.fromkeys(str(warning.message) for warning in caught):
-        if not message.startswith(("Number of records", "This filename")):
+        if not message.startswith(
+            ("Number of records", "This filename", "Loading an EDF with")
+        ):
             mne.utils.warn(message)
     _warn_if_truncated(path)
     bids.apply_sidecars(raw, path)
@@ -35,20 +76,47 @@ def _read(path: Path) -> mne.io.BaseRaw:
     if path.suffix.lower() == ".data":
         options["ch_type"] = "eeg"
     try:
-        try:
-            raw = mne.io.read_raw(path, **options)
-        except Exception as error:
-            if "latin1" not in str(error):  # MNE's advice for notes that aren't UTF-8
-                raise
-            raw = mne.io.read_raw(path, encoding="latin1", **options)
-        raw.get_data([0], raw.n_times - 1, verbose="error")
-    except Exception as error:  # MNE's readers fail in many ways on a foreign file
-        raise ValueError(
-            f"Could not read {path} as a recording: it is cut short, damaged or of "
-            f"another kind ({str(error) or type(error).__name__}). Give a whole file "
-            "in a format that mne.io.read_raw opens, such as EDF."
-        ) from error
+        is_micromed = path.suffix.lower() == ".trc"
+        raw = read_micromed(path) if is_micromed else mne.io.read_raw(path, **options)
+    except Exception as error:
+        if "latin1" not in str(error):  # MNE's advice for notes that aren't UTF-8
+            raise
+        raw = mne.io.read_raw(path, encoding="latin1", **options)
+    Samples(raw, first := np.array([0]))(first, raw.n_times - 1, raw.n_times)
     return raw
+
+
+def _explain(path: Path, error: Exception) -> str:
+    """Name the cause. A file is called damaged only if that is known."""
+    text, ending = " ".join(str(error).split()), path.suffix.lower()
+    if isinstance(error, PermissionError):
+        return "you have no permission to read it."
+    if path.is_file() and not path.stat().st_size:
+        return "it is empty. Copy it again."
+    if ending in _NO_READER:
+        return f"{_NO_READER[ending]}. {_CONVERT}"
+    if isinstance(error, ImportError) or "module" in text and "import" in text:
+        return f"its reader needs another package. {text}"
+    if isinstance(error, FileNotFoundError):
+        return f"a file that belongs to it is missing. {text}"
+    if text.startswith("Unsupported file type"):
+        return f"no reader knows the ending {ending or '(none)'!r}. {_CONVERT}"
+    if ending in (".edf", ".bdf"):
+        header = edf.recording_header(path)
+        if header is None or (header.has_signals and header.n_whole < 1):
+            return "it is cut short, damaged or not EDF. Copy it again."
+        if not header.has_signals:
+            return "it holds only annotations. Give it as the file of marks."
+    if "trials" in text or path.name.lower().endswith(
+        ("epo.fif", "ave.fif", "epo.fif.gz")
+    ):
+        return "it holds epochs or averages. Give the continuous recording."
+    is_for_users = isinstance(error, ValueError | RuntimeError | OSError) and text
+    said = f" It said: {text.rstrip('.')}." if is_for_users else ""
+    return (
+        f"the reader for {ending} files does not understand it.{said} If it opens in "
+        "the program that wrote it, export it from there as EDF; if not, copy it again."
+    )
 
 
 def _warn_if_truncated(path: Path) -> None:

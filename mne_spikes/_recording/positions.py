@@ -6,9 +6,9 @@ from pathlib import Path
 import mne
 import numpy as np
 
+from .._utils.wording import abridge
 from .bids import read_rows
 from .labels import parse_labels
-from .layout import abridge
 
 _METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001}
 _STANDARD = ("MNI", "ICBM", "FSAVERAGE", "TALAIRACH", "IXI")

@@ -7,7 +7,7 @@ import numpy as np
 
 from . import mne_internals
 from .bad_spans import BadSpan
-from .files import WholeRecords
+from .samples import Samples
 
 # Samples of all channels in one block: large enough to hide the cost of a call. What
 # is read from a file should also stay in the processor's cache.
@@ -41,18 +41,18 @@ class RawSource:
         self.channels = (
             channels if self._loaded is None else np.arange(len(raw.ch_names))
         )
-        if np.iscomplexobj(raw.get_data(channels[:1], 0, 1, verbose="error")):
+        self._samples = Samples(raw, channels)
+        if raw.preload and np.iscomplexobj(raw.get_data(channels[:1], 0, 1)):
             raise ValueError(
                 "The samples are complex. Use the Raw from before apply_hilbert."
             )
-        self._records = WholeRecords(raw, channels)
         self._names = np.array(raw.ch_names)[self.channels]
         self._bad_spans = bad_spans
         self._bad_edges = np.array([span[:2] for span in bad_spans]).reshape(-1, 2)
 
     def blocks(self, start: int, stop: int) -> Iterator[np.ndarray]:
         """Yield consecutive blocks that cover the samples from start to stop."""
-        plain_file = self._loaded is None and not self._records.needed
+        plain_file = self._loaded is None and not self._samples.by_records
         size = _READ_SAMPLES if plain_file else _LOADED_SAMPLES
         if self._loaded is None and mne_internals.is_by_frame(self._raw):
             size //= 2
@@ -67,11 +67,8 @@ class RawSource:
         bad = np.flatnonzero(
             (self._bad_edges[:, 0] < stop) & (self._bad_edges[:, 1] > start)
         )
-        if self._records.needed:
-            block = self._records.read(start, stop)
-        elif self._loaded is None:
-            block = mne_internals.read(self._raw, self.channels, start, stop)
-            block = np.asarray(block, np.float64)
+        if self._loaded is None:
+            block = np.asarray(self._samples(self.channels, start, stop), np.float64)
         else:
             block = self._loaded[:, start:stop]
             block = block.copy("K") if len(bad) else block

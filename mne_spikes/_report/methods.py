@@ -13,8 +13,7 @@ from .._marks.annotations import bad_spans
 from .._marks.spans import Spans
 from .._methods.filling import is_auto
 from .._methods.recipe import Recipe
-from .._recording.layout import abridge
-from .._utils.wording import length
+from .._utils.wording import abridge, length
 from ..analysis._dipoles import usable_sensors
 from ..analysis._sites import has_own_positions
 from ..classifiers import Network

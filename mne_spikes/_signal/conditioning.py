@@ -142,7 +142,20 @@ class Conditioner:
             where = np.divmod(np.flatnonzero(~usable), stop - start)
             finite = np.abs(x[:, start:stop][where]) < filters.LARGEST
             fault[where] = np.where(finite, Fault.FLAT, Fault.MISSING)
+            if self._montage.references is not None:
+                _spare_the_reference(x[:, start:stop], fault, self._montage.references)
         return fault
+
+
+def _spare_the_reference(x: np.ndarray, fault: np.ndarray, may_be: np.ndarray) -> None:
+    """Clear the fault of one flat row at zero, while most others are sound."""
+    rows = np.flatnonzero(may_be & (fault == Fault.FLAT).any(axis=1))
+    if len(rows):
+        sound = fault == 0
+        # A file's rounding leaves it a little off zero.
+        at_zero = np.abs(x[rows]) <= 0.02 * np.abs(np.where(sound, x, 0)).max(axis=0)
+        at_zero &= (fault[rows] == Fault.FLAT) & (2 * sound.sum(axis=0) > len(x))
+        fault[rows] *= ~(at_zero & (at_zero.sum(axis=0) == 1))
 
 
 class WithWitnesses:

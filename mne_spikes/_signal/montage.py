@@ -21,12 +21,15 @@ class Montage:
         Indices into ``rows``, to analyse each first one less its second.
     even : bool
         Whether sound rows are all of about one size, as on the scalp.
+    references : array of bool | None
+        Which rows may be the reference electrode, whose channel is all zeros.
     """
 
     rows: np.ndarray
     average: bool = False
     pairs: np.ndarray | None = None
     even: bool = False
+    references: np.ndarray | None = None
 
     @property
     def is_plain(self) -> bool:

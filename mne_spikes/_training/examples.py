@@ -10,7 +10,8 @@ from .._engine.pipeline import Candidates, Merging
 from .._engine.run import run_span
 from .._marks.spans import Spans, reviewed_spans
 from .._marks.times import Marks, read_marks
-from .._recording.layout import Group, abridge
+from .._recording.layout import Group
+from .._utils.wording import abridge
 
 _SLACK = 0.11  # a mark may be 50 ms off, and a candidate lie on a spike's next phase
 _UNSURE = 0.2  # seconds round a mark in which other peaks may be part of it

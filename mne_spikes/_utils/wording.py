@@ -27,3 +27,11 @@ def joined(words: Iterable[str]) -> str:
     """List words with commas, and "and" before the last."""
     *others, last = words
     return f"{', '.join(others)} and {last}" if others else last
+
+
+def abridge(names: Iterable[str], most: int = 12) -> str:
+    """List names, with a count in place of the middle of a long list."""
+    names = list(names)
+    if len(names) > most:
+        names[most - 3 : -2] = [f"{len(names) - most + 1} more"]
+    return ", ".join(names)

@@ -7,8 +7,8 @@ import mne
 import numpy as np
 
 from .._recording.choice import is_meg
-from .._recording.layout import abridge
 from .._signal.filters import SFREQ
+from .._utils.wording import abridge
 from ._averages import (
     BASELINE,
     average,

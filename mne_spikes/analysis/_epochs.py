@@ -6,6 +6,7 @@ import mne
 import numpy as np
 
 from .._marks.annotations import DESCRIPTION
+from .._recording.samples import readable
 from ._clusters import with_clusters
 from ._measures import measure
 from ._shapes import realign
@@ -79,7 +80,7 @@ def make_epochs(
     events, kept = _events(placed)
     metadata = table.assign(time=placed.time).iloc[kept].reset_index(drop=True)
     options = {"baseline": None, "metadata": metadata} | kwargs
-    return mne.Epochs(raw, events, {DESCRIPTION: 1}, tmin, tmax, **options)
+    return mne.Epochs(readable(raw), events, {DESCRIPTION: 1}, tmin, tmax, **options)
 
 
 def _events(spikes: Spikes) -> tuple[np.ndarray, np.ndarray]:

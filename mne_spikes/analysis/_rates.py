@@ -10,10 +10,10 @@ import mne
 import numpy as np
 import pandas as pd
 
-from .._marks.annotations import onsets
+from .._marks.annotations import annotations_for, notes_of, onsets
 from .._marks.spans import Spans
-from .._recording.layout import abridge
 from .._utils.params import method_or_detector
+from .._utils.wording import abridge
 from ._coverage import Coverage, find_coverage
 from ._measures import measure
 from ._sites import region_names
@@ -154,7 +154,10 @@ def periods_of_time(raw: mne.io.BaseRaw, interval: Any) -> Periods:
 def periods_of_states(raw: mne.io.BaseRaw, states: Any) -> Periods:
     """Make a period of each description, in the order in which they first come."""
     is_own = not isinstance(states, mne.Annotations)
-    marks = raw.annotations if is_own else states
+    marks: Any = states
+    if is_own:
+        columns = list(zip(*notes_of(raw), strict=True)) or [[]] * 3
+        marks = annotations_for(raw, np.array(columns[0]), *map(list, columns[1:3]))
     labels = marks.description.tolist()
     names = list(dict.fromkeys(labels))
     if is_own:

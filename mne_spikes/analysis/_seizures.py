@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import mne
 
-from .._marks.annotations import onsets
+from .._marks.annotations import notes_of
 from .._utils.figures import clock
 
 _ASSUMED = 300.0  # seconds; few seizures that stop by themselves last longer
@@ -31,12 +31,10 @@ class Seizure(NamedTuple):
 
 def find_seizures(raw: mne.io.BaseRaw) -> list[Seizure]:
     """Pair the notes of seizures' starts and ends."""
-    notes = raw.annotations
-    roles = {text: _role(text) for text in set(notes.description.tolist())}
+    notes = notes_of(raw)
+    roles = {text: _role(text) for text in {note.description for note in notes}}
     seizures: list[Seizure] = []
-    for time, length, text in zip(
-        onsets(raw, notes), notes.duration, notes.description.tolist(), strict=True
-    ):
+    for time, length, text, _ in notes:
         last = seizures[-1] if seizures else Seizure(-1e9, -1e9)
         if roles[text] == "end":
             if time - last.start < _LONGEST and (

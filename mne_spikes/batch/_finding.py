@@ -1,5 +1,6 @@
 """Find each recording once, among headers, sidecars and other files."""
 
+import logging
 import os
 import re
 from collections.abc import Iterable, Iterator
@@ -19,9 +20,17 @@ _COMPANIONS = {
     ".data": (".head",),
     ".dap": (".dat", ".rs3", ".cef"),
 }
-_SINGLE = ".edf .bdf .gdf .fif .fif.gz .cnt .cdt .nedf .nxe .ns3 .sqd .con".split()
+_SINGLE = ".edf .bdf .gdf .fif .fif.gz .cnt .cdt .nedf .nxe .ns3 .sqd .con .trc".split()
 _FOLDERS = (".mff", ".mefd", ".ds")
 _NEVER_RECORDINGS = (".json", ".tsv", ".csv", ".md", ".html")
+_PARTS = (
+    *_NEVER_RECORDINGS,
+    *sum(_COMPANIONS.values(), ()),
+    ".txt",
+    ".gz",
+    ".mrk",
+    "~",
+)
 _OTHER_FIF = re.compile(
     r"[-_](annot|ave|bem|cov|epo|eve|fwd|ica|inv|proj|sol|src|trans)(-\d+)?\.fif(\.gz)?$"
 )
@@ -128,10 +137,16 @@ def _walk(folder: Path, visited: set[Path]) -> Iterator[Path]:
             yield from _walk(path, visited)
         elif has_bids_name(path) or not bids_root(path):
             yield path
+        elif re.search(r"_meg\.(fif|ds|sqd|con)$", path.name):
+            logging.getLogger("mne").warning(
+                f"{path.name} is MEG, and is passed over. To analyse it, name it."
+            )
 
 
 def _is_recording(path: Path) -> bool:
     name = path.name.lower()
+    if has_bids_name(path) and not name.endswith(_PARTS):
+        return not _holds_only_marks(path)  # if it can't be read, the summary says so
     if not name.endswith((*_COMPANIONS, *_SINGLE, *_FOLDERS)):
         return False
     return not (_OTHER_FIF.search(name) or _holds_only_marks(path))

@@ -9,6 +9,7 @@ import pandas as pd
 from .._detector import SpikeDetector, as_detector
 from .._marks.spans import reviewed_spans
 from .._marks.times import Marks, per_recording, read_marks
+from .._recording.channel_types import mended_info
 from .._recording.layout import make_layout
 from .._utils.figures import finish, make_axes, plain
 from .._utils.params import check_range, method_or_detector
@@ -79,7 +80,7 @@ def epoch_roc(
 def _analysed_as(detector: SpikeDetector, raw: Any) -> dict[str, list[str]]:
     """Give for each analysed channel the traces that show it: itself, or its pairs."""
     traces: dict[str, list[str]] = {}
-    for group in make_layout(raw.info, detector.picks, detector.montage).groups:
+    for group in make_layout(mended_info(raw), detector.picks, detector.montage).groups:
         for trace, contacts in zip(group.sensors.names, group.contacts, strict=True):
             for contact in contacts:
                 traces.setdefault(contact, []).append(trace)

@@ -56,6 +56,7 @@ class SpikeStream:
                     f"{wait:.1f} s after each peak. Use 'auto' or 'kesner'."
                 )
             logger.info(layout.describe())
+            layout.warn()
         self._groups = layout.groups
         self._streams = [
             engine.Stream(pipeline, 0, (0, np.inf), _HOP * wait, Stopwatch())

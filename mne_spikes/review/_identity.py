@@ -8,6 +8,7 @@ import numpy as np
 
 from .._recording.channel_types import infer_types
 from .._recording.choice import FAMILIES
+from .._recording.samples import readable
 
 _N_CHANNELS, _N_STEPS, _STEP = 3, 48, 0.04
 _LOWEST_LIKENESS = 0.6
@@ -57,7 +58,7 @@ def _outline(raw: mne.io.BaseRaw, name: str, duration: float) -> np.ndarray:
     """Give the changes between short means in the middle, scaled to length 1."""
     times = duration / 2 + _STEP * (np.arange(_N_STEPS + 1) - _N_STEPS / 2)
     edges = np.rint(times * raw.info["sfreq"]).astype(int)
-    x = raw.get_data([name], edges[0], edges[-1], verbose="error")[0]
+    x = readable(raw).get_data([name], edges[0], edges[-1], verbose="error")[0]
     x = np.where(np.isfinite(x), x, 0)
     changes = np.diff(np.add.reduceat(x - x[0], edges[:-1] - edges[0]) / np.diff(edges))
     return changes / (np.linalg.norm(changes) or 1)

@@ -9,8 +9,9 @@ from numpy.random import Generator
 
 from .._marks.annotations import bad_spans, make_marks
 from .._recording.checks import check_length, check_rate, check_raw
-from .._recording.layout import Group, abridge, make_layout
+from .._recording.layout import Group, make_layout
 from .._utils.params import check_range
+from .._utils.wording import abridge
 from ..slots import Sensors
 from ._discharges import (
     RARE_SHAPES,

@@ -11,9 +11,10 @@ from .._detector import SpikeDetector, as_detector, recipe_of
 from .._engine.pipeline import Candidates, Pipeline, Stopwatch
 from .._engine.run import run_span
 from .._engine.support import MEMORY
-from .._recording.layout import abridge
+from .._recording.samples import readable
 from .._utils.figures import finish, make_axes, plain
 from .._utils.params import check_range, method_or_detector
+from .._utils.wording import abridge
 from ..slots import Window
 
 
@@ -81,7 +82,9 @@ def plot_method(
     top, *others = make_axes(
         axes, n_panels, sharex=True, figsize=(10, 0.6 + 1.7 * n_panels)
     )
-    x, times = raw.get_data([channel], tmin=tmin, tmax=tmax, return_times=True)
+    x, times = readable(raw).get_data(
+        [channel], tmin=tmin, tmax=tmax, return_times=True
+    )
     top.plot(times, 1e6 * x[0], "k", linewidth=0.7)
     top.set_ylabel("Recorded (µV)")
     top.set_title(plain(f"{channel}, method {detector.method}"), loc="left", pad=16)

@@ -6,9 +6,10 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._recording.layout import Group, abridge
+from .._recording.layout import Group
 from .._utils.figures import finish, make_axes
 from .._utils.params import method_or_detector
+from .._utils.wording import abridge
 from ..analysis._coverage import find_coverage
 from ..analysis._measures import measure
 from ..analysis._rates import channel_rates

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import mne
 import numpy as np
 
+from ..._recording.channel_types import mended_info
 from .montages import MONTAGES, Trace, make_traces
 from .pages import PAGE, Filters, Page, PageReader
 from .style import round_size
@@ -26,7 +27,7 @@ class Viewpoint:
 
     def __init__(self, raw: mne.io.BaseRaw, picks: Sequence[str]):
         self.duration = float(raw.duration)
-        self._montages = {m: make_traces(raw.info, picks, m) for m in MONTAGES}
+        self._montages = {m: make_traces(mended_info(raw), picks, m) for m in MONTAGES}
         recorded = self._montages["recorded"][0]
         # The montage in which candidates are drawn.
         self.montage = "average" if recorded[0].family == "scalp" else "recorded"

@@ -1,0 +1,268 @@
+"""Tell scalp from intracranial channels by the structure of their names, as a set.
+
+A series is the channels of one stem, such as LA1 to LA10. Nothing here needs a series
+to be whole, since contacts are often dropped.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from .geometry import LONGEST_SHAFT
+from .labels import Label
+from .scalp_sites import scalp_directions
+from .sensors import may_be_a_shaft, sensor_type
+
+Series = dict[str, set[int]]
+
+# Stems that number the inputs of an amplifier, and say nothing of the electrode.
+_ANONYMOUS = {"", "EEG", "CH", "CHAN", "CHANNEL", "EL", "ELEC", "IN", "INPUT"}
+# Stems of spare inputs, when they stand beside a scalp montage.
+_SPARE = {"X", "NR", "BN", "PG"}
+_EARS = {"A", "M"}
+_ONLY_IN_DENSE_CAPS = {"AF", "FC", "CP", "PO"}
+_BIOSEMI = {"EXG", "GSR", "ERG"}
+_SHORTEST_SHAFT = 4
+_MONTAGE = 8  # sites that make a scalp montage, beside which other inputs are spare
+_BANK = 32
+
+
+class Judgement(NamedTuple):
+    """A type for each name, and where the names leave real doubt."""
+
+    types: dict[str, str]
+    left_out: list[str]  # though they could be brain
+    unsure: list[str]  # whether they are on the scalp
+
+
+def judge(labels: dict[str, Label]) -> Judgement:
+    """Judge the channels that a recording types as ``eeg``."""
+    every = _series(labels.values())
+    types = {
+        name: kind
+        for name, label in labels.items()
+        if (kind := _stated(label) or _sensor(label, every))
+    }
+    rest = {name: label for name, label in labels.items() if name not in types}
+    series = _series(rest.values())
+    cap, is_sure = _cap(series, has_biosemi_inputs=bool(_BIOSEMI & set(every)))
+    shafts = set() if cap else _shafts(series, _sites(rest.values()))
+    lookalikes = {
+        name: label
+        for name, label in labels.items()
+        if name in types and label.first.stem in _like(shafts, series, every)
+    }
+    shafts |= {label.first.stem for label in lookalikes.values()}
+    types |= _types(rest | lookalikes, cap, shafts, every)
+    unsure = [
+        name
+        for name, label in rest.items()
+        if (not is_sure and label.first.stem in (cap or shafts))
+        or (types[name] == "eeg" and _says_nothing(label, rest))
+    ]
+    return Judgement(types, _could_be_brain(rest, types, shafts), unsure)
+
+
+def _series(labels: Iterable[Label]) -> Series:
+    series: Series = defaultdict(set)
+    for label in labels:
+        for contact in label.contacts:
+            if contact.number is not None:
+                series[contact.stem].add(contact.number)
+    return dict(series)
+
+
+def _sites(labels: Iterable[Label]) -> set[str]:
+    return {c.name for label in labels for c in label.contacts} & set(
+        scalp_directions()
+    )
+
+
+def _stated(label: Label) -> str | None:
+    return label.prefix_type if label.prefix_type in ("seeg", "ecog", "dbs") else None
+
+
+def _sensor(label: Label, series: Series) -> str | None:
+    if label.text in ("A1-A2", "A2-A1") and "A" in series and max(series["A"]) == 2:
+        return "misc"
+    # Natus names its unused inputs C65 and so on, which unlike a grid's don't count up.
+    stem, number = label.first.stem, label.first.number or 0
+    if stem == "C" and number > _BANK and len(series) > 1:
+        below = sorted(n for n in series["C"] if n <= number)
+        if np.diff([0, *below]).max() > LONGEST_SHAFT // 2:
+            return "misc"
+    return sensor_type(label)
+
+
+def _cap(series: Series, has_biosemi_inputs: bool) -> tuple[set[str], bool]:
+    """Give the stems of a research cap, and whether the answer is beyond doubt."""
+    long = {s for s in series if len(series[s]) >= _SHORTEST_SHAFT} - _SPARE
+    long -= {s for s in long if s != "E" and _all_on_scalp(s, series[s])}
+    if long == {"E"} and len(series["E"]) > LONGEST_SHAFT:  # EGI
+        return long, max(series["E"]) > 2 * _BANK or len(series) > 1
+    is_banked = long and long <= set("ABCDEFGH") and "A" in long
+    if not (is_banked and all(max(series[s]) in range(25, _BANK + 1) for s in long)):
+        return set(), True
+    if has_biosemi_inputs or len(long) >= 4:
+        return long, True
+    return long if len(long) > 1 else set(), False
+
+
+def _all_on_scalp(stem: str, numbers: set[int]) -> bool:
+    return all(f"{stem}{n}" in scalp_directions() for n in numbers)
+
+
+def _is_run(numbers: set[int]) -> bool:
+    """Tell whether numbers count along, as a shaft's do and those of 10-20 don't."""
+    return any({n + 1, n + 2} <= numbers for n in numbers) and numbers != {3, 4, 5, 6}
+
+
+def _shafts(series: Series, sites: set[str]) -> set[str]:
+    """Give the stems of shafts, strips and grids."""
+    alike = {stem for stem in series if _all_on_scalp(stem, series[stem])}
+    # A stray number, such as a T11 among 10-20 sites, does not make its stem a shaft.
+    alike |= {
+        stem
+        for stem, numbers in series.items()
+        if sum(f"{stem}{n}" not in sites for n in numbers) == 1 < len(numbers)
+        and len(sites) >= _MONTAGE
+        and not _is_run(numbers)
+    }
+    paired = {stem for stem in alike - _EARS if not _is_run(series[stem])}
+    has_montage = len(paired) >= 2 or (
+        len(alike) >= 5 and any(s.endswith("Z") for s in sites)
+    )
+    others = set(series) - alike - _ANONYMOUS - _SPARE
+    fewest = 3 if has_montage else 2 if sites - _names(others, series) else 1
+    shafts = {
+        s
+        for s in others
+        if len(series[s]) >= fewest and min(series[s]) <= LONGEST_SHAFT
+    }
+    runs = {
+        s for s in alike if _is_run(series[s]) and len(series[s]) >= _SHORTEST_SHAFT
+    }
+    if has_montage:
+        is_dense = _ONLY_IN_DENSE_CAPS & alike
+        shafts |= {
+            s for s in runs - {"T"} if shafts and not is_dense and 1 in series[s]
+        }
+    elif shafts:
+        shafts |= {
+            s
+            for s in alike
+            if _is_run(series[s])
+            or (
+                1 in series[s]
+                and s not in ("FP", "O")
+                and not any(n.endswith("Z") for n in sites)
+            )
+        }
+    elif not any(name.endswith("Z") for name in sites):
+        shafts |= {s for s in runs if len(series[s]) >= 6 and s != "T"}
+        shafts |= runs if shafts else set()
+    if shafts:
+        shafts |= (
+            others if not has_montage else {s for s in others if len(series[s]) > 1}
+        )
+    if shafts or not has_montage:
+        shafts |= {
+            s
+            for s in _SPARE & set(series)
+            if _is_shaft_like(series[s]) or not sites and not shafts
+        }
+    if shafts:
+        shafts |= {
+            s
+            for s in (_ANONYMOUS - {"", "EEG"}) & set(series)
+            if _is_shaft_like(series[s])
+        }
+    return shafts
+
+
+def _names(stems: set[str], series: Series) -> set[str]:
+    return {f"{stem}{n}" for stem in stems for n in series[stem]}
+
+
+def _is_shaft_like(numbers: set[int]) -> bool:
+    return len(numbers) >= _SHORTEST_SHAFT and max(numbers) <= LONGEST_SHAFT
+
+
+def _like(shafts: set[str], series: Series, every: Series) -> set[str]:
+    """Give the stems of sensors' names that count up like the shafts beside them."""
+    alone = not series
+    return {
+        stem
+        for stem, numbers in every.items()
+        if (shafts or alone) and may_be_a_shaft(stem) and _is_shaft_like(numbers)
+    } - {"C"}
+
+
+def _types(
+    labels: dict[str, Label], cap: set[str], shafts: set[str], series: Series
+) -> dict[str, str]:
+    on_scalp = {
+        name
+        for name, label in labels.items()
+        if label.first.stem not in shafts
+        and (label.on_scalp or label.first.stem in cap or _is_just_eeg(label))
+    }
+    numbered = {
+        name for name, label in labels.items() if label.first.stem in _ANONYMOUS
+    }
+    if not shafts and len(on_scalp) < _MONTAGE and (len(numbered) > len(on_scalp)):
+        on_scalp |= numbered  # a numbered net, of which a few sites may have names
+    has_grid = any(len(series[stem]) > LONGEST_SHAFT for stem in shafts)
+    types = {}
+    for name, label in labels.items():
+        if label.first.stem in shafts and label.first.number is not None:
+            types[name] = (
+                "ecog" if has_grid and not label.first.stem.endswith("'") else "seeg"
+            )
+        else:
+            types[name] = (
+                "eeg" if name in on_scalp or not (on_scalp or shafts) else "misc"
+            )
+    return types
+
+
+def _is_just_eeg(label: Label) -> bool:
+    """Know a sleep laboratory's "EEG", "EEG2" and "EEG(sec)"."""
+    name = label.first.name
+    return name.startswith("EEG") and (label.first.number or 0) <= 4
+
+
+def _says_nothing(label: Label, labels: dict[str, Label]) -> bool:
+    """Know names such as "ch12", in a recording that has only those."""
+    if (
+        label.first.stem not in _ANONYMOUS - {"EEG"}
+        or label.says_eeg
+        or len(labels) < _MONTAGE
+    ):
+        return False
+    return not any(other.on_scalp for other in labels.values())
+
+
+def _could_be_brain(
+    labels: dict[str, Label], types: dict[str, str], shafts: set[str]
+) -> list[str]:
+    """List the left-out channels that are too many, and too alike, to be sensors."""
+    groups = defaultdict(list)
+    for name, label in labels.items():
+        if types[name] == "misc":
+            groups[label.first.stem if label.first.number is not None else None].append(
+                name
+            )
+    n_used = sum(types[name] != "misc" for name in labels)
+    doubtful = []
+    for stem, names in groups.items():
+        if stem is None:
+            fewest = max(n_used, _MONTAGE)
+        elif stem in _SPARE and not shafts:
+            continue
+        else:
+            fewest = _MONTAGE if stem in _ANONYMOUS else _SHORTEST_SHAFT
+        doubtful += names * (len(names) >= fewest)
+    return doubtful
