@@ -60,10 +60,18 @@ def _set_type(raw: Any, pattern: str, kind: str) -> None:
 
     if (kind := kind.lower()) not in _TYPES:
         raise ValueError(f"--types takes {', '.join(_TYPES)}; got {kind!r}.")
+    if not pattern and set(raw.get_channel_types()) <= {
+        "misc",
+        "stim",
+    }:  # as in a stream
+        unknown = [n for n in raw.ch_names if raw.get_channel_types(n) == ["misc"]]
+        raw.set_channel_types(dict.fromkeys(unknown, "eeg"), on_unit_change="ignore")
     types = infer_channel_types(raw)
     brain = [name for name in types if types[name] in ("eeg", "seeg", "ecog")]
     names = _matching(raw, pattern) if pattern else brain
-    if kind in ("scalp", "eeg"):  # and the others stay as they were judged
+    if kind == "scalp" or (
+        kind == "eeg" and pattern
+    ):  # and the others stay as they were judged
         raw.set_channel_types(
             {name: types[name] for name in brain}, on_unit_change="ignore"
         )

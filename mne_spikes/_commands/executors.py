@@ -55,7 +55,8 @@ def on_slurm(n_jobs: int) -> Iterator[Executor]:
         )
     configured = dask.config.get("jobqueue.slurm")
     options = {k: v for k, v in _SLURM_DEFAULTS.items() if not configured.get(k)}
-    with jobqueue.SLURMCluster(**options) as cluster:
+    # Dask replaces an expired job only if each job is one worker process.
+    with jobqueue.SLURMCluster(**options, processes=1) as cluster:
         _check_job(cluster.job_script())
         # Unlike scale, this replaces a job that reaches its time limit.
         cluster.adapt(minimum_jobs=n_jobs, maximum_jobs=n_jobs)

@@ -7,7 +7,19 @@ from collections.abc import Sequence
 from typing import Any
 
 from .. import __version__
-from . import compare, convert, demo, detect, info, report, review, score, stream, train
+from . import (
+    compare,
+    convert,
+    demo,
+    detect,
+    info,
+    outputs,
+    report,
+    review,
+    score,
+    stream,
+    train,
+)
 
 _COMMANDS = {
     "detect": detect,
@@ -48,6 +60,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
+            outputs.check(arguments)
             arguments.run(arguments)
     except KeyboardInterrupt:
         return 130

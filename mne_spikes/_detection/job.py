@@ -157,7 +157,7 @@ def _gaps(raw: mne.io.BaseRaw) -> list[BadSpan]:
             f"The EDF+D file has {len(gaps)} gaps of {sum(s for _, s in gaps):g} s in "
             f"all, the first at {gaps[0][0] / raw.info['sfreq']:g} s. MNE closes them, "
             "so later marks are on the right samples but not at the clock's time. The "
-            "file's own notes are used where they belong, but raw.plot() shows them late."
+            "file's own notes are used where they belong; raw.plot() shows them late."
         )
     return [BadSpan(sample, sample + 1, ()) for sample, _ in gaps]
 

@@ -101,8 +101,21 @@ class ChannelMatcher:
         for key in (contacts, contacts[::-1]):
             if key in self._by_contacts:
                 return [self._by_contacts[key]], True
-        found = [self._showing(contact) for contact in contacts]
+        found = [self._showing(contact) for contact in self._with_middle(contacts)]
         return [name for names in found for name in names], all(found)
+
+    def _with_middle(self, contacts: Contacts) -> Contacts:
+        """Read A1-3 on a shaft, where no such pair was recorded, as a range."""
+        if len(contacts) != 2:
+            return contacts
+        first, last = (parse_label(contact).first for contact in contacts)
+        on_scalp = any(self._types[n] == "eeg" for n in self._showing(first.name))
+        if first.stem != last.stem or not (first.number and last.number) or on_scalp:
+            return contacts
+        step = 1 if last.number > first.number else -1
+        return tuple(
+            f"{first.stem}{n}" for n in range(first.number, last.number + step, step)
+        )
 
     def _showing(self, contact: str) -> list[str]:
         """Give a contact's own channel, or else the bipolar pairs that it is in."""

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from pathlib import Path
 
+import mne
+
 from .._recording.edf import EDF_MAGIC
 from .._utils.files import PathLike, check_writable
 from .contents import check_size, read_text
@@ -51,7 +53,7 @@ _READ_AS = {
     ".fif": "fif",
     ".xlsx": "xlsx",
     **dict.fromkeys((".edf", ".bdf"), "edf"),
-    **dict.fromkeys((".eeg", ".vhdr", ".set", ".gdf"), "recording"),
+    **dict.fromkeys((".eeg", ".vhdr", ".set", ".gdf", ".trc"), "recording"),
 }
 _TABLE_SUFFIXES = (".tsv", ".csv", ".csv_bi", ".txt")
 # Where formats share an ending, the first is what the ending means.
@@ -69,16 +71,34 @@ _WRITERS: dict[str, tuple[Writer, tuple[str, ...]]] = {
 
 def read_listing(path: Path, fmt: str, hints: Hints) -> Listing:
     """Read a file in the given format, or in the one that its name and start show."""
+    path = brainvision.marker_file(path) if fmt in ("auto", "brainvision") else path
     known = _format_by_name(path) if fmt == "auto" else fmt
     if known in _BINARY_READERS:
         _check_unit_applies(known, hints)
         return _BINARY_READERS[known](path, hints)
     text = read_text(path, hints.encoding)
+    if not text and known is None and path.suffix.lower() == ".csv":
+        mne.utils.warn(f"{path.name} is empty, which is how Brainstorm says no marks.")
+        known = "brainstorm"
     if not text.strip() and known != "brainstorm":
         raise ValueError("It is empty. Export the marks again.")
     known = known or _format_by_text(path, text)
     _check_unit_applies(known, hints)
-    return _TEXT_READERS[known](path, text, hints)
+    listing = _TEXT_READERS[known](path, text, hints)
+    if known in ("brainstorm", "anywave"):
+        _warn_if_coarse(listing, path.name)
+    return listing
+
+
+def _warn_if_coarse(listing: Listing, name: str) -> None:
+    """Notice the six digits that these programs write, where they are too few."""
+    late = [mark.onset for mark in listing.marks if mark.onset >= 10_000]
+    if late and all(float(f"{onset:g}") == onset for onset in late):
+        mne.utils.warn(
+            f"The times in {name} have only six digits, so {len(late)} late marks may "
+            f"be up to {0.5 if max(late) >= 100_000 else 0.05} s off. Check them "
+            "against the signal, or export each few hours from their own start."
+        )
 
 
 def check_read_format(fmt: str) -> None:
@@ -134,17 +154,7 @@ def choose_writer(path: PathLike, fmt: str, overwrite: bool) -> tuple[Path, Writ
             f"Marks can't be written as {path.name}. End the name in "
             f"{' or '.join(endings)}."
         )
-    _check_not_a_recording(path, fitting[0])
     check_writable(path, overwrite)
     if fitting[0] == "bids":
-        bids.check_sidecar(path, overwrite)
+        bids.check_sidecar(path)
     return path, _WRITERS[fitting[0]][0]
-
-
-def _check_not_a_recording(path: Path, fmt: str) -> None:
-    holds_recording = {"edf": edf.holds_recording, "fif": fif.holds_recording}.get(fmt)
-    if holds_recording and path.is_file() and holds_recording(path):
-        raise FileExistsError(
-            f"{path} is a recording, which a file of marks would destroy. Choose "
-            "another name."
-        )

@@ -24,7 +24,7 @@ class GrowingTable:
                 f"A live table must end in .tsv, got {self._path.name}. Change its "
                 "format afterwards with 'mne-spikes convert'."
             )
-        bids.check_sidecar(self._path, overwrite)
+        bids.check_sidecar(self._path)
 
     def start(self) -> None:
         """Write the header and the sidecar."""

@@ -29,6 +29,7 @@ class Listing:
     # Time zero is this date, or else lies `offset` seconds after the first sample.
     origin: datetime | None = None
     offset: float = 0.0
+    by_clock: bool = False  # whether times run on through a recording's gaps
     # MNE's own files may hold raw.annotations, which count from an earlier time.
     from_mne: bool = False
     row_per_channel: bool = False

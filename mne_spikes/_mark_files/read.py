@@ -15,6 +15,7 @@ import numpy as np
 from .._marks.annotations import annotations_for
 from .._marks.labels import is_spike_label
 from .._recording.checks import check_raw
+from .._recording.gaps import close_gaps, find_gaps
 from .._utils.files import PathLike
 from .channels import ChannelMatcher, split_names
 from .dispatch import check_read_format, read_listing
@@ -86,6 +87,8 @@ def read_spikes(
     marks = _choose(listing, labels, path.name)
     if listing.row_per_channel:
         marks = _join_channels(marks)
+    if raw is not None and listing.by_clock and find_gaps(raw):
+        marks = _without_gaps(raw, marks, zero)
     if raw is not None:
         return _fit_to(raw, marks, zero, path.name)
     *columns, channels, extras = columns_of(marks)
@@ -93,6 +96,15 @@ def read_spikes(
         split = cache(lambda cells: tuple(n for c in cells for n in split_names(c)))
         channels = list(map(split, channels))
     return mne.Annotations(*columns, listing.origin, channels, extras=extras)
+
+
+def _without_gaps(raw: mne.io.BaseRaw, marks: list[Mark], zero: float) -> list[Mark]:
+    spans = np.reshape([(m.onset, m.onset + m.duration) for m in marks], (-1, 2))
+    closed = (close_gaps(raw, spans + zero) - zero).tolist()
+    return [
+        mark._replace(onset=start, duration=stop - start)
+        for mark, (start, stop) in zip(marks, closed, strict=True)
+    ]
 
 
 def _existing(path: PathLike) -> Path:
@@ -135,6 +147,8 @@ def _choose(listing: Listing, labels: Any, name: str) -> list[Mark]:
                 f"No mark in {name} has the label {name_some(map(repr, absent))}. Its "
                 f"labels are: {name_some(map(repr, counts))}."
             )
+    listed = name_some(f"{x!r} ({n})" for x, n in counts.most_common() if x in taken)
+    logging.getLogger("mne").info(f"Labels taken from {name}: {listed or 'none'}.")
     return [mark for mark in listing.marks if mark.label in taken]
 
 

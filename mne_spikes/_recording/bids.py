@@ -48,6 +48,14 @@ def apply_sidecars(raw: mne.io.BaseRaw, path: Path) -> None:
             break
 
 
+def sidecars_of(path: Path) -> Iterator[Path]:
+    """Yield the sidecars that opening a recording reads."""
+    *entities, suffix = path.name.split(".")[0].split("_")
+    if entities and entities[0].startswith("sub-") and path.suffix.lower() != ".tsv":
+        for ending in ("channels.tsv", "events.tsv", f"{suffix}.json"):
+            yield from find_sidecars(path, entities, ending)
+
+
 def _apply_datatype(raw: mne.io.BaseRaw, suffix: str) -> None:
     """Settle by the file's suffix what the names leave open."""
     stated = set(raw.get_channel_types())
@@ -62,7 +70,7 @@ def _apply_datatype(raw: mne.io.BaseRaw, suffix: str) -> None:
 
 
 def find_sidecars(path: Path, entities: list[str], ending: str) -> Iterator[Path]:
-    """Yield the files that a path inherits from, the nearest and most specific first."""
+    """Yield the files that a path inherits from, nearest and most specific first."""
     for folder in list(path.absolute().parents)[:_DEEPEST]:
         options = [
             file

@@ -19,7 +19,7 @@ _DECLARED = "The channels of type eeg are on the scalp."
 _INSIDE = ("seeg", "ecog")
 _CURE = (
     "If they are on the scalp, call mne_spikes.declare_scalp(raw) (--types scalp); if "
-    "not, give them the type 'seeg' or 'ecog' with raw.set_channel_types (--types seeg)."
+    "not, give them the type 'seeg' with raw.set_channel_types (--types seeg)."
 )
 
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 EDF_MAGIC = (b"0       ", b"\xffBIOSEMI")
+MONTHS = "JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC".split()
 _ANNOTATIONS = ("EDF Annotations", "BDF Annotations")
 _RECORD_START = re.compile(rb"[+-]\d+(\.\d*)?")
 _SHORTEST_GAP = 0.004  # seconds; writers round the records' starts
@@ -125,5 +126,13 @@ def _start(header: str) -> datetime | None:
         numbers = re.findall(r"\d\d", header[168:184])
         day, month, year, hour, minute, second = map(int, numbers)
         year += 1900 if year >= 85 else 2000
+        # The short field holds only 1985 to 2084, so EDF+ gives the date in full.
+        full = re.match(r"Startdate (\d\d)-(\w{3})-(\d{4})", header[88:168])
+        if full and full[2].upper() in MONTHS:
+            day, month, year = (
+                int(full[1]),
+                MONTHS.index(full[2].upper()) + 1,
+                int(full[3]),
+            )
         return datetime(year, month, day, hour, minute, second, tzinfo=UTC)
     return None

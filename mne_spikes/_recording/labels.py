@@ -181,7 +181,7 @@ def _without_suffix(names: list[str]) -> list[str]:
 
 
 def _without_affixes(names: list[str]) -> list[str]:
-    """Drop a file's or an input's number, or a word, that most names begin or end in."""
+    """Drop a number or a word that most names begin or end in."""
     for pattern in _AFFIXES:
         splits = [pattern.fullmatch(name) for name in names]
         found = [split for split in splits if split]
@@ -190,7 +190,7 @@ def _without_affixes(names: list[str]) -> list[str]:
             continue
         is_shared = 2 * max(affixes.values()) > len(names)
         is_running = len(affixes) == len(found) and "".join(affixes).isdigit()
-        # In LA1-2 the second number is a contact's, and in L_A1 the word is the stem's.
+        # In LA1-2 the last number is a contact's, and in L_A1 the word is the stem's.
         if pattern is _AFFIXES[0]:
             is_running &= not all(s["between"] == "-" for s in found[:3])
         elif not "".join(affixes).isdigit():

@@ -76,7 +76,7 @@ def make_layout(info: mne.Info, picks: Any, montage: str) -> Layout:
         raise ValueError(
             f"There are no brain channels to analyse. Left out: {_reasons(left_out)}. "
             "If some of these are EEG, name them in picks, or give them the type "
-            "'eeg', 'seeg' or 'ecog' with raw.set_channel_types."
+            "'eeg', 'seeg' or 'ecog' with raw.set_channel_types (--types)."
         )
     groups = []
     for family in sorted(set(families.values()), reverse=True):

@@ -104,9 +104,11 @@ def _explain(path: Path, error: Exception) -> str:
     if ending in (".edf", ".bdf"):
         header = edf.recording_header(path)
         if header is None or (header.has_signals and header.n_whole < 1):
-            return "it is cut short, damaged or not EDF. Copy it again."
+            return "it is cut short, damaged or of another kind. Copy it again."
         if not header.has_signals:
             return "it holds only annotations. Give it as the file of marks."
+    if "multiple of element size" in text or "cannot reshape" in text:
+        return "it is cut short, as its samples end too soon. Copy it again."
     if "trials" in text or path.name.lower().endswith(
         ("epo.fif", "ave.fif", "epo.fif.gz")
     ):

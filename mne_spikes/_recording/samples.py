@@ -118,3 +118,10 @@ def readable(raw: mne.io.BaseRaw) -> mne.io.BaseRaw:
     notes = raw.annotations.copy()
     notes.onset -= raw.first_time * (notes.orig_time is None)
     return lazy.set_annotations(notes, emit_warning=False)
+
+
+def is_held_whole(raw: mne.io.BaseRaw) -> bool:
+    """Tell whether a Raw's samples are in memory, as those of a one-file .set are."""
+    return raw.preload or any(
+        str(name).lower().endswith(".set") for name in raw.filenames
+    )

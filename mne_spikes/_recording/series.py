@@ -55,13 +55,18 @@ def judge(labels: dict[str, Label]) -> Judgement:
         if name in types and label.first.stem in _like(shafts, series, every)
     }
     shafts |= {label.first.stem for label in lookalikes.values()}
-    types |= _types(rest | lookalikes, cap, shafts, every)
+    types |= _types(rest | lookalikes, cap, shafts, every | series)
     unsure = [
         name
         for name, label in rest.items()
         if (not is_sure and label.first.stem in (cap or shafts))
         or (types[name] == "eeg" and _says_nothing(label, rest))
     ]
+    if len(rest) >= _MONTAGE and not any(
+        label.on_scalp or label.says_eeg or label.first.number is not None
+        for label in rest.values()
+    ):
+        unsure = list(rest)
     return Judgement(types, _could_be_brain(rest, types, shafts), unsure)
 
 
@@ -89,7 +94,12 @@ def _sensor(label: Label, series: Series) -> str | None:
         return "misc"
     # Natus names its unused inputs C65 and so on, which unlike a grid's don't count up.
     stem, number = label.first.stem, label.first.number or 0
-    if stem == "C" and number > _BANK and len(series) > 1:
+    if (
+        stem == "C"
+        and number > LONGEST_SHAFT
+        and len(series) > 1
+        and max(series["C"]) > 2 * _BANK
+    ):
         below = sorted(n for n in series["C"] if n <= number)
         if np.diff([0, *below]).max() > LONGEST_SHAFT // 2:
             return "misc"
@@ -121,19 +131,10 @@ def _is_run(numbers: set[int]) -> bool:
 
 def _shafts(series: Series, sites: set[str]) -> set[str]:
     """Give the stems of shafts, strips and grids."""
-    alike = {stem for stem in series if _all_on_scalp(stem, series[stem])}
-    # A stray number, such as a T11 among 10-20 sites, does not make its stem a shaft.
-    alike |= {
-        stem
-        for stem, numbers in series.items()
-        if sum(f"{stem}{n}" not in sites for n in numbers) == 1 < len(numbers)
-        and len(sites) >= _MONTAGE
-        and not _is_run(numbers)
-    }
-    paired = {stem for stem in alike - _EARS if not _is_run(series[stem])}
-    has_montage = len(paired) >= 2 or (
-        len(alike) >= 5 and any(s.endswith("Z") for s in sites)
-    )
+    alike = {stem for stem in series if _looks_like_scalp(stem, series[stem], sites)}
+    has_midline = any(name.endswith("Z") for name in sites)
+    paired = {stem for stem in alike - _EARS if _is_pairs(series[stem])}
+    has_montage = len(paired) >= 2 or (len(alike) >= 6 and has_midline and bool(paired))
     others = set(series) - alike - _ANONYMOUS - _SPARE
     fewest = 3 if has_montage else 2 if sites - _names(others, series) else 1
     shafts = {
@@ -141,45 +142,50 @@ def _shafts(series: Series, sites: set[str]) -> set[str]:
         for s in others
         if len(series[s]) >= fewest and min(series[s]) <= LONGEST_SHAFT
     }
-    runs = {
-        s for s in alike if _is_run(series[s]) and len(series[s]) >= _SHORTEST_SHAFT
-    }
+    if shafts:  # beside those, short series and high numbers are contacts too
+        shafts |= {s for s in others if len(series[s]) > has_montage}
     if has_montage:
-        is_dense = _ONLY_IN_DENSE_CAPS & alike
-        shafts |= {
-            s for s in runs - {"T"} if shafts and not is_dense and 1 in series[s]
-        }
-    elif shafts:
-        shafts |= {
-            s
-            for s in alike
-            if _is_run(series[s])
-            or (
-                1 in series[s]
-                and s not in ("FP", "O")
-                and not any(n.endswith("Z") for n in sites)
-            )
-        }
-    elif not any(name.endswith("Z") for name in sites):
-        shafts |= {s for s in runs if len(series[s]) >= 6 and s != "T"}
-        shafts |= runs if shafts else set()
-    if shafts:
-        shafts |= (
-            others if not has_montage else {s for s in others if len(series[s]) > 1}
-        )
+        shafts |= _shafts_beside_a_montage(series, alike) if shafts else set()
+    else:
+        shafts |= _scalp_like_shafts(series, alike, has_midline, bool(shafts))
+    # A spare input's stem is a shaft's if it counts up like its neighbours.
+    spare = _SPARE | (_ANONYMOUS - {"", "EEG"}) if shafts else _SPARE
     if shafts or not has_montage:
-        shafts |= {
-            s
-            for s in _SPARE & set(series)
-            if _is_shaft_like(series[s]) or not sites and not shafts
-        }
-    if shafts:
-        shafts |= {
-            s
-            for s in (_ANONYMOUS - {"", "EEG"}) & set(series)
-            if _is_shaft_like(series[s])
-        }
-    return shafts
+        shafts |= {s for s in spare & set(series) if _is_shaft_like(series[s])}
+    return shafts or (set() if sites else _SPARE & set(series))
+
+
+def _looks_like_scalp(stem: str, numbers: set[int], sites: set[str]) -> bool:
+    """Allow for one stray number in a montage, such as a T11."""
+    strays = sum(f"{stem}{n}" not in sites for n in numbers)
+    is_lone = strays == 1 < len(numbers) and len(sites) >= _MONTAGE
+    return not strays or (is_lone and not _is_run(numbers))
+
+
+def _is_pairs(numbers: set[int]) -> bool:
+    """Tell whether numbers are mostly a left and a right, as in 10-20."""
+    unpaired = sum((n + 1 if n % 2 else n - 1) not in numbers for n in numbers)
+    return not _is_run(numbers) and unpaired <= 1
+
+
+def _shafts_beside_a_montage(series: Series, alike: set[str]) -> set[str]:
+    """Know F1 to F8 beside 10-20 sites. In a dense cap they are sites too."""
+    if _ONLY_IN_DENSE_CAPS & alike:
+        return set()
+    return {s for s in alike - {"T"} if _is_run(series[s]) and 1 in series[s]}
+
+
+def _scalp_like_shafts(
+    series: Series, alike: set[str], has_midline: bool, has_shafts: bool
+) -> set[str]:
+    """Find the shafts among series such as F1 to F8, where there is no montage."""
+    runs = {stem for stem in alike if _is_run(series[stem])}
+    if not has_shafts:
+        is_implant = any(len(series[stem]) >= 6 for stem in runs - {"T"})
+        return runs if is_implant and not has_midline else set()
+    long = {s for s in alike if len(series[s]) > 2 and not _is_pairs(series[s])}
+    first = {s for s in alike - {"FP", "O"} if 1 in series[s] and not has_midline}
+    return runs | long | first
 
 
 def _names(stems: set[str], series: Series) -> set[str]:

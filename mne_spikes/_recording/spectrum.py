@@ -10,7 +10,7 @@ _MOST_ROWS = 8
 
 
 def describe_filtering(source: RawSource, rows: np.ndarray, info: mne.Info) -> str:
-    """Give a warning, or nothing. The signal decides: headers often misstate filters."""
+    """Give a warning, or nothing. The signal decides: headers are often wrong."""
     length = min(round(_SECONDS * source.sfreq), source.n_times)
     starts = np.linspace(0, source.n_times - length, _PROBES + 2)[1:-1].astype(int)
     rows = rows[:: len(rows) // _MOST_ROWS + 1]

@@ -61,13 +61,17 @@ class FaultMonitor:
         n_measured = n_rows + len(self._spread)
         self._past = np.full((2, n_measured, _LASTING + _HOLD - 2), np.nan, np.float32)
         self._verdict = np.zeros((n_rows, 1), np.int8)
+        self._unjudged = 2 * (_CELL + _COARSE) * even  # samples before any verdict
 
     def push(self, x: np.ndarray, fault: np.ndarray) -> np.ndarray:
         """Give a block's faults, with those that the cells before each sample show."""
         if len(x) < _FEWEST_TO_COMPARE:
             return fault
+        if self._unjudged:
+            fault = self._without_wild_start(x, fault)
         offset = self._x.shape[1] - 2 * _COARSE
-        x, sound = np.hstack([self._x, x]), np.hstack([self._sound, fault == 0])
+        x = np.hstack([self._x, x])
+        sound = np.hstack([self._sound, (fault == 0) | (fault == Fault.NOISY)])
         n_cells = (x.shape[1] - 2 * _COARSE) // _CELL
         self._x, self._sound = (a[:, n_cells * _CELL :].copy() for a in (x, sound))
         verdicts = self._verdict
@@ -78,6 +82,15 @@ class FaultMonitor:
             return fault
         found = np.repeat(verdicts, _CELL, axis=1)[:, offset:][:, : fault.shape[1]]
         return np.where(fault == 0, found, fault)
+
+    def _without_wild_start(self, x: np.ndarray, fault: np.ndarray) -> np.ndarray:
+        """Judge the first samples one by one, or a wild gain would get into the mean."""
+        size, fault = np.abs(x[:, : self._unjudged]), fault.copy()
+        start = fault[:, : size.shape[1]]
+        usual = np.quantile(size, 0.6, axis=0)
+        start[(start == 0) & (size > _LOUD * usual) & (usual > 0)] = Fault.NOISY
+        self._unjudged -= size.shape[1]
+        return fault
 
     def _measure(self, x: np.ndarray, sound: np.ndarray) -> np.ndarray:
         """Give the old and new cells' activity: of channels, differences, and edges."""
@@ -104,8 +117,12 @@ class FaultMonitor:
         loud = (least > _LOUD) & white
         if self._even and (least > _LOUD_IF_EVEN).any():
             lone = _trailing(np.minimum, share / _upper_fifth(share)) > _LONE
-            loud = (least > _LOUD_IF_EVEN) & (white | lone | (least > _ABSURD))
-        quiet = _trailing(np.maximum, share) < _QUIET
+            loud = (least > _LOUD_IF_EVEN) & (white | lone)
+        if self._even:  # a wild gain must not wait for cells that there are none of
+            loud |= _trailing(np.fmin, share) > _ABSURD
+        # A channel of zeros that got this far is the reference.
+        most = _trailing(np.maximum, share)
+        quiet = (most < _QUIET) & (most > 1e-9)
         verdicts = np.zeros(white.shape, np.int8)
         verdicts[quiet & white] = Fault.SILENT
         verdicts[loud] = Fault.NOISY

@@ -1,10 +1,13 @@
 """Write a file whole or not at all."""
 
+import glob
 import os
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+
+from .replaceable import why_irreplaceable
 
 PathLike = str | os.PathLike[str]
 
@@ -14,6 +17,7 @@ def check_writable(path: PathLike, overwrite: bool) -> Path:
     path = Path(path).expanduser()
     if path.is_dir():
         raise IsADirectoryError(f"{path} is a folder. Give the name of a file.")
+    check_replaceable(path)
     if path.exists() and not overwrite:
         raise FileExistsError(
             f"{path} already exists. Choose another name, or replace it with "
@@ -28,11 +32,21 @@ def check_writable(path: PathLike, overwrite: bool) -> Path:
     return path
 
 
+def check_replaceable(path: Path) -> None:
+    """Raise an error if a file is there that no overwriting may replace."""
+    if reason := why_irreplaceable(path):
+        raise FileExistsError(
+            f"{path} {reason}, so it is never written over. Choose another name."
+        )
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Give a temporary path, which takes the file's place if the block succeeds."""
     # The name ends as the file's does, because MNE's writers go by that.
     temporary = path.with_name(f".{secrets.token_hex(4)}-{path.name}")
+    for stale in path.parent.glob(f".{'[0-9a-f]' * 8}-{glob.escape(path.name)}"):
+        stale.unlink(missing_ok=True)  # what a killed run left of this file
     try:
         yield temporary
         with open(temporary, "rb+") as file:

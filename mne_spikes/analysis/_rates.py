@@ -156,7 +156,7 @@ def periods_of_states(raw: mne.io.BaseRaw, states: Any) -> Periods:
     is_own = not isinstance(states, mne.Annotations)
     marks: Any = states
     if is_own:
-        columns = list(zip(*notes_of(raw), strict=True)) or [[]] * 3
+        columns: list[Any] = list(zip(*notes_of(raw), strict=True)) or [[]] * 3
         marks = annotations_for(raw, np.array(columns[0]), *map(list, columns[1:3]))
     labels = marks.description.tolist()
     names = list(dict.fromkeys(labels))

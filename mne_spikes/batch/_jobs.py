@@ -18,6 +18,7 @@ from .._engine.stream import ScanResult, look_back
 from .._mark_files.read import read_spikes
 from .._marks.annotations import onsets
 from .._recording.opening import open_recording
+from .._recording.samples import is_held_whole
 from .._utils.listening import listening, without_names
 from ..analysis._findings import gather_findings
 from ..analysis._summary import place
@@ -81,7 +82,7 @@ def plan_spans(job: DetectionJob) -> list[Span]:
         _MARGINS_IN_A_SPAN * max(map(look_back, job.pipelines)),
     )
     count = max(2 * round(duration / length / 2), 1)  # even, as core counts are
-    if job.raw.preload:  # a format that is loaded whole is too large to send
+    if is_held_whole(job.raw):  # a format that is loaded whole is too large to send
         count = 1
     edges = [*np.linspace(0, duration, count + 1)[:-1].round().tolist(), math.inf]
     return list(zip(edges, edges[1:], strict=False))

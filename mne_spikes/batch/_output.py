@@ -17,7 +17,8 @@ import filelock
 from .. import __version__
 from .._mark_files.formats.bids import HED_VERSION
 from .._mark_files.write import write_spikes
-from .._utils.files import replacing, write_text
+from .._utils.files import check_replaceable, replacing, write_text
+from .._utils.locks import cure, make_lock
 from ._jobs import Result
 from ._naming import Recording
 
@@ -68,6 +69,17 @@ class Output:
             names += [recording.marks.removesuffix("tsv") + "json", recording.report]
         return next((name for name in names if (self.folder / name).exists()), None)
 
+    def check_replaceable(self, recording: Recording) -> None:
+        """Raise an error if even overwriting must not replace what is in the way."""
+        marks = self.folder / recording.marks
+        for path in (marks, marks.with_suffix(".json"), self.folder / recording.report):
+            check_replaceable(path)
+
+    def count_marks(self, record: Record) -> int:
+        """Count the rows that a recording's file of marks has now."""
+        with open(self.folder / record["marks"], "rb") as file:
+            return max(sum(bool(line.strip(b"\0\r\n\t ")) for line in file) - 1, 0)
+
     def has_report(self, recording: Recording) -> bool:
         """Tell whether a recording's report is there."""
         return (self.folder / recording.report).exists()
@@ -115,10 +127,9 @@ class Output:
             _check_format(stamp)
         else:
             self._check_unclaimed()
-        lock = filelock.FileLock(stamp.with_name("lock"), timeout=0)
         with self._writing():
             stamp.parent.mkdir(parents=True, exist_ok=True)
-            lock.acquire()
+            (lock := make_lock(stamp.with_name("lock"))).acquire()
         try:
             with self._writing():
                 self._remove_unfinished()
@@ -153,9 +164,10 @@ class Output:
     def _writing(self) -> Iterator[None]:
         try:
             yield
-        except filelock.Timeout:
+        except filelock.Timeout as error:
             raise BlockingIOError(
                 f"Another batch is writing to {self.folder}. Wait for it to end."
+                + cure(error)
             ) from None
         except OSError as error:
             full = error.errno in (errno.ENOSPC, errno.EDQUOT)

@@ -53,7 +53,10 @@ class Run:
         suspects = [r for r in self._recordings if self._is_suspect(r)]
         Dispatcher(executor, 1).run(map(self._task, suspects))
         self._warn_of_other_releases()
-        return {each.name: failure.reason for each, failure in self._failures.items()}
+        return {
+            each.name: self._without_folders(failure.reason, each)
+            for each, failure in self._failures.items()
+        }
 
     def records(self) -> dict[str, Record]:
         """Give all that are finished, with a warning on those of other settings."""
@@ -61,6 +64,10 @@ class Run:
         for record in records.values():
             if changed := ", ".join(self._other_settings(record)):
                 record["warnings"].append(f"Made with other settings ({changed}).")
+            if (count := self._output.count_marks(record)) != record["spikes"]:
+                found = record["spikes"]
+                record["warnings"].append(f"Edited since {found} marks were detected.")
+                record.update(spikes=count, verdict=None, focus=None)
         return records
 
     def _other_settings(self, record: Record) -> list[str]:
@@ -89,6 +96,14 @@ class Run:
                     f"{self._output.folder} has marks made with other settings "
                     f"({', '.join(changed)}), such as those of {name}. {_CURE}"
                 )
+
+    def _without_folders(self, text: str, recording: Recording) -> str:
+        """Keep folders out of what is stored: they are often named after patients."""
+        paths = (recording.path, recording.path.resolve(), self._output.folder / "x")
+        folders = {str(f) + os.sep for path in paths for f in path.parents if f.name}
+        for folder in sorted(folders, key=len, reverse=True):
+            text = text.replace(folder, "").replace(repr(folder)[1:-1], "")
+        return text
 
     def _is_suspect(self, recording: Recording) -> bool:
         return recording in self._failures and self._failures[recording].of_worker
@@ -120,6 +135,7 @@ class Run:
                 f"{obstacle} has results of another recording, or of this one before "
                 f"it changed. {_CURE}"
             )
+        self._output.check_replaceable(recording)
         return True
 
     def _is_finished(self, recording: Recording) -> bool:
@@ -141,6 +157,8 @@ class Run:
             result = failure or attempt(partial(_jobs.join, result, detector, parts))
         if isinstance(result, Failure):
             return result
+        heard = result.facts["warnings"]
+        heard[:] = [self._without_folders(text, recording) for text in heard]
         self._output.save_marks(recording, result, self._settings)
         self._saved.add(recording)
         return None

@@ -7,6 +7,7 @@ kill can at worst leave half a line, of a step that never returned.
 import json
 import os
 import re
+import unicodedata
 from pathlib import Path
 from typing import Any
 from weakref import WeakValueDictionary
@@ -14,21 +15,37 @@ from weakref import WeakValueDictionary
 import filelock
 
 from .._utils.files import write_text
+from .._utils.locks import cure, make_lock
 
 FORMAT, FORMAT_VERSION = "mne-spikes review", 1
 ENDING = ".review.jsonl"
-_NAME = re.compile(r"\w[\w .,'@+-]{0,79}")
+_NAME = re.compile(
+    r'\w[^/\\<>:"|?*]{0,79}'
+)  # what every system allows in a file's name
+_LARGEST = 100_000_000  # bytes; a review of 50,000 marks takes a tenth of that
 _OPEN: "WeakValueDictionary[Path, Record]" = WeakValueDictionary()
 
 
 def record_path(folder: Path, reviewer: Any) -> Path:
     """Give where a reviewer's record lies, if the name is a plain one."""
-    if not (isinstance(reviewer, str) and _NAME.fullmatch(reviewer)):
+    is_plain = isinstance(reviewer, str) and _NAME.fullmatch(reviewer)
+    # Scripts such as Persian need the two invisible joiners.
+    if not (
+        is_plain
+        and re.sub("[\u200c\u200d\xa0\u3000]", "", reviewer).isprintable()
+        and len(reviewer.encode()) <= 220
+    ):
         raise ValueError(
             f"The reviewer's name becomes a file's, so {reviewer!r} won't do. Use up "
-            "to 80 letters, digits, spaces, dots and hyphens, and no path."
+            "to 80 characters, beginning with a letter, and none of / \\ < > : | ? *."
         )
-    return folder / f"{reviewer}{ENDING}"
+    path = folder / f"{reviewer}{ENDING}"
+    # An accent may be typed as one character or two, and the reviewer is the same.
+    return (
+        path
+        if path.exists()
+        else path.with_name(unicodedata.normalize("NFC", path.name))
+    )
 
 
 def record_paths(folder: Path) -> list[Path]:
@@ -38,6 +55,11 @@ def record_paths(folder: Path) -> list[Path]:
 
 def read(path: Path) -> tuple[dict[str, Any], list[dict[str, Any]], int]:
     """Give a record's header, its steps, and the number of bytes that they take."""
+    if path.stat().st_size > _LARGEST:
+        raise ValueError(
+            f"{path} is over {_LARGEST // 10**6} MB, which no review record is. Move "
+            "it out of the folder."
+        )
     data = path.read_bytes()
     *lines, last = data.split(b"\n")
     if _parse(last) is not None:  # whole, though an editor dropped its line end
@@ -72,21 +94,20 @@ class Record:
 
     def __init__(self, path: Path, header: dict[str, Any]):
         self.path, self._closed = path, False
-        # Any thread may close it. The system frees it if the process is killed.
-        self._lock = filelock.FileLock(f"{path}.lock", 0, thread_local=False)
         if earlier := _OPEN.get(path):
             earlier.close()
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
+            self._lock = make_lock(Path(f"{path}.lock"))
             self._lock.acquire()
             if not path.exists():
                 start = {"format": FORMAT, "format_version": FORMAT_VERSION}
                 write_text(path, json.dumps(start | header) + "\n")
             open(path, "r+b").close()
-        except filelock.Timeout:
+        except filelock.Timeout as error:
             raise OSError(
                 f"{path} is open in another process. Close that, or review under "
-                "another name."
+                f"another name.{cure(error)}"
             ) from None
         except OSError as error:
             raise type(error)(

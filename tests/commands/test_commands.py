@@ -61,7 +61,7 @@ def test_no_spikes_gives_only_the_header(folder):
         ("score a_raw.fif old.tsv", "old.tsv"),
         ("detect missing.edf -o x.lay", "can't be written as x.lay"),
         ("detect missing.edf -o x.tsv --to brainstorm", "End the name in .csv"),
-        ("detect a_raw.fif -o a_raw.fif --overwrite", "is a recording"),
+        ("detect a_raw.fif -o a_raw.fif --overwrite", "is an input"),
         ("convert old.tsv x.csv", "Could not read old.tsv.*Add a header"),
         ("convert old.tsv", "one file to write"),
         ("train a_raw.fif", "each recording and then its marks"),

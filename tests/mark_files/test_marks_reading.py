@@ -387,7 +387,7 @@ def test_a_file_of_the_wrong_kind_gets_one_line(read, ending, content):
 @pytest.mark.parametrize(
     ("content", "name", "message"),
     [
-        ("", "a.csv", "empty"),
+        ("", "a.tsv", "empty"),
         ("time\n1\n1.2.3\n4", "a.csv", "Line 3: '1.2.3'"),
         ("time\n1\ninf\n4", "a.csv", "Line 3: 'inf'"),
         ("time,label\n1,5,spike", "a.csv", "Line 2 has 3 cells"),

@@ -20,7 +20,7 @@ KnownPeers = {127.0.0.1}
 
 
 @pytest.mark.parametrize(
-    "scene", ["player", "comes_and_goes", "cable_pulled", "replay", "absent"]
+    "scene", ["player", "comes_and_goes", "bursts", "cable_pulled", "replay", "absent"]
 )
 def test_scene(isolated, scene, tmp_path):
     (tmp_path / "lsl_api.cfg").write_text(LOOPBACK_ONLY)

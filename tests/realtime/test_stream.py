@@ -1,4 +1,5 @@
 import tracemalloc
+import warnings
 
 import mne
 import numpy as np
@@ -139,3 +140,22 @@ def test_a_full_disk_leaves_whole_rows(tmp_path):
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, before)
     assert list(read_spikes(path).extras) == list(marks.extras)
+
+
+@pytest.mark.parametrize("burst", [0.06, 0.4])
+@pytest.mark.parametrize("lost", [False, True])
+def test_jitter_is_told_from_loss(burst, lost):
+    times = np.array([3.0, 9, 12.5, 20, 26])
+    raw = planted([(t, {"LA2": 1}) for t in times])
+    delays = np.random.default_rng(0).exponential(0.01, 1000)
+    pushes = np.ceil((raw.times + 1e-6) / burst).astype(int)
+    stamps = np.maximum.accumulate(100 + pushes * burst + delays[pushes])
+    kept = ~(lost & (raw.times > 15) & (raw.times < 15.8))
+    timeline, marks = Timeline(SpikeStream(raw.info), raw.info), []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        for part in np.array_split(np.flatnonzero(kept), 700):
+            marks += timeline.push(raw.get_data()[:, part], stamps[part])
+    assert len(caught) == lost
+    found = joined(marks + timeline.finish())
+    assert_allclose(extra(found, "lsl_time") - 100, times, atol=0.03)

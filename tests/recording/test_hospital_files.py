@@ -10,8 +10,8 @@ from numpy.testing import assert_allclose
 
 from mne_spikes import detect_spikes, infer_channel_types
 from mne_spikes._commands.main import main
-from mne_spikes._recording import files, mne_internals
 from mne_spikes._recording.opening import open_recording
+from mne_spikes._recording.samples import Samples, mne_internals
 from mne_spikes.evaluation import score_spikes
 
 OLD = "Fp1 F3 C3 P3 F7 T3 T5 O1 Fz Cz Pz Fp2 F4 C4 P4 F8 T4 T6 O2"
@@ -97,7 +97,7 @@ def test_mixed_rates_cropped_and_joined(mixed):
     expected = np.hstack(
         [whole[:, 1664 : 55 * 512 + 1], whole[:, 60 * 512 : 99 * 512 + 1]]
     )
-    block = files.WholeRecords(raw, np.arange(16)).read(0, raw.n_times)
+    block = Samples(raw, np.arange(16))(np.arange(16), 0, raw.n_times)
     for start, stop in [(11, 42), (56, 78)]:
         span = slice(start * 512, stop * 512)
         assert_allclose(block[:, span], expected[:, span], atol=1e-6)
@@ -167,7 +167,7 @@ def test_bids_sidecars(simulated, tmp_path, capsys):
     [
         ("x.edf", 0.5, 0, "truncated: it holds 49 s of the 100 s"),
         ("x.edf", 0.001, 1, "cut short, damaged or of another kind"),
-        ("x.edf", 0, 1, "cut short, damaged or of another kind"),
+        ("x.edf", 0, 1, "it is empty"),
         ("x_raw.fif", 0.5, 1, "cut short"),
     ],
 )

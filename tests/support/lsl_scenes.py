@@ -97,6 +97,31 @@ def comes_and_goes():
     assert_allclose(extra(marks, "amplitude"), 500e-6, rtol=0.3)
 
 
+def bursts():
+    """A sender of no known type stamps samples as it pushes them, and loses some."""
+    times = [2.0, 4.0, 6.0, 9.5]
+    raw = planted([(t, {"LA2": 1}) for t in times], 12)
+    x = np.array(raw.get_data().T, "f4", order="C")
+    info = lsl.StreamInfo("amp", "ExG", 12, 500.0, "float32", "amp")
+    info.set_channel_names(raw.ch_names)
+    outlet = lsl.StreamOutlet(info)
+    refusal = subprocess.run([*COMMAND, "amp"], **PIPES)
+    assert refusal.returncode == 1 and "--types" in refusal.stderr
+    process = started("amp", "--types", "seeg", "-o", "live.tsv")
+    try:
+        start = time.monotonic()
+        for first in range(0, len(x), 30):
+            time.sleep(max(start + (first + 30) / 500 - time.monotonic(), 0))
+            for sample in x[first : first + 30] if not 3600 <= first < 3900 else ():
+                outlet.push_sample(sample)
+        time.sleep(1)
+    finally:
+        process.send_signal(signal.SIGINT)
+    _, warned = process.communicate(timeout=60)
+    assert warned.count("skips") == 1, warned
+    assert_allclose(np.diff(peaks(read_spikes("live.tsv"))), np.diff(times), atol=0.1)
+
+
 def amplifier():
     outlet = lsl.StreamOutlet(lsl.StreamInfo("amp", "EEG", 4, 500.0, "float32", "amp"))
     rng = np.random.default_rng(0)

@@ -10,14 +10,15 @@ import mne
 
 from ... import __version__
 from ..._marks.labels import is_spike_label
+from ..._recording.bids import find_sidecars
 from ..._utils.files import check_writable, replacing
 from ..cells import CONTROLS, CellWriter
 from ..contents import read_text
 from ..listing import Export, Hints, Listing, extra_keys
 from ..tables.grid import Grid
 from ..tables.header import parse_heading
-from ..tables.table import find_roles, read_table, split_channels
-from .plain_csv import DELIMITER, FIXED_ROLES, rows_of
+from ..tables.table import FIXED_ROLES, find_roles, read_table, split_channels
+from .plain_csv import DELIMITER, rows_of
 
 FORMAT_VERSION = 1
 COLUMNS = ("onset", "duration", "trial_type", "channel")
@@ -38,9 +39,7 @@ _SHAPES = {
     r"spike|spk": "Spike",
 }
 _HED_ACTIVITY = "Epileptiform-interictal-activity"
-_HED_SPIKE = re.compile(
-    rf"(^|[(,/:])\s*({_HED_ACTIVITY}|(poly)?spike|sharp-(wave|and))", re.IGNORECASE
-)
+_HED_SHAPE = re.compile(r"(poly)?spikes?(-and-.*)?|sharp-(wave|and-.*)", re.IGNORECASE)
 
 
 def read_grid(path: Path, grid: Grid, hints: Hints) -> Listing:
@@ -75,13 +74,20 @@ def _sidecar_of(path: Path) -> Path:
     return path.with_name(path.name.removesuffix(".gz")).with_suffix(".json")
 
 
-def _read_sidecar(path: Path) -> Any:
-    sidecar = _sidecar_of(path)
-    try:
-        return json.loads(read_text(sidecar, None)) if sidecar.is_file() else {}
-    except ValueError as error:
-        mne.utils.warn(f"{sidecar.name} is not valid JSON and is not used: {error}")
-        return {}
+def _read_sidecar(path: Path) -> dict[str, Any]:
+    """Merge the table's own sidecar with those that it inherits in a BIDS dataset."""
+    *entities, suffix = _sidecar_of(path).stem.split("_")
+    files = [_sidecar_of(path)]
+    if entities and entities[0].startswith("sub-"):
+        files = list(find_sidecars(path, entities, f"{suffix}.json"))
+    merged: dict[str, Any] = {}
+    for file in filter(Path.is_file, reversed(files)):
+        try:
+            content = json.loads(read_text(file, None))
+            merged |= content if isinstance(content, dict) else {}
+        except ValueError as error:
+            mne.utils.warn(f"{file.name} is not valid JSON and is not used: {error}")
+    return merged
 
 
 def _entry(sidecar: Any, column: str | None, key: str) -> Any:
@@ -98,15 +104,23 @@ def _tagged_as_spikes(listing: Listing, levels: Any) -> set[str]:
     }
     if isinstance(levels, dict):
         tagged |= {(label, str(tags)) for label, tags in levels.items()}
-    verdicts = {(label, bool(_HED_SPIKE.search(str(tags)))) for label, tags in tagged}
+    verdicts = {(label, _says_spike(str(tags))) for label, tags in tagged}
     return {label for label, _ in verdicts if (label, False) not in verdicts}
 
 
-def check_sidecar(path: Path, overwrite: bool) -> None:
+def _says_spike(hed: str) -> bool:
+    """Know the finding. A shape such as Spike counts only if nothing else is named."""
+    tags = [
+        tag.strip().split(":")[-1] for tag in re.split(r"[(),]", hed) if tag.strip()
+    ]
+    if any(_HED_ACTIVITY.lower() in tag.lower().split("/") for tag in tags):
+        return True
+    return bool(tags) and all(_HED_SHAPE.fullmatch(tag.split("/")[-1]) for tag in tags)
+
+
+def check_sidecar(path: Path) -> None:
     """Raise an error if a JSON file that is not ours is in the way."""
-    sidecar = _sidecar_of(path)
-    ours = sidecar.is_file() and f'"{_PROGRAM}"'.encode() in sidecar.read_bytes()
-    check_writable(sidecar, overwrite or ours)
+    check_writable(_sidecar_of(path), overwrite=True)
 
 
 def write(path: Path, export: Export) -> None:

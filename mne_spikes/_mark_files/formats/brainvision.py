@@ -9,6 +9,17 @@ from ..listing import Hints, Listing, Mark, setting
 from ..origins import own_offset
 
 
+def marker_file(path: Path) -> Path:
+    """Give the .vmrk that a recording's .vhdr or .eeg goes with, or else the path."""
+    header = path.with_suffix(".vhdr")
+    if path.suffix.lower() not in (".vhdr", ".eeg") or not header.is_file():
+        return path
+    found = sections(read_bytes(header).decode(errors="replace"))
+    named = _values(found.get("common infos", [])).get("markerfile", "")
+    options = [path.with_suffix(".vmrk"), path.parent / Path(named).name]
+    return next((file for file in options if file.is_file()), path)
+
+
 def read(path: Path, text: str, hints: Hints) -> Listing:
     """Read the markers, labelled ``type/description`` as MNE does."""
     found = sections(text)

@@ -6,19 +6,17 @@ EDF+D, and sort a mark's channels by name, which loses the strongest.
 
 import re
 from bisect import bisect_right
-from contextlib import suppress
 from datetime import datetime, timedelta
 from pathlib import Path
 
 import mne
 
-from ..._recording.edf import Header, read_header
+from ..._recording.edf import MONTHS, Header, read_header
 from ..._utils.files import replacing
 from ..cells import CONTROLS, CellWriter, seconds, warn_of_losses
 from ..contents import check_size, decode
 from ..listing import Export, Hints, Listing, Mark
 from ..origins import is_read_from, own_offset, start_date
-from ..tables.clock import MONTHS
 
 _PROGRAM = "mne-spikes"
 _YEARS = range(1985, 2085)
@@ -32,13 +30,6 @@ def _header(path: Path) -> Header:
     if not header.has_magic:
         raise ValueError("It does not begin as EDF does.")
     return header
-
-
-def holds_recording(path: Path) -> bool:
-    """Tell whether a file is EDF with signals."""
-    with suppress(ValueError):
-        return _header(path).has_signals
-    return False
 
 
 def read(path: Path, hints: Hints) -> Listing:

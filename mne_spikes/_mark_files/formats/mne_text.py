@@ -15,8 +15,8 @@ from ..listing import Export, Hints, Listing, Mark
 from ..tables.clock import EPOCH, is_dated
 from ..tables.grid import Grid, grid_from_rows
 from ..tables.header import columns_for
-from ..tables.table import read_table, split_channels
-from .plain_csv import FIXED_ROLES, UNQUOTABLE, csv_text, rows_of
+from ..tables.table import FIXED_ROLES, read_table, split_channels
+from .plain_csv import UNQUOTABLE, csv_text, rows_of
 
 _COLUMNS = ("onset", "duration", "description", "ch_names")
 _COLON = "{COLON}"

@@ -6,10 +6,9 @@ from ..._utils.files import write_text
 from ..cells import CellWriter, quoted, seconds
 from ..listing import Export, Hints, Listing, Mark, extra_keys
 from ..tables.grid import Grid
-from ..tables.table import read_table, split_channels
+from ..tables.table import FIXED_ROLES, read_table, split_channels
 
 COLUMNS = ("onset", "duration", "description", "channels")
-FIXED_ROLES = {"onset": 0, "duration": 1, "label": 2, "channel": 3}
 DELIMITER = "|"
 # All that quoting can't protect: a file with these is not taken for text.
 UNQUOTABLE = r"\x00-\x08"

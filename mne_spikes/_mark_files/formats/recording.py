@@ -5,6 +5,7 @@ from pathlib import Path
 import mne
 
 from ..._marks.annotations import onsets
+from ..._recording.micromed import read_micromed
 from ..listing import Hints, Listing, marks_of
 from ..origins import is_read_from, start_date
 
@@ -12,7 +13,11 @@ from ..origins import is_read_from, start_date
 def read(path: Path, hints: Hints) -> Listing:
     """Read the annotations, and leave the samples on the disk."""
     try:
-        source = mne.io.read_raw(path, verbose="error")
+        source = (
+            read_micromed(path)
+            if path.suffix.lower() == ".trc"
+            else mne.io.read_raw(path, verbose="error")
+        )
     except Exception as error:  # MNE's readers fail in many ways on a foreign file
         raise ValueError(
             "It is neither a file of marks nor a whole recording that MNE opens. "

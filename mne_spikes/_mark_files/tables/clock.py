@@ -1,11 +1,14 @@
 """Place times of day, elapsed times and dates in a recording."""
 
 import re
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 
 import mne
 import numpy as np
+from dateutil import parser
 
+from ..._recording.gaps import find_gaps
 from ..listing import setting
 from ..origins import start_date
 
@@ -17,23 +20,40 @@ _CLOCK = re.compile(
     r"(?:(?:[.,]|:(?=\d{3}$))(?P<fraction>\d+))?\s*(?:(?P<half>[ap])\.?m\.?)?",
     re.IGNORECASE,
 )
-_DATED = re.compile(r"(\d{1,4})[-/.](\d\d?)[-/.](\d{1,4}),?[ T]+(\d.*)")
-MONTHS = "JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC".split()
-_NAMED_MONTH = re.compile(
-    rf"^(\d\d?)\.?[ -]({'|'.join(MONTHS)})[a-z]*\.?[ -](\d{{4}})", re.IGNORECASE
+_WITH_LETTERS = re.compile(
+    r"(?:(\d+) ?h ?)?(?:(\d+) ?(?:m(?:in|n)?|'|$) ?)?"
+    r"(?:([\d.,]+) ?(?:s(?:ec)?|\"|'')?)?",
+    re.IGNORECASE,
 )
-_ISO = re.compile(r"\d{4}-\d\d-\d\d")
+_DATED = re.compile(
+    r"(\d{1,4}[-/.]\d\d?[-/.]\d{1,4}|\d\d?\.?[ -][a-z]{3,9}\.?[ -]\d{2,4}"
+    r"|[a-z]{3,9}\.? \d\d?,? \d{4}),?(?:[ T]+(\d.*))?",
+    re.IGNORECASE,
+)
 
 
 def is_dated(cell: str) -> bool:
     """Tell whether a cell holds a date as well as a time."""
-    return bool(_ISO.match(cell) or _DATED.fullmatch(cell) or _NAMED_MONTH.match(cell))
+    match = _DATED.fullmatch(cell)
+    return bool(match and (match[2] or re.match(r"\d{4}-", cell)))
 
 
-def clock_seconds(cell: str) -> float:
-    """Read ``h:mm:ss.f`` or ``m:ss.f`` as seconds."""
+def with_colons(cell: str) -> str:
+    """Spell ``12h03m15s``, ``3'15"``, ``12.03.15`` and ``1:03 PM`` as ``h:mm:ss``."""
+    cell = re.sub(r"(?i) ?uhr$", "", cell)
+    if (match := _WITH_LETTERS.fullmatch(cell)) and sum(map(bool, match.groups())) > 1:
+        hours, minutes, seconds = (part or "0" for part in match.groups())
+        return f"{hours}:{minutes}:{seconds}" if match[1] else f"{minutes}:{seconds}"
+    cell = re.sub(r"^(\d\d?)\.(\d\d)\.(\d\d)(?!\d)", r"\1:\2:\3", cell)
+    return re.sub(r"(?i)^(\d\d?:\d\d)(?= ?[ap]\.?m)", r"\1:00", cell)
+
+
+def clock_seconds(cell: str, hours_first: bool = False) -> float:
+    """Read ``h:mm:ss.f`` as seconds, and two fields as ``m:ss.f`` or as ``h:mm``."""
+    if hours_first and cell.count(":") == 1:
+        cell += ":00"
     match = _CLOCK.fullmatch(cell)
-    if match is None or match["half"] and not match["h"]:
+    if match is None:
         raise ValueError(f"{cell!r} is not a time.")
     hours = int(match["h"] or 0)
     if match["half"]:
@@ -44,33 +64,23 @@ def clock_seconds(cell: str) -> float:
 
 def parse_date(cell: str, near: datetime | None) -> datetime:
     """Read a date and time. Of 1 February and 2 January, take the nearer to `near`."""
-    cell = _NAMED_MONTH.sub(
-        lambda date: f"{date[3]}-{MONTHS.index(date[2].upper()) + 1}-{date[1]}", cell
-    )
-    try:
+    with suppress(ValueError):
         date = datetime.fromisoformat(cell)
         return date.astimezone(UTC) if date.tzinfo else date.replace(tzinfo=UTC)
-    except ValueError:
-        match = _DATED.fullmatch(cell)
-        if match is None:
-            raise
-    days = _possible_days(*map(int, match.groups()[:3]))
-    if not days or len(days) > 1 and near is None:
+    if not (match := _DATED.fullmatch(cell)):
+        raise ValueError(f"{cell!r} is not a date.")
+    orders = [False] if re.match(r"\d{4}", cell) else [False, True]
+    days = {
+        parser.parse(match[1], dayfirst=first).replace(tzinfo=UTC) for first in orders
+    }
+    if not re.search(r"\d{4}", match[1]) and near:  # a short year may be last century's
+        days |= {day.replace(year=day.year - 100) for day in days}
+    if len(days) > 1 and near is None:
         raise ValueError(f"{cell!r} is not one date.")
     day = min(days, key=lambda each: abs(each - (near or each)))
-    return day + timedelta(seconds=clock_seconds(match[4]))
-
-
-def _possible_days(a: int, b: int, c: int) -> set[datetime]:
-    years = [c] if c > 99 else [1900 + c, 2000 + c]
-    orders = [(year, *rest) for year in years for rest in ((a, b), (b, a))]
-    days = set()
-    for year, month, day in [(a, b, c)] if a > 99 else orders:
-        try:
-            days.add(datetime(year, month, day, tzinfo=UTC))
-        except ValueError:
-            continue
-    return days
+    return day + timedelta(
+        seconds=clock_seconds(with_colons(match[2] or "0:0:0"), True)
+    )
 
 
 def are_day_numbers(numbers: np.ndarray, raw: mne.io.BaseRaw) -> bool:
@@ -82,29 +92,46 @@ def are_day_numbers(numbers: np.ndarray, raw: mne.io.BaseRaw) -> bool:
     return bool(np.all((seconds > -1) & (seconds < raw.duration + 1)))
 
 
-def since_start(seconds: np.ndarray, start: datetime) -> np.ndarray:
-    """Count times of day from a start, going on past midnight."""
-    midnight = start.replace(hour=0, minute=0, second=0, microsecond=0)
-    return np.round(seconds - (start - midnight).total_seconds(), 6) % DAY
+def start_of_day(raw: mne.io.BaseRaw | None) -> float:
+    """Give the time of day at which a recording began, in seconds."""
+    if (start := start_date(raw)) is None:
+        raise ValueError(
+            "Times of day need the time at which the recording began. Pass raw "
+            "(--recording), with its date set by raw.set_meas_date if it has none."
+        )
+    return (
+        start - start.replace(hour=0, minute=0, second=0, microsecond=0)
+    ).total_seconds()
+
+
+def since_start(seconds: np.ndarray, raw: mne.io.BaseRaw | None) -> np.ndarray:
+    """Count times of day from a recording's start, going on past midnight."""
+    return np.round(seconds - start_of_day(raw), 6) % DAY
 
 
 def clock_or_elapsed(
-    seconds: np.ndarray, cells: list[str], raw: mne.io.BaseRaw | None
+    elapsed: np.ndarray,
+    of_day: np.ndarray | None,
+    cells: list[str],
+    raw: mne.io.BaseRaw | None,
 ) -> str:
-    """Tell how ``h:mm:ss`` is meant, if just one reading fits the recording."""
+    """Tell which of two readings is meant, if just one fits the recording."""
     if any(cell[-1] in "mM." for cell in cells):
         return "clock"
-    if seconds.max() >= DAY or any(cell.count(":") == 1 for cell in cells):
+    is_short = all(cell.count(":") == 1 for cell in cells)
+    if of_day is None or of_day.max() >= DAY or (is_short and not start_date(raw)):
         return "elapsed"
     if raw is not None:
-        start = start_date(raw)
-        elapsed = np.mean(seconds <= raw.duration)
-        times = None if start is None else since_start(seconds, start)
-        if times is not None and np.allclose(times, seconds, rtol=0, atol=1e-6):
+        length = clock_duration(raw)
+        times = since_start(of_day, raw) if start_date(raw) else np.array([np.inf])
+        if np.allclose(times, elapsed, rtol=0, atol=1e-6):
             return "elapsed"  # It began at midnight, so the two are the same.
-        clock = 0 if times is None else np.mean(times <= raw.duration)
-        if min(clock, elapsed) <= 0.5 < max(clock, elapsed):
-            return "clock" if clock > elapsed else "elapsed"
+        by_clock, since = np.mean(times <= length), np.mean(elapsed <= length)
+        worse, better = sorted((by_clock, since))
+        if worse <= 0.5 < better or worse < better == 1:
+            return "clock" if by_clock > since else "elapsed"
+        if is_short and by_clock < 1 and since >= by_clock:
+            return "elapsed"
     raise ValueError(
         f"{cells[0]!r} may be a time of day or the time since the start, and "
         f"{'no recording was given' if raw is None else 'the recording does not tell'}"
@@ -112,18 +139,17 @@ def clock_or_elapsed(
     )
 
 
+def clock_duration(raw: mne.io.BaseRaw) -> float:
+    """Give a recording's length with its gaps."""
+    return raw.duration + sum(seconds for _, seconds in find_gaps(raw))
+
+
 def place_times_of_day(seconds: np.ndarray, raw: mne.io.BaseRaw | None) -> np.ndarray:
     """Give times of day in seconds from the first sample."""
-    start = start_date(raw)
-    if raw is None or start is None:
-        raise ValueError(
-            "Times of day need the time at which the recording began. Pass raw "
-            "(--recording), with its date set by raw.set_meas_date if it has none."
-        )
-    times = since_start(seconds, start)
-    if np.any(times + DAY <= raw.duration):
+    times = since_start(seconds, raw)
+    if raw is not None and np.any(times + DAY <= clock_duration(raw)):
         raise ValueError(
             "The recording lasts more than a day, so a time of day occurs in it more "
-            "than once. Add a column 'date' to the table."
+            "than once. Add a column 'date' or 'day' to the table."
         )
     return times

@@ -54,12 +54,21 @@ def grid_from_text(text: str) -> Grid:
         raise NoHeaderError from None
 
 
-def _fit(sample: str, delimiter: str) -> int:
+def _fit(sample: str, delimiter: str) -> float:
     lines = islice(filter(str.strip, sample.splitlines()), _TITLE_ROWS)
     rows = (next(csv.reader([line], delimiter=delimiter)) for line in lines)
-    best = max((header_score(_trim(row)) for row in rows), default=0)
+    best = max((_telling(_trim(row), delimiter) for row in rows), default=0)
     # Spaces also part the words of a title, so one word is no evidence for them.
     return best - 1 if delimiter == " " else best
+
+
+def _telling(cells: list[str], delimiter: str) -> float:
+    """Score a header. "Time,IED" is two columns, though "Time, s" is one."""
+    score = header_score(cells)
+    are_whole = all(c.count("(") == c.count(")") and not is_unit(c) for c in cells)
+    return score + 0.5 * (
+        score > 0 and len(cells) > 1 and are_whole and delimiter != " "
+    )
 
 
 def _rows(text: str, delimiter: str, quoting: int) -> Iterator[Row]:

@@ -7,13 +7,14 @@ from functools import lru_cache
 from typing import NamedTuple
 
 _UNIT_WORDS = {
-    "s": "s sec secs second seconds sek sekunden secondes segundos secondi seconden",
+    "s": "s seg segs sec secs second seconds sek sekunden "
+    "secondes segundos secondi seconden",
     "ms": "ms msec msecs millisec millisecond milliseconds millis millisekunden",
     "us": "us μs usec microseconds",
     "min": "min mins minute minutes minuten",
     "h": "h hours",
     "samples": "sample samples samp smp",
-    "clock": "clock wall wallclock uhrzeit heure hora ora",
+    "clock": "clock wall wallclock uhrzeit tageszeit klok horario heure hora ora",
     "elapsed": "elapsed relative",
 }
 _UNITS = {word: unit for unit, words in _UNIT_WORDS.items() for word in words.split()}
@@ -37,13 +38,16 @@ _HEADINGS = {
         "annotation annotations annotationtype stimtype marker markertype mark class "
         "category finding morphology typ ereignis bezeichnung beschreibung befund "
         "evenement evento tipo",
+        "title titel titre",
     ),
     "channel": (
         "channel channels chan chans ch chs chname chnames channelname channelnames "
         "channellabel electrode electrodes contact contacts lead leads derivation "
-        "kanal kanale elektrode elektroden canal canaux canales canale kanaal voie",
+        "kanal kanale elektrode elektroden canal canaux canales canale kanaal voie "
+        "voies derivations ableitung ableitungen electrodo electrodos derivacion "
+        "derivaciones derivazione elettrodo elettrodi canali kanalen kontakt kontakte",
     ),
-    "date": ("date datum fecha",),
+    "date": ("date datum fecha data day tag jour dia giorno dag recordingday",),
 }
 _ROLES = {
     heading: (role, rank)
@@ -55,7 +59,9 @@ _ROLES = {
 _TIMES_ONLY_WITH_UNIT = frozenset("peak position pos index number".split())
 PEAK_RANK = _ROLES["peak"][1]
 _LAST_RANK = _ROLES["position"][1]
-_CLOCK_PATTERN = re.compile(r"\b(h+:)?m+(in)?:s+(ec)?([.,:]\w+)?\b")
+_CLOCK_PATTERN = re.compile(
+    r"\b(h+:)?m+(?:in)?([:.])s+(?:ec)?(?:[.,:]\w+)?\b|\bh+:m+(?:in)?\b"
+)
 
 
 class Heading(NamedTuple):
@@ -64,6 +70,7 @@ class Heading(NamedTuple):
     role: str | None
     rank: int = 0
     unit: str | None = None
+    fields: str = ""  # "h:m", "m:s" or "m.s", if it says that times have these two
 
 
 @lru_cache(maxsize=1024)
@@ -72,18 +79,21 @@ def parse_heading(text: str) -> Heading:
     text = unicodedata.normalize("NFKD", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text))
     text = "".join(c for c in text.lower() if not unicodedata.combining(c))
     text = text.replace("time of day", "clock")
-    text = _CLOCK_PATTERN.sub(lambda match: "" if match[1] else "elapsed", text)
+    fields = ""
+    if (match := _CLOCK_PATTERN.search(text)) and not match[1]:
+        fields = f"m{match[2]}s" if match[2] else "h:m"
+    text = _CLOCK_PATTERN.sub("elapsed" * fields.startswith("m"), text)
     words = [word for word in re.findall(r"[^\W_]+", text) if word not in _FILLERS]
     units = [_UNITS[word] for word in words if word in _UNITS]
     # In "Elapsed time (s)" the last word counts.
     unit = units[-1] if units else None
     name = "".join(word for word in words if word not in _UNITS)
     if unit and not name:
-        return Heading("onset", _LAST_RANK, unit)
+        return Heading("onset", _LAST_RANK, unit, fields)
     if name in _TIMES_ONLY_WITH_UNIT and not unit:
         return Heading(None)
     role, rank = _ROLES.get(name, (None, 0))
-    return Heading(role, rank, unit)
+    return Heading(role, rank, unit, fields)
 
 
 def is_unit(text: str) -> bool:

@@ -6,16 +6,19 @@ from typing import Any
 
 import mne
 
-from ..._marks.labels import is_spike_label
+from ..._marks.labels import is_spike_label, names_a_spike
 from ..cells import MISSING, read_label, read_value
 from ..listing import Hints, Listing, Mark, name_some
 from .grid import Grid
 from .header import columns_for, parse_heading
+from .qualifiers import apply_qualifiers
 from .times import TimeReader
 
+FIXED_ROLES = {"onset": 0, "duration": 1, "label": 2, "channel": 3}  # in our own tables
 _RESERVED = ("onset", "duration", "description", "ch_names", "hed_string")  # by MNE
 _TEXT_EXTRAS = ("peak_channel",)
 _TYPED_NUMBER = re.compile(r"[-−]?\d+([.,]\d+)?([eE][+-]\d+)?")
+_NO_TIME = re.compile(r"(?!.*\d:\d\d)[^\W\d_].*|", re.DOTALL)
 _NO_CHANNEL = frozenset({"", "n/a", "nan", "-", "all", "none"})
 _LONGEST_SPIKE = 10.0  # seconds
 
@@ -24,23 +27,35 @@ def read_table(
     grid: Grid, hints: Hints, roles: dict[str, int] | None = None
 ) -> Listing:
     """Read a grid, finding which column has which role unless that is given."""
+    is_ours = roles is FIXED_ROLES or grid.header[:3] == [
+        "onset",
+        "duration",
+        "description",
+    ]
     roles = roles or find_roles(grid)
     grid = _rows_with_times(grid, roles["onset"])
     times = TimeReader(grid, roles, hints)
     onsets, durations = times.read()
+    labels = _labels(grid, roles)
     marks = list(
         map(
             Mark,
             onsets.tolist(),
             durations.tolist(),
-            _labels(grid, roles),
+            apply_qualifiers(grid, roles, labels, is_ours),
             _channels(grid, roles),
             _extras(grid, roles, times.decimal),
         )
     )
     if "duration" in roles:
         _check_durations(marks, grid, roles["duration"])
-    return Listing(marks, times.origin, row_per_channel=True, channels_unsplit=True)
+    return Listing(
+        marks,
+        times.origin,
+        by_clock=times.by_clock,
+        row_per_channel=True,
+        channels_unsplit=True,
+    )
 
 
 def find_roles(grid: Grid) -> dict[str, int]:
@@ -78,7 +93,7 @@ def _label_column(grid: Grid, taken: set[int]) -> int | None:
         i for i in range(len(grid.header)) if i not in taken and all(grid.columns[i])
     ]
     for i in named or others:
-        if any(map(is_spike_label, set(grid.columns[i]))):
+        if any(map(names_a_spike, set(grid.columns[i]))):
             return i
     return named[0] if named else None
 
@@ -87,7 +102,7 @@ def _rows_with_times(grid: Grid, column: int) -> Grid:
     """Leave out comments, rows with no time, and words under the table."""
     cells, first = grid.columns[column], grid.columns[0]
     end = len(cells)
-    while end > 1 and (cells[end - 1][:1].isalpha() or not cells[end - 1]):
+    while end > 1 and _NO_TIME.fullmatch(cells[end - 1]):
         end -= 1
     comments = {
         row
@@ -142,10 +157,11 @@ def _extras(grid: Grid, roles: dict[str, int], decimal: str) -> list[dict[str, A
 
 def _check_durations(marks: list[Mark], grid: Grid, column: int) -> None:
     """Warn of spikes that last so long that milliseconds were surely meant."""
-    if not all(cell.isdigit() for cell in grid.columns[column]):
+    if re.search(r"[:a-zA-Z]", "".join(set(grid.columns[column]) - MISSING)):
         return
     heading = grid.header[column]
     lengths = [mark.duration for mark in marks if is_spike_label(mark.label)]
+    lengths = [length for length in lengths if length]
     if lengths and min(lengths) >= _LONGEST_SPIKE and not parse_heading(heading).unit:
         mne.utils.warn(
             f"The column {heading!r} has no unit, and as seconds every spike lasts "

@@ -1,9 +1,11 @@
 """Read a table's onsets and durations, in whatever unit they were typed."""
 
 import logging
+import re
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import datetime, timedelta
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import Any
 
 import mne
@@ -21,6 +23,9 @@ _SECONDS_IN = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "min": 60.0, "h": 3600.0}
 UNITS = (*_SECONDS_IN, "samples", "clock", "elapsed")
 # MNE writes undated marks as dates soon after 1970 began.
 _UNDATED_UNTIL = clock.EPOCH + timedelta(days=365)
+_DAY_FIRST = re.compile(r"((?:d|day ?|j|tag ?)\d+),? +(\d.*)", re.IGNORECASE)
+_DAY_NUMBER = re.compile(r"(?:d|day|j|tag)? ?(\d{1,3})", re.IGNORECASE)
+_TYPED_INTO_EXCEL = re.compile(r"(?!0?0:00)\d+:\d\d:00(\.0+)?")
 
 
 class TimeReader:
@@ -31,6 +36,7 @@ class TimeReader:
         self._heading = parse_heading(grid.header[roles["onset"]])
         self._unit = hints.unit or self._heading.unit
         self.origin: datetime | None = None
+        self.by_clock = False
 
     def read(self) -> tuple[np.ndarray, np.ndarray]:
         """Give the onsets, which count from `origin` if that is set, and durations."""
@@ -86,12 +92,23 @@ class TimeReader:
         """Read points in time, all written like the first."""
         if clock.is_dated(cells[0]):
             return self._dates(cells)
-        if ":" in cells[0]:
-            return self._clock_times(cells)
+        days, spelled = self._as_colons(cells)
+        if ":" in spelled[0]:
+            return self._clock_times(spelled, days)
+        if role == "onset" and "date" in self._roles and len(set(self._days())) > 1:
+            mne.utils.warn(
+                "The table has several days or dates, which were not used, since its "
+                "times are plain numbers. They were read as counting from the start."
+            )
         unit = self._stated_unit(role)
-        if self._hints.unit == "clock":
-            raise ValueError(f"{cells[0]!r} is not a time of day. Give another unit.")
         times = self._amounts(cells, unit)
+        if unit == "clock" and times.max() < 1:  # a spreadsheet's share of a day
+            return self._on_the_clock(np.round(times * clock.DAY, 3), days)
+        if unit == "clock":
+            raise ValueError(
+                f"{cells[0]!r} is not a time of day. Write it as 12:03:15, or give "
+                f"another unit, such as {setting('unit', 's')}."
+            )
         if role == "onset" and unit is None:
             self._check_seconds(times, cells)
         return times
@@ -148,30 +165,93 @@ class TimeReader:
             return np.array(self._each(clock.clock_seconds, padded))
         return self._amounts(cells, self._stated_unit("duration"))
 
-    def _clock_times(self, cells: list[str]) -> np.ndarray:
-        raw = self._hints.raw
-        seconds = np.array(self._each(clock.clock_seconds, cells))
-        has_days = "date" in self._roles and len(set(self._cells("date"))) > 1
-        if self._unit not in ("clock", "elapsed"):
-            self._unit = (
-                "clock" if has_days else clock.clock_or_elapsed(seconds, cells, raw)
+    def _days(self) -> list[str]:
+        """Give each row's date or day, which people often type only when it changes."""
+        cells = self._cells("date") if "date" in self._roles else []
+        # A spreadsheet's date comes with a midnight of its own.
+        cells = [cell.removesuffix(" 00:00:00") for cell in cells]
+        for row in range(1, len(cells)):
+            cells[row] = cells[row - 1] if cells[row] in MISSING else cells[row]
+        return [] if set(cells) <= MISSING else cells
+
+    def _as_colons(self, cells: list[str]) -> tuple[list[str], list[str]]:
+        """Give the days, from a column or as in "d2 10:00:00", and the times."""
+        days, split = self._days(), [_DAY_FIRST.fullmatch(cell) for cell in cells]
+        if all(split):
+            days, cells = ([m[k] for m in split if m] for k in (1, 2))
+        if self._heading.fields == "m.s" and not self._hints.unit:
+            parts = [[*re.split("[.,]", cell), ""] for cell in cells]
+            return days, [f"{minutes}:{rest:0<2}" for minutes, rest, *_ in parts]
+        if self._heading.fields == "m:s" and all(
+            map(_TYPED_INTO_EXCEL.fullmatch, cells)
+        ):
+            mne.utils.warn(
+                f"Reading {cells[0]} as minutes and seconds, as the heading says. A "
+                "spreadsheet takes such times for hours and minutes."
             )
-            meaning = "of day" if self._unit == "clock" else "since the start"
-            logging.getLogger("mne").info(f"Reading {cells[0]} as a time {meaning}.")
-        if self._unit == "elapsed":
-            return seconds
-        is_long = raw is not None and raw.duration > clock.DAY
-        if has_days or "date" in self._roles and is_long:
-            # A spreadsheet's date comes with a midnight of its own.
-            days = [cell.removesuffix(" 00:00:00") for cell in self._cells("date")]
-            return self._dates([f"{d} {c}" for d, c in zip(days, cells, strict=True)])
+            return days, [cell[: cell.rindex(":")] for cell in cells]
+        return days, list(map(clock.with_colons, cells))
+
+    def _clock_times(self, cells: list[str], days: list[str]) -> np.ndarray:
+        """Read times with colons. Two fields of a time of day are hours and minutes."""
+        in_hours = partial(clock.clock_seconds, hours_first=True)
+        says_hours = self._heading.fields == "h:m"
+        elapsed = np.array(
+            self._each(in_hours if says_hours else clock.clock_seconds, cells)
+        )
+        if self._unit not in ("clock", "elapsed"):
+            of_day = None
+            with suppress(ValueError):  # as for 3:15.5
+                of_day = np.array(list(map(in_hours, cells)))
+            # In a recording of several days, even one date is there to place a time.
+            is_long = (
+                self._hints.raw is not None and self._hints.raw.duration > clock.DAY
+            )
+            self._unit = (
+                "clock"
+                if len(set(days)) > 1 or (days and is_long)
+                else clock.clock_or_elapsed(elapsed, of_day, cells, self._hints.raw)
+            )
+        meaning = "of day" if self._unit == "clock" else "since the start"
+        logging.getLogger("mne").info(f"Reading {cells[0]} as a time {meaning}.")
+        if self._unit == "clock":
+            return self._on_the_clock(np.array(self._each(in_hours, cells)), days)
+        if len(set(days)) > 1:
+            mne.utils.warn(
+                "The table has several days or dates, which were not used, since its "
+                f"times count from the start. If not, give {setting('unit', 'clock')}."
+            )
+        return elapsed
+
+    def _on_the_clock(self, seconds: np.ndarray, days: list[str]) -> np.ndarray:
+        raw, self.by_clock = self._hints.raw, True
+        numbers = [_DAY_NUMBER.fullmatch(day) for day in days]
+        if days and all(numbers):  # the recording begins on day 1
+            whole = np.array([int(number[1]) for number in numbers if number])
+            whole -= min(whole.min(), 1)
+            return whole * clock.DAY + seconds - clock.start_of_day(raw)
+        if not days or (len(set(days)) == 1 and start_date(raw) is None):
+            return clock.place_times_of_day(seconds, raw)
+        times = self._dates(
+            [f"{day} 12:00:00" for day in days], seconds - clock.DAY / 2
+        )
+        length = np.inf if raw is None else clock.clock_duration(raw)
+        if len(set(days)) > 1 or np.any((times >= 0) & (times <= length)):
+            return times
+        mne.utils.warn(
+            f"The table's date, {days[0]}, is not the recording's. Only its times of "
+            "day were used, in case one was anonymised. Check that they match."
+        )
         return clock.place_times_of_day(seconds, raw)
 
-    def _dates(self, cells: list[str]) -> np.ndarray:
+    def _dates(self, cells: list[str], later: Any = 0.0) -> np.ndarray:
         start = start_date(self._hints.raw)
-        dates = self._each(lambda cell: clock.parse_date(cell, start), cells)
+        dates = self._each(cache(lambda cell: clock.parse_date(cell, start)), cells)
+        later = np.broadcast_to(later, len(dates)).tolist()
+        dates = [d + timedelta(seconds=s) for d, s in zip(dates, later, strict=True)]
         if max(dates) < _UNDATED_UNTIL and not (start and start < _UNDATED_UNTIL):
             return np.array([(date - clock.EPOCH).total_seconds() for date in dates])
+        self.by_clock = True
         if self.origin is None:
             self.origin = start or min(dates)
             if self._hints.raw is None:
