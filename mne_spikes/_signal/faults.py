@@ -84,7 +84,7 @@ class FaultMonitor:
         return np.where(fault == 0, found, fault)
 
     def _without_wild_start(self, x: np.ndarray, fault: np.ndarray) -> np.ndarray:
-        """Judge the first samples one by one, or a wild gain would get into the mean."""
+        """Judge the first samples singly, or a wild gain would get into the mean."""
         size, fault = np.abs(x[:, : self._unjudged]), fault.copy()
         start = fault[:, : size.shape[1]]
         usual = np.quantile(size, 0.6, axis=0)

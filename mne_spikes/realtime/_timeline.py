@@ -132,7 +132,11 @@ def _first_doubt(
     is_late = (stamps - due > _JITTER)[:end]
     edges = np.flatnonzero(np.diff(is_late, prepend=False, append=False))
     for start, stop in edges.reshape(-1, 2).tolist():
-        is_lost = stamps[stop - 1] - stamps[start] > _PATIENCE
-        if is_lost or stop == len(stamps):
-            return start, bool(is_lost)
+        # The gap is at the largest jump, which need not be where lateness began.
+        soon = int(np.searchsorted(stamps[start:stop], stamps[start] + _PATIENCE / 2))
+        gap = start + int(np.argmax((stamps - before)[start:stop][: soon + 1]))
+        if stamps[stop - 1] - stamps[gap] > _PATIENCE:
+            return gap, True
+        if stop == len(stamps):
+            return start, False
     return end, bool(len(resets))

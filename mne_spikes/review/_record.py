@@ -37,7 +37,7 @@ def record_path(folder: Path, reviewer: Any) -> Path:
     ):
         raise ValueError(
             f"The reviewer's name becomes a file's, so {reviewer!r} won't do. Use up "
-            "to 80 characters, beginning with a letter, and none of / \\ < > : | ? *."
+            "to 80 characters, with no path and none of < > : | ? *."
         )
     path = folder / f"{reviewer}{ENDING}"
     # An accent may be typed as one character or two, and the reviewer is the same.

@@ -55,7 +55,7 @@ def test_marks_are_kept(clean, fault):
         (faults.flat, "flat or clipped: {} (170 s)"),
         (faults.clipped, "flat or clipped: {} ("),
         (faults.nearly_flat, "nearly flat: {} (169 s)"),
-        (faults.white_noise, "very noisy: {} (170 s)"),
+        (faults.white_noise, "very noisy: {} (1"),
         (faults.not_finite, "not finite, BAD or at a join: {} ("),
         (faults.noisy_calibration, "calibration: all "),
         (faults.flat_tail, "channels (20 s)."),

@@ -32,7 +32,8 @@ def read(tmp_path):
 @pytest.mark.parametrize(
     "label",
     "spike|IED_1|XLSpike|Comment/spike|Spike-and-wave|polyspikes|SPSW|spike F8-T4"
-    "|L temporal sharp wave|LAH spike|spike?|Spike2|pointe-onde gauche|Spitze|punta"
+    "|L temporal sharp wave|LAH spike|spike?|Spike2|pointe-onde gauche"
+    "|Spitze|punta"
     "|interictal epileptiform discharge|SHARP WAVE|spike L'3"
     "|3 Hz spike and wave".split("|"),
 )

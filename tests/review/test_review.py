@@ -54,6 +54,7 @@ def test_a_kind_with_no_template_comes_up_early(review):
 
 
 @pytest.mark.parametrize("in_memory", [True, False])
+@pytest.mark.filterwarnings("ignore:The detector was adapted")
 def test_a_review_from_nothing(recording, tmp_path, monkeypatch, in_memory):
     monkeypatch.setattr(_traces, "_MOST_IN_MEMORY", 1e9 * in_memory)
     raw, truth = recording
