@@ -2,10 +2,13 @@
 PYTHON ?= python3
 PYTEST_ARGS ?=
 
-.PHONY: demo test lint doc
+.PHONY: demo serve test lint doc
 
 demo: .venv-demo/ready
 	.venv-demo/bin/mne-spikes demo --overwrite
+
+serve: .venv-serve/ready
+	.venv-serve/bin/mne-spikes serve spikes-uploads
 
 test: .venv-test/ready
 	.venv-test/bin/python -m pytest $(PYTEST_ARGS)
@@ -19,6 +22,7 @@ lint: .venv-lint/ready
 doc: .venv-doc/ready
 	.venv-doc/bin/python -m sphinx -W --keep-going -q -b html doc doc/_build/html
 
+.venv-serve/ready: EXTRAS = [web,micromed]
 .venv-doc/ready: EXTRAS = [doc]
 .venv-test/ready: EXTRAS = [test]
 .venv-lint/ready: EXTRAS = [lint]

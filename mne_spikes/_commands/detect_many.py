@@ -1,10 +1,8 @@
 """The part of the detect command that runs a batch."""
 
 from argparse import ArgumentParser, Namespace
-from contextlib import AbstractContextManager, nullcontext
-from typing import Any
 
-from . import common, corrections
+from . import common, corrections, executors
 
 _MARKS_ENDINGS = (".tsv", ".csv", ".fif", ".gz", ".txt", ".mrk", ".edf")
 
@@ -17,14 +15,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "each core). Run the same command again to resume.",
     )
     group.add_argument("--reports", action="store_true", help="write a report for each")
-    where = group.add_mutually_exclusive_group()
-    where.add_argument(
-        "--scheduler", metavar="ADDRESS", help="run on this Dask cluster"
-    )
-    where.add_argument(
-        "--slurm", type=int, metavar="JOBS", help="run on this many Slurm jobs"
-    )
-    where.add_argument("--mpi", action="store_true", help="run on the ranks of mpiexec")
+    executors.add_arguments(group)
 
 
 def is_wanted(arguments: Namespace) -> bool:
@@ -47,7 +38,7 @@ def run(arguments: Namespace) -> None:
 
     _check(arguments)
     detector = common.make_detector(arguments)
-    with _executor(arguments) as executor:
+    with executors.chosen(arguments) as executor:
         if arguments.mpi and executor is None:  # this rank was a worker
             return
         table = detect_files(
@@ -84,13 +75,3 @@ def _check(arguments: Namespace) -> None:
             "A batch writes BIDS tables, so leave out --to. 'mne-spikes convert' makes "
             "other formats of them."
         )
-
-
-def _executor(arguments: Namespace) -> AbstractContextManager[Any]:
-    from . import executors
-
-    if arguments.scheduler is not None:
-        return executors.on_dask(arguments.scheduler)
-    if arguments.slurm is not None:
-        return executors.on_slurm(arguments.slurm)
-    return executors.on_mpi() if arguments.mpi else nullcontext()

@@ -1,20 +1,44 @@
 """Executors on Dask, Slurm and MPI."""
 
 import importlib
+import logging
 import shutil
 import subprocess
+from argparse import Namespace
 from collections.abc import Iterator
 from concurrent.futures import Executor
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any
 
-from .._detection.job import logger
+logger = logging.getLogger("mne")
 
 _CONNECT_SECONDS = 5
 _SLURM_DEFAULTS = {"cores": 1, "memory": "4GB"}  # dask-jobqueue has none
 
 
-def _load(module: str, extra: str) -> Any:
+def add_arguments(group: Any) -> None:
+    """Add to a parser or a group the options that `chosen` reads."""
+    where = group.add_mutually_exclusive_group()
+    where.add_argument(
+        "--scheduler", metavar="ADDRESS", help="run on this Dask cluster"
+    )
+    where.add_argument(
+        "--slurm", type=int, metavar="JOBS", help="run on this many Slurm jobs"
+    )
+    where.add_argument("--mpi", action="store_true", help="run on the ranks of mpiexec")
+
+
+def chosen(arguments: Namespace) -> AbstractContextManager[Any]:
+    """Give the executor that the options ask for, or None for local processes."""
+    if arguments.scheduler is not None:
+        return on_dask(arguments.scheduler)
+    if arguments.slurm is not None:
+        return on_slurm(arguments.slurm)
+    return on_mpi() if arguments.mpi else nullcontext()
+
+
+def load(module: str, extra: str) -> Any:
+    """Import what an extra brings, or say how to install it."""
     try:
         return importlib.import_module(module)
     except ImportError as error:
@@ -27,7 +51,7 @@ def _load(module: str, extra: str) -> Any:
 @contextmanager
 def on_dask(address: str) -> Iterator[Executor]:
     """Use the workers of a running scheduler."""
-    distributed = _load("distributed", "cluster")
+    distributed = load("distributed", "cluster")
     try:
         client = distributed.Client(
             address, timeout=_CONNECT_SECONDS, set_as_default=False
@@ -48,7 +72,7 @@ def on_slurm(n_jobs: int) -> Iterator[Executor]:
     """Keep some Slurm jobs running as Dask workers, and cancel them at the end."""
     if n_jobs < 1:
         raise ValueError(f"--slurm needs at least 1 job, got {n_jobs}.")
-    jobqueue, dask = _load("dask_jobqueue", "cluster"), _load("dask", "cluster")
+    jobqueue, dask = load("dask_jobqueue", "cluster"), load("dask", "cluster")
     if not shutil.which("sbatch"):
         raise FileNotFoundError(
             "There is no sbatch here. Run this on a node that can submit Slurm jobs."
@@ -80,7 +104,7 @@ def _check_job(script: str) -> None:
 def on_mpi() -> Iterator[Executor | None]:
     """Give the first rank an executor. The others work for it, and then get None."""
     try:
-        world = _load("mpi4py.MPI", "mpi").COMM_WORLD
+        world = load("mpi4py.MPI", "mpi").COMM_WORLD
     except RuntimeError as error:
         raise ImportError(
             "mpi4py found no MPI library. Load your cluster's, or: pip install mpich"
@@ -90,5 +114,5 @@ def on_mpi() -> Iterator[Executor | None]:
             "--mpi needs a rank that leads and others that work. Start it as in: "
             "mpiexec -n 9 mne-spikes detect ..."
         )
-    with _load("mpi4py.futures", "mpi").MPICommExecutor(world) as executor:
+    with load("mpi4py.futures", "mpi").MPICommExecutor(world) as executor:
         yield executor

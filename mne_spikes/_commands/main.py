@@ -17,6 +17,7 @@ from . import (
     report,
     review,
     score,
+    serve,
     stream,
     train,
 )
@@ -26,6 +27,7 @@ _COMMANDS = {
     "info": info,
     "report": report,
     "review": review,
+    "serve": serve,
     "stream": stream,
     "convert": convert,
     "demo": demo,

@@ -41,7 +41,9 @@ def read_marks(
     """
     marks = raw.annotations if marks is None else marks
     check_marks(marks, name)
-    scores = np.array([_number(extras.get("score")) for extras in marks.extras], float)
+    scores = np.array(
+        [as_number(extras.get("score")) for extras in marks.extras], float
+    )
     every = Marks(peak_times(raw, marks), marks.duration / 2, marks.ch_names, scores)
     chosen = choose_spikes(marks, name, attached=marks is raw.annotations)
     outside = chosen & ~((every.time > -1e-6) & (every.time <= raw.duration))
@@ -60,7 +62,8 @@ def read_marks(
     return every.take(rows[np.argsort(every.time[rows], kind="stable")])
 
 
-def _number(value: Any) -> float:
+def as_number(value: Any) -> float:
+    """Give an extra as a number, or NaN."""
     try:
         return float(value)  # MNE reads scores back from some files as text
     except (TypeError, ValueError):

@@ -1,7 +1,10 @@
 """The insides of MNE that reading and speed need, each with a public fallback."""
 
+import gzip
 import inspect
+import re
 from collections import UserDict
+from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -104,6 +107,46 @@ def rescale(raw: mne.io.BaseRaw, rows: list[int], factor: float) -> None:
         raw.load_data().apply_function(lambda x: factor * x, picks=rows)
     else:
         raw._cals[rows] *= factor
+
+
+def files_named_in_fif(path: Path) -> Iterator[str]:
+    """Yield the names of the files that a FIF goes on in, without opening those.
+
+    If MNE's insides have changed, the search is by the tag's bytes.
+    """
+    try:
+        from mne._fiff.open import fiff_open
+        from mne._fiff.tag import read_tag
+    except ImportError:
+        data = (
+            gzip.decompress(path.read_bytes())
+            if path.suffix == ".gz"
+            else path.read_bytes()
+        )
+        found = re.findall(
+            rb"\0\0\0\x76\0\0\0\n\0\0..\0\0\0\0([^\0]*)", data, re.DOTALL
+        )
+        yield from (name.decode("latin-1") for name in found)
+        return
+    try:
+        file, _, directory = fiff_open(path, verbose="error")
+    except (ValueError, OSError, AttributeError):  # so MNE will follow nothing in it
+        return
+    with file:
+        tags, leads_back = mne.io.constants.FIFF, False
+        for entry in directory:
+            # MNE writes the part before with its full path, and never follows that.
+            is_followed, leads_back = (
+                not leads_back,
+                (
+                    entry.kind == tags.FIFF_REF_ROLE
+                    and np.all(
+                        read_tag(file, entry.pos).data == tags.FIFFV_ROLE_PREV_FILE
+                    )
+                ),
+            )
+            if entry.kind == tags.FIFF_REF_FILE_NAME and is_followed:
+                yield str(read_tag(file, entry.pos).data)
 
 
 @cache

@@ -44,10 +44,8 @@ def evidence(spikes: Spikes, detector: SpikeDetector | None) -> np.ndarray:
 
 def _maker(extras: Any) -> str:
     """Name the method that a mark rests on; none if a person stands behind it."""
-    method, status = extras.get("method"), extras.get("status")
-    if status == "confirmed":
-        return ""
-    return method if method in METHODS else "unknown" * (status == "unseen")
+    is_ours = extras.get("method") in METHODS
+    return extras["method"] if is_ours and extras.get("status") != "confirmed" else ""
 
 
 def _is_default(detector: SpikeDetector | None) -> bool:

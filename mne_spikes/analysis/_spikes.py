@@ -18,7 +18,7 @@ from .._recording.checks import check_raw
 from .._recording.choice import choose
 from .._recording.labels import parse_labels
 
-_ON_PEAK = (*METHODS, "review")  # the makers of marks that need no snapping
+ON_PEAK = (*METHODS, "review")  # the makers of marks that need no snapping
 
 NOWHERE = -1  # the row of a spike that shows on no analysed channel
 OUTLIER = -1  # the cluster of a spike that is like no other
@@ -57,7 +57,12 @@ class Spikes:
 
 
 def place_spikes(
-    raw: mne.io.BaseRaw, spikes: Any, detector: Any = None, only: Any = None
+    raw: mne.io.BaseRaw,
+    spikes: Any,
+    detector: Any = None,
+    only: Any = None,
+    excerpts: Excerpts | None = None,
+    consequence: str = "they are not measured and count for no channel",
 ) -> Spikes:
     """Pick all spikes or only one from annotations, and put each on its peak."""
     check_raw(raw)
@@ -69,11 +74,9 @@ def place_spikes(
         marks, index = marks.take(one), index[one]
     every = list(annotations.extras)
     extras = [every[k] for k in index]
-    ours = np.array([each.get("method") in _ON_PEAK for each in extras], bool)
-    excerpts = _open(raw, detector, marks.ch_names[ours])
-    named, unread = excerpts.rows_of_marks(
-        marks.ch_names, "they are not measured and count for no channel"
-    )
+    ours = np.array([each.get("method") in ON_PEAK for each in extras], bool)
+    excerpts = excerpts or _open(raw, detector, marks.ch_names[ours])
+    named, unread = excerpts.rows_of_marks(marks.ch_names, consequence)
     time = marks.time.copy()
     row = np.array([rows[0] if rows else NOWHERE for rows in named], int)
     loose = np.flatnonzero(~unread & (~ours | (row == NOWHERE)))

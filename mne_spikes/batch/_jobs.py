@@ -3,6 +3,7 @@
 import math
 import re
 import tempfile
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -25,6 +26,7 @@ from ..analysis._summary import place
 from ._provenance import describe_files, versions
 
 Span = tuple[float, float]
+Opener = Callable[[Path], mne.io.BaseRaw]
 
 _SPAN_SAMPLES = 30_000_000  # of all channels: enough to hide the cost of a job
 _LONGEST_SPAN = 1800.0
@@ -57,13 +59,15 @@ def get_ready() -> None:
         SpikeDetector().predict(mne.io.RawArray(noise, mne.create_info(4, 500, "seeg")))
 
 
-def begin(path: Path, detector: SpikeDetector) -> Opened | Result:
+def begin(
+    path: Path, detector: SpikeDetector, opener: Opener = open_recording
+) -> Opened | Result:
     """Open a recording, and analyse it at once unless it is long enough to share.
 
     Opening an EDF+ file reads all of it, so the spans' workers get it opened.
     """
     with listening() as heard:
-        raw = open_recording(path)
+        raw = opener(path)
         job = recipe_of(detector).prepare(raw)
     parts = [Path(file).name for file in raw.filenames if file]
     files = describe_files(path, [n for n in parts if path.with_name(n).exists()])
@@ -146,15 +150,18 @@ def _conclude(
     return Result(spikes, facts)
 
 
-def draw_report(path: Path, marks: Path, detector: SpikeDetector) -> bytes:
-    """Make the page for marks that are already written."""
+def draw_report(
+    path: Path, marks: Any, detector: SpikeDetector, opener: Opener = open_recording
+) -> bytes:
+    """Make the page for marks, or for a file of them."""
     from .._report.page import compose
     from .._report.results import analyse
 
     with listening() as heard:
-        raw = open_recording(path)
+        raw = opener(path)
     with listening(), tempfile.TemporaryDirectory() as folder:
-        results = analyse(raw, read_spikes(marks, raw), detector, None, None, None)
+        marks = read_spikes(marks, raw) if isinstance(marks, Path) else marks
+        results = analyse(raw, marks, detector, None, None, None)
         results.warnings[:0] = without_names(heard, path)
         made, page = compose(results, detector), Path(folder, "report.html")
         made.save(page, open_browser=False)

@@ -92,13 +92,14 @@ class Dispatcher:
     def _collect(self) -> None:
         future = self._ended.get()
         step, index = self._out.pop(future)
-        step.results[index] = _result_of(future)
+        step.results[index] = result_of(future)
         step.n_missing -= 1
         if not step.n_missing:
             self._advance(step.task, step.results)
 
 
-def _result_of(future: Future[Any]) -> Any:
+def result_of(future: Future[Any]) -> Any:
+    """Give a finished job's result, or its Failure."""
     error = future.exception()
     if error is None:
         return future.result()

@@ -19,6 +19,15 @@ class Verdict(NamedTuple):
     is_spike: bool
     amplitude: float
     template: bool = False  # whether the reviewer chose it as one
+    seen: bool = True  # false for a mark that was handed in, until it is judged
+    given: dict[str, Any] | None = None  # the extras that such a mark came with
+
+    @property
+    def status(self) -> str:
+        """Its state in a word."""
+        return (
+            "unseen" if not self.seen else "confirmed" if self.is_spike else "rejected"
+        )
 
     @property
     def key(self) -> tuple[float, str]:
@@ -26,9 +35,14 @@ class Verdict(NamedTuple):
         return self.time, self.channels[0]
 
 
-def verdict_step(verdicts: list[Verdict]) -> dict[str, Any]:
-    """Give the record's step for verdicts."""
-    return {"do": "judge", "waves": [verdict._asdict() for verdict in verdicts]}
+def verdict_step(verdicts: list[Verdict], do: str = "judge") -> dict[str, Any]:
+    """Give the record's step for verdicts, or to "import" or "withdraw" marks."""
+    return {"do": do, "waves": [verdict._asdict() for verdict in verdicts]}
+
+
+def _read_wave(wave: dict[str, Any]) -> Verdict:
+    time, channels = float(wave["time"]), tuple(wave["channels"])
+    return Verdict(**wave)._replace(time=time, channels=channels)
 
 
 class History:
@@ -65,6 +79,12 @@ class History:
             self._undo()
         elif step["do"] == "redo":
             self._do(self._undone.pop())
+        # These are not the reviewer's doing, so one undo too many can't lose the queue.
+        elif step["do"] == "import":
+            self.verdicts |= {v.key: v for v in map(_read_wave, step["waves"])}
+        elif step["do"] == "withdraw":
+            for verdict in map(_read_wave, step["waves"]):
+                self.verdicts.pop(verdict.key, None)
         else:
             self._do(step)
             self._undone.clear()
@@ -73,9 +93,7 @@ class History:
         before: Any = list(self.baselines)
         if step["do"] == "judge":
             before = {}
-            for wave in step["waves"]:
-                time, channels = float(wave["time"]), tuple(wave["channels"])
-                verdict = Verdict(**wave | {"time": time, "channels": channels})
+            for verdict in map(_read_wave, step["waves"]):
                 before.setdefault(verdict.key, self.verdicts.get(verdict.key))
                 self.verdicts[verdict.key] = verdict
         else:
@@ -93,7 +111,7 @@ class History:
             return
         for key, verdict in before.items():
             if verdict is None:
-                del self.verdicts[key]
+                self.verdicts.pop(key, None)
             else:
                 self.verdicts[key] = verdict
 
@@ -103,16 +121,21 @@ def spikes_of(
 ) -> mne.Annotations:
     """Turn the verdicts that say spike into marks."""
     spikes = [verdict for verdict in verdicts if verdict.is_spike]
-    extras = [
-        {
-            "score": 1.0,
-            "peak_channel": spike.channels[0],
-            "amplitude": spike.amplitude,
-            "method": "review",
-            "reviewer": reviewer,
-            "template": spike.template,
-        }
-        for spike in spikes
-    ]
+    extras = [_extras_of(spike, reviewer) for spike in spikes]
     times = np.array([spike.time for spike in spikes])
     return make_marks(raw, times, [spike.channels for spike in spikes], extras)
+
+
+def _extras_of(spike: Verdict, reviewer: str) -> dict[str, Any]:
+    """Keep what a mark came with. Only one that was seen gets the reviewer's name."""
+    extras = {"peak_channel": spike.channels[0], "amplitude": spike.amplitude}
+    if spike.given is None:
+        extras = {"score": 1.0, **extras, "method": "review"}
+    extras = (spike.given or {}) | extras
+    if not spike.seen:
+        return extras | {"status": "unseen"}
+    return extras | {
+        "reviewer": reviewer,
+        "template": spike.template,
+        "status": "confirmed",
+    }

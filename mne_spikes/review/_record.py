@@ -17,7 +17,7 @@ import filelock
 from .._utils.files import write_text
 from .._utils.locks import cure, make_lock
 
-FORMAT, FORMAT_VERSION = "mne-spikes review", 1
+FORMAT, FORMAT_VERSION = "mne-spikes review", 2
 ENDING = ".review.jsonl"
 _NAME = re.compile(
     r'\w[^/\\<>:"|?*]{0,79}'
@@ -68,7 +68,7 @@ def read(path: Path) -> tuple[dict[str, Any], list[dict[str, Any]], int]:
     entries = [entry for _, entry in numbered if entry is not None]
     if not entries or entries[0].get("format") != FORMAT:
         raise ValueError(f"{path} is not a review record. Move it out of the folder.")
-    if entries[0].get("format_version") != FORMAT_VERSION:
+    if entries[0].get("format_version") not in range(1, FORMAT_VERSION + 1):
         raise ValueError(f"{path} is from a newer mne-spikes. Upgrade to open it.")
     if broken := [n for n, entry in numbered if entry is None]:
         raise ValueError(

@@ -17,8 +17,8 @@ class SpikeReview(ReviewSession):
     folder : path-like
         Where this recording's records are kept. It is made if need be.
     marks : mne.Annotations | None
-        Spikes to start from, snapped to their peaks. Those that the record already
-        has a verdict on are left as they are.
+        Marks to judge, which `pending` lists. A detector's stay as they are, and
+        others move to their peaks. Those that the record already has are left out.
     picks : str | array-like | slice | None
         The channels, as in `~mne_spikes.detect_spikes`.
     method : str | SpikeDetector | None

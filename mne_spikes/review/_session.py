@@ -1,7 +1,9 @@
 """A review: what the reviewer does, each step of which is saved at once."""
 
 import threading
+from collections import Counter
 from collections.abc import Sequence
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
@@ -10,12 +12,13 @@ import numpy as np
 
 from .._detection.excerpts import SLACK, Excerpts
 from .._detector import SpikeDetector, as_detector
-from .._marks.times import read_marks
+from .._marks.times import as_number
 from .._methods.named import get_method
 from .._utils.files import PathLike
 from .._utils.params import check_range, method_or_detector
 from . import _identity
 from ._history import History, Span, Verdict, spikes_of, verdict_step
+from ._pending import PendingMark, as_unseen, find_clusters
 from ._record import Record, read, record_path, record_paths
 from ._suggester import SAME_WAVE, Suggester, Suggestion
 
@@ -64,7 +67,7 @@ class ReviewSession:
 
     @property
     def annotations(self) -> mne.Annotations:
-        """The spikes so far, as marks."""
+        """The spikes so far. ``extras["status"]`` is "confirmed" or "unseen"."""
         return spikes_of(self.raw, self._verdicts(), self.reviewer)
 
     @property
@@ -133,9 +136,7 @@ class ReviewSession:
                     near,
                     key=lambda v: (names.isdisjoint(v.channels), abs(v.time - time)),
                 )
-                self._take(
-                    verdict_step([spike._replace(is_spike=False, template=False)])
-                )
+                self._take(verdict_step([self._judged(spike.key, False)]))
             elif spans:
                 self._take(
                     {"do": "drop baseline", "start": spans[0][0], "stop": spans[0][1]}
@@ -172,21 +173,49 @@ class ReviewSession:
         with self._suggesting:
             return self._suggester.suggest(self._verdicts(), self.baselines, n)
 
-    def decide(
-        self, suggestion: Suggestion | Sequence[Suggestion], is_spike: Any
-    ) -> None:
+    def pending(self) -> list[PendingMark]:
+        """List the marks given as ``marks`` that have no verdict yet.
+
+        Returns
+        -------
+        marks : list
+            In order of time, for `decide`. Each has ``time``, ``channel``, ``score``
+            and ``waveform`` as a `Suggestion` does, and ``cluster`` as in
+            `~mne_spikes.analysis.cluster_spikes`, to judge a kind at a time.
+        """
+        unseen = sorted(
+            (v for v in self._verdicts() if not v.seen), key=lambda v: v.key
+        )
+        scores = (as_number((v.given or {}).get("score")) for v in unseen)
+        return [
+            PendingMark(*v.key, score, self._excerpts, lambda: self._clusters)
+            for v, score in zip(unseen, scores, strict=True)
+        ]
+
+    @cached_property
+    def _clusters(self) -> dict[tuple[float, str], int]:
+        given = [
+            v._replace(is_spike=True) for v in self._verdicts() if v.given is not None
+        ]
+        given.sort(key=lambda v: v.key)
+        marks = spikes_of(self.raw, given, self.reviewer)
+        return find_clusters(self.raw, marks, self._excerpts, given)
+
+    def decide(self, suggestion: Any, is_spike: Any) -> None:
         """Accept or reject a suggestion, or several in one step.
 
         Parameters
         ----------
         suggestion : Suggestion | list of Suggestion
-            From `suggest`.
+            From `suggest` or `pending`.
         is_spike : bool | list of bool
             The verdict on all, or on each.
         """
         several = suggestion if isinstance(suggestion, Sequence) else [suggestion]
-        if not all(isinstance(each, Suggestion) for each in several):
-            raise TypeError("decide takes what suggest gave. To add a spike, use mark.")
+        if not all(isinstance(each, Suggestion | PendingMark) for each in several):
+            raise TypeError(
+                "decide takes what suggest gave, or pending. To add a spike, use mark."
+            )
         answers = np.asarray(is_spike)
         if (
             answers.shape not in ((), (len(several),))
@@ -196,10 +225,21 @@ class ReviewSession:
                 f"is_spike must be True or False, or one for each of the "
                 f"{len(several)} suggestions; got {is_spike!r}."
             )
-        pairs = zip(several, np.broadcast_to(answers, len(several)), strict=True)
-        self._judge(
-            [Verdict(s.time, (s.channel,), bool(yes), s._amplitude) for s, yes in pairs]
+        pairs = list(
+            zip(several, np.broadcast_to(answers, len(several)).tolist(), strict=True)
         )
+        with self._deciding:
+            new = [
+                Verdict(s.time, (s.channel,), bool(yes), s._amplitude)
+                for s, yes in pairs
+                if isinstance(s, Suggestion)
+            ]
+            old = [
+                self._judged((s.time, s.channel), bool(yes))
+                for s, yes in pairs
+                if isinstance(s, PendingMark)
+            ]
+            self._judge(new, old)
 
     def undo(self) -> bool:
         """Take back the last step, even one from before the review was resumed.
@@ -232,8 +272,9 @@ class ReviewSession:
         self.close()
 
     def __repr__(self) -> str:
-        answers = [verdict.is_spike for verdict in self._verdicts()]
-        counts = f"{sum(answers)} spikes, {len(answers) - sum(answers)} rejected"
+        count = Counter(verdict.status for verdict in self._verdicts())
+        counts = f"{count['confirmed']} spikes, {count['rejected']} rejected"
+        counts += f", {count['unseen']} unseen" * bool(count["unseen"])
         return f"<SpikeReview | {self.reviewer}, {counts}>"
 
     def _verdicts(self) -> list[Verdict]:
@@ -251,7 +292,16 @@ class ReviewSession:
                 self._take({"do": move})
         return possible
 
-    def _judge(self, verdicts: list[Verdict]) -> list[Verdict]:
+    def _judged(self, key: tuple[float, str], is_spike: bool) -> Verdict:
+        if (old := self._history.verdicts.get(key)) is None:
+            raise ValueError(f"This review has no mark at {key[0]:g} s on {key[1]}.")
+        return old._replace(
+            is_spike=is_spike, seen=True, template=old.template and is_spike
+        )
+
+    def _judge(
+        self, verdicts: list[Verdict], known: Sequence[Verdict] = ()
+    ) -> list[Verdict]:
         """Save verdicts. One on a wave that has had one replaces it, and is no twin.
 
         A click beside a rejected wave keeps its own place, so a mark can be moved.
@@ -259,19 +309,22 @@ class ReviewSession:
         with self._deciding:
             verdicts = [
                 new._replace(
-                    time=old.time, channels=old.channels, amplitude=old.amplitude
+                    time=old.time,
+                    channels=old.channels,
+                    amplitude=old.amplitude,
+                    given=old.given,
                 )
                 if old and (old.is_spike or not new.template)
                 else new
                 for new, old in zip(verdicts, self._earlier(verdicts), strict=True)
             ]
-            if verdicts:
-                self._take(verdict_step(verdicts))
+            if verdicts or known:
+                self._take(verdict_step([*verdicts, *known]))
         return verdicts
 
     def _earlier(self, verdicts: list[Verdict]) -> list[Verdict | None]:
         """Find for each verdict the one, if any, that was given on the same wave."""
-        old = sorted(self._verdicts())
+        old = sorted(self._verdicts() if verdicts else (), key=lambda v: v.key)
         times, region = np.array([v.time for v in old]), self._suggester.region_of
         twins = []
         for new in verdicts:
@@ -282,27 +335,29 @@ class ReviewSession:
             twins.append(max(same, key=lambda v: v.is_spike, default=None))
         return twins
 
-    def _start_from(self, marks: mne.Annotations) -> None:
-        given, excerpts = read_marks(self.raw, marks, "marks"), self._excerpts
-        rows, left_out = excerpts.rows_of_marks(given.ch_names, "they are left out")
-        given, rows = given.take(~left_out), rows[~left_out]
-        named = [[excerpts.names[row] for row in each] for each in rows]
-        slacks = np.maximum(given.half_width, SLACK)
-        peaks = excerpts.snap(given.time, slacks, list(rows))
-        if lost := peaks.count(None):
-            mne.utils.warn(f"{lost} marks lie on flat or BAD signal, and are left out.")
-        spikes = [
-            Verdict(
-                p.time,
-                tuple(dict.fromkeys([excerpts.names[p.row], *names])),
-                True,
-                p.amplitude,
-            )
-            for p, names in zip(peaks, named, strict=True)
-            if p is not None
-        ]
+    def _start_from(self, marks: mne.Annotations, only: bool = False) -> None:
+        """Queue the marks that the record lacks, and with ``only`` drop the others."""
+        spikes = as_unseen(self.raw, marks, self._excerpts)
+        wanted = {spike.key: spike for spike in spikes}
+        stale = [v for v in self._verdicts() if not v.seen and wanted.get(v.key) != v]
+        if only and stale:
+            self._take(verdict_step(stale, "withdraw"))
         pairs = zip(spikes, self._earlier(spikes), strict=True)
-        self._judge([spike for spike, old in pairs if old is None])
+        if new := [spike for spike, old in pairs if old is None]:
+            self._take(verdict_step(new, "import"))
+
+
+def replace_unseen(review: ReviewSession, marks: mne.Annotations) -> None:
+    """Make a new detection's marks the queue. Verdicts that were given stay."""
+    review._start_from(marks, only=True)
+
+
+def judge_again(
+    review: ReviewSession, keys: list[tuple[float, str]], is_spike: bool
+) -> None:
+    """Let a view judge marks by their time and channel, with a verdict or without."""
+    with review._deciding:
+        review._judge([], [review._judged(key, is_spike) for key in keys])
 
 
 def verdicts_of(review: ReviewSession) -> list[Verdict]:

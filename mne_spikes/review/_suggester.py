@@ -116,12 +116,13 @@ class Suggester:
         keys = keys_of(samples, self._excerpts.regions[rows])
         is_spike = np.array([v.is_spike for v in verdicts], bool)
         done = pool.near(keys, SAME_WAVE) | pool.near(keys[is_spike], _SAME_DISCHARGE)
+        seen = np.array([v.seen for v in verdicts], bool)
         examples = list(
-            zip(pool.nearest(keys).tolist(), is_spike.tolist(), strict=True)
+            zip(pool.nearest(keys[seen]).tolist(), is_spike[seen].tolist(), strict=True)
         )
         inside = [self._inside(pool, span) & ~done for span in baselines]
         margins = self._margins(pool, self._baseline_examples(pool, inside), examples)
-        turns = range(len(verdicts), len(verdicts) + int(n))
+        turns = range(len(examples), len(examples) + int(n))
         free = ~np.any([done, *inside], axis=0)
         best = _best(pool, margins, free, _novel(pool, free, examples), turns)
         return [self._describe(pool, k, margins[k], templates) for k in best]

@@ -44,7 +44,8 @@ def test_labels_that_are_spikes(label):
 @pytest.mark.parametrize(
     "label",
     "No obvious spikes|ECG spike artifact|EMG spikes|nonspike|kein Spike|spike rejected"
-    "|vertex sharp wave|small sharp spikes|Spike detection ON|SPIKE ON|patient discharged"
+    "|vertex sharp wave|small sharp spikes|Spike detection ON|SPIKE ON"
+    "|patient discharged"
     "|ictal discharge|spike-free|BAD_spike|sharpen|spike count reset".split("|"),
 )
 def test_labels_that_are_not(label):

@@ -11,6 +11,7 @@ import pytest
 from helpers import extra, noise, peaks, planted, raw_from, shafts, with_data
 from numpy.testing import assert_allclose
 
+import mne_spikes
 from mne_spikes import SpikeDetector, read_spikes, write_spikes
 from mne_spikes.evaluation import reader_agreement, score_spikes
 from mne_spikes.review import SpikeReview, _traces, consensus, read_reviews
@@ -241,7 +242,7 @@ def test_a_record_of_another_recording(raw, review, tmp_path, change, message):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        (b'"format_version": 1', b'"format_version": 2', "newer"),
+        (b'"format_version": 2', b'"format_version": 3', "newer"),
         (b"mne-spikes review", b"x", "not a review record"),
         (b'{"do"', b'{do"', "damaged at line 2"),
         (b'"judge"', b'"guess"', "damaged at line 2"),
@@ -302,3 +303,33 @@ def test_marks_on_other_channels_are_not_taken_over(raw, tmp_path):
         review = SpikeReview(raw, "a", tmp_path, marks=marks, picks=["LA2", "LA3"])
     with review:
         assert_allclose(peaks(review.annotations), [2.0], atol=0.01)
+
+
+def test_a_detectors_marks_wait_as_they_are_until_judged(raw, tmp_path):
+    marks = mne_spikes.detect_spikes(raw)
+    with SpikeReview(raw, "a", tmp_path, marks=marks) as review:
+        back, queue = review.annotations, review.pending()
+        assert list(back.onset) == list(marks.onset) and list(back.ch_names) == list(
+            marks.ch_names
+        )
+        assert list(back.extras) == [
+            dict(each, status="unseen") for each in marks.extras
+        ]
+        assert not review.undo()
+        assert all(
+            abs(s.time - m.time) > 0.05 for s in review.suggest(3) for m in queue
+        )
+        assert np.isnan(review.accuracy)
+        alike = [mark for mark in queue if mark.cluster == queue[0].cluster]
+        assert {mark.channel for mark in alike} == {queue[0].channel} and len(alike) > 2
+        review.decide(alike, False)
+        review.decide(review.pending()[0], True)
+    with SpikeReview(raw, "a", tmp_path) as review:
+        assert len(review.pending()) == len(marks) - len(alike) - 1
+        first = review.annotations.extras[0]
+        assert (first["status"], first["reviewer"], first["method"]) == (
+            "confirmed",
+            "a",
+            "auto",
+        )
+        assert review.undo() and review.undo() and review.pending() == queue

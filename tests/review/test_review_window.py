@@ -169,10 +169,11 @@ def test_montages_are_in_clinical_order_and_hold_the_right_samples(window):
     for label, wanted in (
         ("F7", x["F7"] - np.mean(list(x.values()), axis=0)),
         ("Fp1-F7", x["Fp1"] - x["F7"]),
+        ("C3-Cz", x["C3"] - x["Cz"]),
         ("F7", x["F7"]),
     ):
         assert np.ptp(drawn(window, label) - wanted) < 1e-12
-        if "-" in label:
+        if label == "Fp1-F7":
             assert labels(window)[::4] == "Fp1-F7 Fp2-F8 Fp1-F3 Fp2-F4 Fz-Cz".split()
         press(window, "V")
 

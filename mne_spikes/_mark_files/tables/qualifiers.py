@@ -28,6 +28,8 @@ _OUR_EXTRAS = {
     "method",
     "cluster",
     "reviewer",
+    "template",
+    "status",
     "HED",
 }
 

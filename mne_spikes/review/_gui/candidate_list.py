@@ -86,6 +86,17 @@ class CandidateList(QWidget):
         """Judge all that have no verdict yet."""
         self._decide(dict.fromkeys(self._open(), is_spike))
 
+    def decide_cluster(self, is_spike: bool) -> None:
+        """Judge all the marks in the queue that are like the chosen one."""
+        cluster = getattr(self.current and self.current.suggestion, "cluster", -1)
+        if cluster < 0:
+            self.failed.emit("Choose a mark of the queue that is like others first.")
+            return
+        alike = [mark for mark in self._review.pending() if mark.cluster == cluster]
+        self._review.decide(alike, is_spike)
+        self.decided.emit()
+        self.refresh(follow=True)
+
     def toggle_tick(self) -> None:
         """Tick the chosen candidate, or take its tick away."""
         if self.current and self.current.is_open:
@@ -103,12 +114,17 @@ class CandidateList(QWidget):
         return [card for card in self.cards if card.is_open]
 
     def _rank(self) -> None:
-        self.worker.run(partial(self._review.suggest, N_CARDS))
+        review = self._review
+        self.worker.run(lambda: review.pending()[:N_CARDS] or review.suggest(N_CARDS))
 
     def _receive(self, suggestions: "list[Suggestion]") -> None:
         if self._wants_page:
             self._wants_page = False
             self.heading.setText(_LEGEND if suggestions else _NONE)
+            if left := len(self._review.pending()):
+                self.heading.setText(
+                    f"{left:,} marks have no verdict yet. These are next."
+                )
             for card, suggestion in zip(self.cards, suggestions, strict=False):
                 card.hold(suggestion, suggestion in self._ticked)
             if self.follow:

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple, Protocol
 
+from .._view.viewpoint import Viewpoint
 from .candidate_list import CandidateList
 from .marker import Marker
 from .settings import Settings
-from .viewpoint import Viewpoint
 
 MOUSE = {
     "Left click": "Mark a spike, as a template",
@@ -123,6 +123,8 @@ def _judging(window: Controls) -> list[Command]:
             "Accept ticked only",
         ),
         Command("Shift+R", "Reject the page", reject_all, "Reject page"),
+        Command("Ctrl+A", "Accept its cluster", partial(cards.decide_cluster, True)),
+        Command("Ctrl+R", "Reject its cluster", partial(cards.decide_cluster, False)),
         Command("S", "Rank again now", partial(cards.refresh, True)),
     ]
 
@@ -133,6 +135,7 @@ def _viewing(window: Controls) -> list[Command]:
         Command("-", "Smaller traces", partial(amplify, -1), "Smaller", True),
         Command("+ =", "Larger traces", partial(amplify, 1), "Larger", True),
         Command("V", "Next montage", partial(cycle, "montage")),
+        Command("T", "Next length of page", partial(cycle, "seconds")),
         Command("H", "Next high-pass filter", partial(cycle, "high_pass")),
         Command("L", "Next low-pass filter", partial(cycle, "low_pass")),
         Command("F", "Next notch filter", partial(cycle, "notch")),

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 from qtpy.QtCore import QObject, Signal
 
 from ..._utils.figures import clock
+from .._view.viewpoint import Viewpoint
 from .overlay import Overlay
-from .viewpoint import Viewpoint
 
 if TYPE_CHECKING:
     from .._session import ReviewSession

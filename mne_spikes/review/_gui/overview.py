@@ -8,11 +8,10 @@ from qtpy.QtCore import QRectF, Qt, Signal
 from qtpy.QtGui import QPainter
 from qtpy.QtWidgets import QWidget
 
+from .._view.viewpoint import Viewpoint
 from . import style
 from .marks import Marks
 from .overlay import Overlay
-from .pages import PAGE
-from .viewpoint import Viewpoint
 
 _BAR, _LANE = 3, 6  # pixels: the width of a bar, and the height of a reviewer's lane
 
@@ -78,7 +77,7 @@ class Overview(QWidget):
 
     def _draw_handle(self, painter: QPainter) -> None:
         pixels = self.width() / self._viewpoint.duration
-        width = min(max(PAGE * pixels, 6), self.width() - 2)
+        width = min(max(self._viewpoint.seconds * pixels, 6), self.width() - 2)
         left = np.clip(self._viewpoint.start * pixels, 1, self.width() - width - 1)
         painter.setPen(pg.mkPen(style.CURSOR, width=2))
         painter.setBrush(pg.mkBrush(style.CHOSEN))

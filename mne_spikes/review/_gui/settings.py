@@ -5,16 +5,10 @@ from typing import Any
 from qtpy.QtCore import Qt, Signal
 from qtpy.QtWidgets import QComboBox, QHBoxLayout, QWidget
 
+from .._view.montages import MONTAGES
+from .._view.pages import FILTER_CHOICES, PAGE_LENGTHS, Filters
+from .._view.viewpoint import Viewpoint
 from . import style
-from .montages import MONTAGES
-from .pages import Filters
-from .viewpoint import Viewpoint
-
-_FILTERS = {
-    "high_pass": ("High-pass", (0.3, 0.5, 1, 1.6, 5, 0)),
-    "low_pass": ("Low-pass", (15, 35, 70, 150, 0)),
-    "notch": ("Notch", (50, 60, 0)),
-}
 
 
 class Settings(QWidget):
@@ -29,7 +23,10 @@ class Settings(QWidget):
         self._line = QHBoxLayout(self)
         self._line.setContentsMargins(6, 0, 6, 0)
         self._add("montage", "Montage", MONTAGES, viewpoint.montage)
-        for name, (title, choices) in _FILTERS.items():
+        self._add(
+            "seconds", "Page", {s: f"{s} s" for s in PAGE_LENGTHS}, viewpoint.seconds
+        )
+        for name, (title, choices) in FILTER_CHOICES.items():
             texts = {hz: f"{hz:g} Hz" for hz in choices if 0 < hz < sfreq / 2}
             now = getattr(viewpoint.filters, name)
             self._add(name, title, texts | {0: "Off"}, now if now in texts else 0)
@@ -53,5 +50,7 @@ class Settings(QWidget):
         chosen = {name: box.currentData() for name, box in self.boxes.items()}
         if (montage := chosen.pop("montage")) != self._viewpoint.montage:
             self._viewpoint.set_montage(montage)
+        self._viewpoint.seconds = chosen.pop("seconds")
+        self._viewpoint.go_to_time(self._viewpoint.time)
         self._viewpoint.filters = Filters(**chosen)
         self.changed.emit()

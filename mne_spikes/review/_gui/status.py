@@ -5,9 +5,9 @@ import math
 from qtpy.QtWidgets import QHBoxLayout, QLabel, QSizePolicy, QStatusBar, QWidget
 
 from ..._utils.figures import clock
+from .._view.viewpoint import Viewpoint
 from . import style
 from .marks import Marks
-from .viewpoint import Viewpoint
 
 
 class Status(QStatusBar):

@@ -1,7 +1,5 @@
 """The window's colours, and how it writes times and sizes."""
 
-import math
-
 import pyqtgraph as pg
 from qtpy.QtCore import Qt
 from qtpy.QtWidgets import QLabel
@@ -15,7 +13,6 @@ SPIKE_BAND, TEMPLATE_BAND, OUT_OF_VIEW = "#ff5a7830", "#ffd40058", "#ff5a7816"
 BASELINE, BAD, CHOSEN = "#2fa85028", "#70707030", "#0a7fd424"
 READERS = ("#8e24aa", "#e66a00", "#00897b", "#795548", "#5c6bc0", "#9e9d24")
 
-_ROUND = (1, 1.5, 2, 3, 5, 7)
 _UNITS = {"MEG magnetometer": "T", "MEG gradiometer": "T/m"}
 
 
@@ -37,10 +34,3 @@ def reader_colour(number: int) -> str:
 def amplitude(value: float, family: str = "") -> str:
     """Write a size with its unit, such as 70 µV."""
     return pg.siFormat(float(f"{value:.3g}"), suffix=_UNITS.get(family, "V"))
-
-
-def round_size(value: float, steps: int = 0) -> float:
-    """Give the round number nearest to a size, or the one some steps above that."""
-    rung = round(math.log10(value) * len(_ROUND)) + steps
-    decade, place = divmod(rung, len(_ROUND))
-    return _ROUND[place] * 10.0**decade

@@ -9,12 +9,12 @@ from qtpy.QtCore import QPointF, QRectF, Qt, Signal
 from qtpy.QtGui import QPainter
 
 from ..._utils.figures import clock
+from .._view.montages import ECG, Trace
+from .._view.pages import Page
+from .._view.viewpoint import Viewpoint
 from . import style
 from .marks import Mark
-from .montages import ECG, Trace
 from .overlay import Overlay
-from .pages import PAGE, Page
-from .viewpoint import Viewpoint
 
 _ROW_PIXELS = 22  # the least for a trace, at which 19 and the ECG fit a laptop
 _GAP = 0.5  # rows between two chains
@@ -71,7 +71,9 @@ class TraceView(pg.PlotWidget):
         # Qt is slow to clip a line that ends far off the screen.
         y = np.clip(y, -2 * _HEAD, self._levels[-1] + 2 * _FOOT)
         self._drawn = Page(page.times, y)
-        marks = overlay.marks.between(start - _BAND, start + PAGE + _BAND)
+        marks = overlay.marks.between(
+            start - _BAND, start + self._viewpoint.seconds + _BAND
+        )
         marked = _marked_samples(marks, traces, page.times)
         colours = self._colours()
         for colour, curve in self.curves.items():
@@ -107,7 +109,7 @@ class TraceView(pg.PlotWidget):
     def _label_axes(self) -> None:
         view = self._viewpoint
         self._box.setRange(
-            xRange=(view.start, view.start + PAGE),
+            xRange=(view.start, view.start + self._viewpoint.seconds),
             yRange=(-_HEAD, self._levels[-1] + _FOOT),
             padding=0,
         )
@@ -118,7 +120,9 @@ class TraceView(pg.PlotWidget):
         self.getAxis("left").setWidth(max(width + 14, 36))
         names = [_brief(trace.label) for trace in view.shown]
         self.getAxis("left").setTicks([list(zip(self._levels, names, strict=True))])
-        seconds = view.start + np.arange(0, PAGE + 1, 1 if self.width() > 800 else 2)
+        seconds = view.start + np.arange(
+            0, self._viewpoint.seconds + 1, 1 if self.width() > 800 else 2
+        )
         self.getAxis("bottom").setTicks([[(s, clock(s)) for s in seconds]])
         family = view.traces[view.row].family
         self.scale_text = style.amplitude(view.scale(family), family)
@@ -127,7 +131,7 @@ class TraceView(pg.PlotWidget):
 
     def _place_overlay(self, overlay: Overlay, marks: list[Mark]) -> None:
         view = self._viewpoint
-        start, stop = view.start, view.start + PAGE
+        start, stop = view.start, view.start + self._viewpoint.seconds
         self._bands = [
             (max(a, start), min(b, stop), colour)
             for spans, colour in (
@@ -155,8 +159,8 @@ class TraceView(pg.PlotWidget):
         super().drawBackground(painter, rect)
         area = self._box.sceneBoundingRect()
         painter.save()
-        for fifth in range(round(5 * PAGE) + 1):
-            x = area.left() + area.width() * fifth / (5 * PAGE)
+        for fifth in range(round(5 * self._viewpoint.seconds) + 1):
+            x = area.left() + area.width() * fifth / (5 * self._viewpoint.seconds)
             painter.setPen(pg.mkPen(style.FIFTH if fifth % 5 else style.SECOND))
             painter.drawLine(QPointF(x, area.top()), QPointF(x, area.bottom()))
         for start, stop, colour in self._bands:
@@ -195,7 +199,10 @@ class TraceView(pg.PlotWidget):
         painter.fillRect(label, pg.mkColor(style.CHOSEN))
 
     def _draw_scale_bar(self, painter: QPainter) -> None:
-        end, level = self._viewpoint.start + PAGE - 0.1, self._levels[-1] + _FOOT - 0.2
+        end, level = (
+            self._viewpoint.start + self._viewpoint.seconds - 0.1,
+            self._levels[-1] + _FOOT - 0.2,
+        )
         corner, top = self._pixel(end, level), self._pixel(end, level - 1)
         left = self._pixel(end - 1, level)
         painter.setPen(pg.mkPen(style.INK, width=2))
@@ -230,7 +237,9 @@ class TraceView(pg.PlotWidget):
         """Report a drag, as far as the page's edges."""
         if event.buttons() & Qt.MouseButton.LeftButton:
             start = self._viewpoint.start
-            self.dragged.emit(min(max(self._under(event)[0], start), start + PAGE))
+            self.dragged.emit(
+                min(max(self._under(event)[0], start), start + self._viewpoint.seconds)
+            )
 
     def mouseReleaseEvent(self, event: Any) -> None:
         """Report the end of a drag."""

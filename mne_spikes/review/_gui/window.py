@@ -12,6 +12,8 @@ from qtpy.QtGui import QKeySequence
 from ..._marks.annotations import bad_spans
 from .._readers import read_reviews
 from .._session import channels_of
+from .._view.pages import blank_page
+from .._view.viewpoint import Viewpoint
 from . import keys
 from .candidate_list import CandidateList
 from .key_sheet import KeySheet
@@ -19,11 +21,9 @@ from .marker import Marker
 from .marks import Mark, Marks
 from .overlay import Overlay, as_spans
 from .overview import Overview
-from .pages import blank_page
 from .settings import Settings
 from .status import Status
 from .trace_view import TraceView
-from .viewpoint import Viewpoint
 from .worker import Worker
 
 if TYPE_CHECKING:

@@ -11,7 +11,12 @@ from scipy import signal
 from ..._recording.source import RawSource
 from .montages import ECG, Trace
 
-PAGE = 10.0  # seconds
+PAGE, PAGE_LENGTHS = 10.0, (5, 10, 15, 20, 30)  # seconds
+FILTER_CHOICES = {
+    "high_pass": ("High-pass", (0.3, 0.5, 1, 1.6, 5, 0)),
+    "low_pass": ("Low-pass", (15, 35, 70, 150, 0)),
+    "notch": ("Notch", (50, 60, 0)),
+}
 _MOST_POINTS = 3000  # of a trace; a screen shows no more
 _PROBES, _PROBE = 5, 2.0  # the stretches that set the first scale, and their seconds
 _ROW = 7.0  # the distance between traces, in standard deviations of a typical one

@@ -9,8 +9,8 @@ import numpy as np
 from ..._recording.channel_types import mended_info
 from .montages import MONTAGES, Trace, make_traces
 from .pages import PAGE, Filters, Page, PageReader
-from .style import round_size
 
+_ROUND = (1, 1.5, 2, 3, 5, 7)
 _MOST_GAIN = 24  # steps, of six to a factor of ten
 
 
@@ -33,6 +33,11 @@ class Viewpoint:
         self.montage = "average" if recorded[0].family == "scalp" else "recorded"
         mains = raw.info["line_freq"]
         self.filters = Filters(notch=mains if mains in (50, 60) else 0)
+        self.first_montage, self.first_filters, self.seconds = (
+            self.montage,
+            self.filters,
+            PAGE,
+        )
         self.start, self.time = 0.0, min(PAGE, self.duration) / 2
         self.top, self.row, self._n_rows, self._gain = 0, 0, 24, 0
         self._reader = PageReader(raw, recorded)
@@ -60,9 +65,16 @@ class Viewpoint:
 
     def page(self) -> Page:
         """Read what is in view, unless it was the last to be read."""
-        key = self.montage, self.filters, self.start, self.top, self._n_rows
+        key = (
+            self.montage,
+            self.filters,
+            self.start,
+            self.seconds,
+            self.top,
+            self._n_rows,
+        )
         if self._last_read is None or self._last_read[0] != key:
-            page = self._reader.read(self.shown, self.filters, self.start)
+            page = self._reader.read(self.shown, self.filters, self.start, self.seconds)
             self._last_read = key, page
         return self._last_read[1]
 
@@ -78,20 +90,20 @@ class Viewpoint:
 
     def turn_to(self, start: float) -> None:
         """Start the page at a whole second. The cursor keeps its place on it."""
-        before, latest = self.start, max(math.ceil(self.duration - PAGE), 0)
+        before, latest = self.start, max(math.ceil(self.duration - self.seconds), 0)
         self.start = float(np.clip(np.rint(start), 0, latest))
         self.time = min(self.time + self.start - before, self.duration)
 
     def centre(self, time: float) -> None:
         """Put a time in the middle of the page, with the cursor on it."""
-        self.turn_to(time - PAGE / 2)
+        self.turn_to(time - self.seconds / 2)
         self.go_to_time(time)
 
     def go_to_time(self, time: float) -> None:
         """Move the cursor, and the page if it would leave it."""
         time = float(np.clip(time, 0, self.duration))
-        if not self.start <= time <= self.start + PAGE:
-            self.turn_to(time - PAGE / 2)
+        if not self.start <= time <= self.start + self.seconds:
+            self.turn_to(time - self.seconds / 2)
         self.time = time
 
     def fit_rows(self, n_rows: int) -> None:
@@ -118,3 +130,10 @@ class Viewpoint:
                 self.scroll_to(rows[0] - self._n_rows // 2)
             self.row = rows[0]
         return bool(rows)
+
+
+def round_size(value: float, steps: int = 0) -> float:
+    """Give the round number nearest to a size, or the one some steps above that."""
+    rung = round(math.log10(value) * len(_ROUND)) + steps
+    decade, place = divmod(rung, len(_ROUND))
+    return _ROUND[place] * 10.0**decade

@@ -1,6 +1,7 @@
 """The traces of a montage, named and ordered as a clinician reads them."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import mne
@@ -10,9 +11,22 @@ from ..._recording.labels import Label, parse_labels, short_names
 from ..._recording.layout import Group, make_layout
 from ..._recording.scalp_sites import DOUBLE_BANANA, scalp_directions
 
-MONTAGES = {"recorded": "Referential", "average": "Average", "bipolar": "Bipolar"}
+MONTAGES = {
+    "recorded": "Referential",
+    "average": "Average",
+    "bipolar": "Longitudinal",
+    "transverse": "Transverse",
+}
 ECG = "ECG"
 _CHAINS = [chain.upper().split() for chain in DOUBLE_BANANA]
+
+_ACROSS = (
+    "F7 FP1 FP2 F8",
+    "F7 F3 FZ F4 F8",
+    "T7 C3 CZ C4 T8",
+    "P7 P3 PZ P4 P8",
+    "P7 O1 O2 P8",
+)
 
 
 class Trace(NamedTuple):
@@ -32,8 +46,12 @@ def make_traces(
     """Give a montage's traces with the ECG last, and what reference they have."""
     labels = parse_labels(info["ch_names"])
     names = short_names(info["ch_names"])
-    groups = make_layout(info, list(picks), montage).groups
-    traces = [trace for group in groups for trace in _traces(group, labels, names)]
+    is_across = montage == "transverse"
+    groups = make_layout(info, list(picks), "bipolar" if is_across else montage).groups
+    traces = []
+    for group in groups:
+        across = _transverse(group, labels, names) if is_across else []
+        traces += across or _traces(group, labels, names)
     for channel, (name, kind) in enumerate(infer_types(info).items()):
         if kind == "ecg" and name not in picks:
             traces.append(Trace(name, (), channel, (), ECG, ECG))
@@ -59,6 +77,21 @@ def _traces(group: Group, labels: list[Label], names: list[str]) -> list[Trace]:
         trace = Trace(label, contacts, channels[0], reference, group.family, chain)
         placed.append((place, trace))
     return [trace for _, trace in sorted(placed, key=lambda each: each[0])]
+
+
+def _transverse(group: Group, labels: list[Label], names: list[str]) -> list[Trace]:
+    """Pair the scalp's sites from left to right, stepping over those that it lacks."""
+    if group.family != "scalp" or group.montage.pairs is None:
+        return []
+    rows = dict(zip(group.montage.rows.tolist(), group.recorded, strict=True))
+    at = {labels[row].first.site: row for row in rows}
+    return [
+        Trace(
+            f"{names[a]}-{names[b]}", (rows[a], rows[b]), a, (b,), group.family, chain
+        )
+        for chain in _ACROSS
+        for a, b in pairwise(at[site] for site in chain.split() if site in at)
+    ]
 
 
 def _place_on_scalp(sites: list[str]) -> tuple[int, float]:

@@ -1,0 +1,1 @@
+"""The web service: upload a recording, read the findings, confirm the marks."""

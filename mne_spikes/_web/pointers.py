@@ -1,0 +1,73 @@
+"""Refuse a header that names a file outside its own upload, before it is followed."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from .._recording.mne_internals import files_named_in_fif
+
+_LARGEST_HEADER = 20_000_000
+_NAMING_LINE = re.compile(r"^\s*(?:data|marker)?file\s*[=:](.*)$", re.I | re.M)
+
+
+def check_text_headers(folder: Path) -> None:
+    """Check the headers that are safe to read in the server itself."""
+    for path in folder.iterdir():
+        if path.suffix.lower() in (".vhdr", ".vmrk", ".lay"):
+            _check(path, _named_in_text(path))
+
+
+def check_all_headers(folder: Path) -> None:
+    """Check binary ones too. This is for a worker, since a bad file may hang it."""
+    check_text_headers(folder)
+    for path in folder.iterdir():
+        if path.name.lower().endswith((".fif", ".fif.gz")):
+            _check(path, files_named_in_fif(path))
+        elif path.suffix.lower() == ".set":
+            _check(path, _named_in_set(path))
+
+
+def _check(header: Path, names: Iterator[str]) -> None:
+    for name in names:
+        # Persyst writes the path on the recording PC, of which MNE takes the last part.
+        if (
+            header.suffix.lower() == ".lay"
+            and (header.parent / Path(name).name).is_file()
+        ):
+            continue
+        if re.search(r"[/\\:\0]", name) or name.strip() in (".", ".."):
+            raise ValueError(
+                f"{header.name} points to a file outside its upload. It may name only "
+                "files that are sent with it, with no folder."
+            )
+
+
+def _named_in_text(path: Path) -> Iterator[str]:
+    if path.stat().st_size > _LARGEST_HEADER:
+        raise ValueError(f"{path.name} is too large to be a header.")
+    # An indented line goes on with the one before, as configparser reads it.
+    text = re.sub(r"[\r\n]+[ \t]+(?![^\r\n]*=)", " ", path.read_text("latin-1"))
+    return (name.strip() for name in _NAMING_LINE.findall(text.replace("\r", "\n")))
+
+
+def _named_in_set(path: Path) -> Iterator[str]:
+    """Give the file of samples, if EEGLAB's ``data`` is text and not the samples."""
+    import h5py
+    from scipy import io
+
+    if h5py.is_hdf5(path):
+        with h5py.File(path) as file:
+            for key in ("data", "EEG/data", "EEG/EEG/data"):
+                if key in file and file[key].attrs.get("MATLAB_class") == b"char":
+                    yield "".join(map(chr, file[key][()].ravel()))
+        return
+    try:
+        level = io.loadmat(path, simplify_cells=True)
+    except Exception:  # MNE will say that it can't read it either
+        return
+    while isinstance(level, dict):
+        if (data := np.asarray(level.get("data", 0))).dtype.kind in "UO":
+            yield from map(str, data.ravel())
+        level = level.get("EEG")

@@ -1,0 +1,1 @@
+"""Montages, filters and paging, which the window and the web page share."""
