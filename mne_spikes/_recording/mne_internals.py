@@ -136,17 +136,11 @@ def files_named_in_fif(path: Path) -> Iterator[str]:
         tags, leads_back = mne.io.constants.FIFF, False
         for entry in directory:
             # MNE writes the part before with its full path, and never follows that.
-            is_followed, leads_back = (
-                not leads_back,
-                (
-                    entry.kind == tags.FIFF_REF_ROLE
-                    and np.all(
-                        read_tag(file, entry.pos).data == tags.FIFFV_ROLE_PREV_FILE
-                    )
-                ),
-            )
-            if entry.kind == tags.FIFF_REF_FILE_NAME and is_followed:
+            if entry.kind == tags.FIFF_REF_FILE_NAME and not leads_back:
                 yield str(read_tag(file, entry.pos).data)
+            leads_back = entry.kind == tags.FIFF_REF_ROLE and np.array_equal(
+                np.ravel(read_tag(file, entry.pos).data), [tags.FIFFV_ROLE_PREV_FILE]
+            )
 
 
 @cache
