@@ -33,7 +33,7 @@ class Desk:
     """What the page asks of one recording. Use it under its ``lock``."""
 
     def __init__(self, folder: Path, entry: Entry, reviewer: str):
-        self.lock, self.run = threading.RLock(), entry["run"]
+        self.lock = threading.RLock()
         self._detector = work.detector_of(entry["settings"])
         with listening():
             self.raw = work.open_upload(

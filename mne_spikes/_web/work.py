@@ -36,11 +36,8 @@ def open_upload(path: Path, settings: Settings) -> mne.io.BaseRaw:
     if kinds := {name: kind for name, kind in chosen.items() if kind != "bad"}:
         raw.set_channel_types(infer_channel_types(raw) | kinds, on_unit_change="ignore")
         declare_scalp(raw)
-    raw.info["bads"] = [
-        n
-        for n in raw.ch_names
-        if chosen.get(n, "bad" * (n in raw.info["bads"])) == "bad"
-    ]
+    stated = dict.fromkeys(raw.info["bads"], "bad") | chosen
+    raw.info["bads"] = [name for name in raw.ch_names if stated.get(name) == "bad"]
     return raw
 
 
@@ -64,7 +61,7 @@ def begin(path: Path, settings: Settings) -> Any:
     )
 
 
-def report(path: Path, marks: mne.Annotations | Path, settings: Settings) -> bytes:
+def report(path: Path, marks: mne.Annotations, settings: Settings) -> bytes:
     """Make the report of some marks."""
     return _jobs.draw_report(
         path, marks, detector_of(settings), lambda file: open_upload(file, settings)
