@@ -168,7 +168,7 @@ def describe_events(
     """Give the times, channels and extras of each group's events."""
     times, ch_names, extras = [], [], []
     for group, of_group in zip(groups, events, strict=True):
-        for time, rows, _, score, amplitude, *_ in of_group:
+        for time, rows, _, score, amplitude in of_group:
             names = _channels_involved([group.contacts[row] for row in rows])
             times.append(time)
             ch_names.append(names)

@@ -13,7 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._signal.montage import LONGEST_SHAFT
-from .._utils.jit import helper, kernel
+from .._utils.jit import bare_kernel, helper
+from .._utils.lanes import item
 from ..slots import Sensors
 from .pipeline import Candidates, Merging
 
@@ -31,12 +32,52 @@ class Event(NamedTuple):
     samples: tuple[int, ...]  # the peak on each of them
     score: float
     amplitude: float
-    best: int = 0  # which of the channels has that score
-    led_at: float = 0.0  # the time of the candidate that led it, by which it is final
+
+    @classmethod
+    def of(
+        cls, time: float, peaks: np.ndarray, score: float, amplitude: float
+    ) -> "Event":
+        """Make an event from the rows of channel and sample of its peaks."""
+        channels, samples = peaks.T.tolist()
+        return cls(time, tuple(channels), tuple(samples), score, amplitude)
+
+
+class Groups(NamedTuple):
+    """Merged candidates. Most will not become marks, so they are kept as arrays."""
+
+    members: Candidates  # group after group, each with its largest first
+    edges: np.ndarray  # where in those each group begins, and the last one ends
+    led_at: np.ndarray  # the sample of the candidate that led it, by which it is final
+
+    @property
+    def best(self) -> np.ndarray:
+        """Each group's first member with its highest score."""
+        score, starts = self.members.score, self.edges[:-1]
+        top = np.repeat(np.maximum.reduceat(score, starts), np.diff(self.edges))
+        is_top = np.flatnonzero(score == top)
+        return is_top[np.searchsorted(is_top, starts)]
+
+    def split(self, peaks: np.ndarray) -> list[np.ndarray]:
+        """Cut rows, one for each member, into those of each group."""
+        return [peaks[start:stop] for start, stop in pairwise(self.edges.tolist())]
+
+    def events(self, sfreq: float) -> list[Event]:
+        """Make each group an event, at its largest member."""
+        if not len(self.led_at):
+            return []
+        found, first = self.members, self.edges[:-1]
+        peaks = self.split(np.column_stack([found.channel, found.sample]))
+        times, scores = (
+            (found.sample[first] / sfreq).tolist(),
+            found.score[self.best].tolist(),
+        )
+        return list(
+            map(Event.of, times, peaks, scores, found.amplitude[first].tolist())
+        )
 
 
 class Merger:
-    """Turn candidates, given in order of time, into events once they are final."""
+    """Turn candidates, given in order of time, into groups once they are final."""
 
     def __init__(
         self, sensors: Sensors, sfreq: float, threshold: float, rules: Merging
@@ -58,7 +99,7 @@ class Merger:
         self._pending: list[Candidates] = []
         self._decided = -np.inf
 
-    def push(self, parts: list[Candidates], done: float) -> list[Event]:
+    def push(self, parts: list[Candidates], done: float) -> Groups:
         """Take new candidates; all that lie before sample ``done`` are now known."""
         floor = self._threshold * (1 if self._first_wins else _INVOLVED)
         found = Candidates.join(
@@ -73,40 +114,38 @@ class Merger:
         self._decided = final
         if self._pending or parts:
             self._pending = [found.take(found.sample >= final - self._refractory)]
-        return self._events(found, leaders) if len(leaders) else []
+        if not len(leaders):
+            return Groups(found.take(leaders), np.zeros(1, np.int64), leaders)
+        return self._group(found, leaders)
 
-    def _events(self, found: Candidates, leaders: np.ndarray) -> list[Event]:
+    def _group(self, found: Candidates, leaders: np.ndarray) -> Groups:
         size = np.abs(found.amplitude)
-        rank = np.empty(len(size), np.int64)
-        keys = [-found.channel, -found.sample, size, found.score]
+        merits = [-found.sample] * self._first_wins  # the first counts most
         if self._complexes:  # scores near 1 say little of which is the main peak
-            keys.append(
-                found.prominence * found.score**2 * (found.score >= self._threshold)
-            )
-        keys += [-found.sample] * self._first_wins  # the last key counts most
-        rank[np.lexsort(keys)] = np.arange(len(size))
-        columns = (found.channel, found.sample, found.score, size, rank)
-        spans = (self._simultaneous, self._refractory)
-        groups = group(
-            *columns, leaders, self._linked, self._near, *spans, self._complexes
+            likely = found.score >= self._threshold
+            merits.append(found.prominence * found.score**2 * likely)
+        merit = np.column_stack([*merits, found.score, size])
+        table = (found.channel, found.sample, found.score, size, merit)
+        reach = [
+            np.searchsorted(found.sample, found.sample[leaders] + lag)
+            for span in (self._simultaneous, self._refractory)
+            for lag in (-span, span + 1)
+        ]
+        counts = np.empty(len(leaders), np.int64)
+        members = np.empty(np.sum(reach[1] - reach[0]), np.int64)
+        rules = (self._linked, self._near, self._simultaneous, self._complexes)
+        _find_groups(
+            *table,
+            leaders,
+            np.column_stack(reach),
+            *rules,
+            np.full(len(size), -1),
+            counts,
+            members,
         )
-        channel, sample = found.channel.tolist(), found.sample.tolist()
-        score, amplitude = found.score.tolist(), found.amplitude.tolist()
-        events = []
-        for leader, count, row in zip(leaders.tolist(), *groups, strict=True):
-            if count:
-                members = row[:count].tolist()
-                channels = tuple([channel[k] for k in members])
-                samples = tuple([sample[k] for k in members])
-                peak = members[0]
-                time = sample[peak] / self._sfreq
-                scores = [score[k] for k in members]
-                best = scores.index(top := max(scores))
-                led_at = sample[leader] / self._sfreq
-                events.append(
-                    Event(time, channels, samples, top, amplitude[peak], best, led_at)
-                )
-        return events
+        edges = np.cumsum(np.append(0, counts[counts > 0]))
+        led_at = found.sample[leaders[counts > 0]]
+        return Groups(found.take(members[: edges[-1]]), edges, led_at)
 
 
 def _on_one_shaft(electrodes: tuple[str, ...], n_channels: int) -> np.ndarray:
@@ -119,98 +158,109 @@ def _on_one_shaft(electrodes: tuple[str, ...], n_channels: int) -> np.ndarray:
     return same & is_shaft & (np.abs(rows[:, None] - rows) <= _SHAFT_REACH)
 
 
-@kernel
-def group(
+@bare_kernel
+def _find_groups(
     channel: np.ndarray,
     sample: np.ndarray,
     score: np.ndarray,
     size: np.ndarray,
-    rank: np.ndarray,
+    merit: np.ndarray,
     leaders: np.ndarray,
+    reach: np.ndarray,
     linked: np.ndarray,
     near: np.ndarray,
     simultaneous: int,
-    refractory: int,
     complexes: bool,
-) -> tuple[np.ndarray, np.ndarray]:
-    """Give the number of members of each leader, 0 if it yields, and their indices."""
-    counts = np.zeros(len(leaders), np.int64)
-    members = np.empty((len(leaders), 2 * len(near)), np.int32)
+    taken_by: np.ndarray,
+    counts: np.ndarray,
+    members: np.ndarray,
+) -> None:
+    """Give the number of members of each leader, 0 if it yields, and list them.
+
+    ``reach`` has, for each, the range of the candidates that are simultaneous with it,
+    and then of those within its refractory time.
+    """
+    start = 0
     for n in range(len(leaders)):
-        leader, row = leaders[n], members[n]
-        first, last = _around(sample, leader, simultaneous)
-        floor = _INVOLVED * score[leader]
-        count = _gather(channel, score, rank, leader, first, last, floor, linked, row)
-        _sort_by_size(row[:count], size)
-        first, last = _around(sample, leader, refractory)
-        for other in range(first, last):
-            if not count or rank[other] <= rank[leader]:
+        leader, own = item(leaders, n), members[start : start + 2 * len(near)]
+        first, last = item(reach, (n, 0)), item(reach, (n, 1))
+        count = _gather(
+            channel, score, size, merit, leader, first, last, linked, taken_by, own
+        )
+        tallest, first, last = (
+            item(size, own[0]),
+            item(reach, (n, 2)),
+            item(reach, (n, 3)),
+        )
+        for other in range(first, last if count else first):
+            if not _beats(merit, other, leader):
                 continue
-            tallest = size[row[0]]
-            is_linked = linked[channel[row[0]], channel[other]]
-            yields = complexes and is_linked and size[other] > _DWARFED * tallest
+            row, at = item(channel, other), item(sample, other)
+            if complexes & item(linked, (item(channel, own[0]), row)):
+                count *= item(size, other) <= _DWARFED * tallest
             # A complex is also wherever it is at least half as tall as this event.
-            for part in range(first, last) if complexes else range(other, other + 1):
-                if part == other or (
-                    abs(sample[part] - sample[other]) <= simultaneous
-                    and abs(sample[part] - sample[leader]) > simultaneous
-                    and linked[channel[part], channel[other]]
-                    and 2 * size[part] >= tallest
-                ):
-                    for member in row[:count]:
-                        strong = member == leader or 2 * size[member] >= tallest
-                        yields |= strong and near[channel[member], channel[part]]
-            count *= not yields
+            for part in range(
+                first if complexes else other, last if complexes else other + 1
+            ):
+                is_part = abs(item(sample, part) - at) <= simultaneous
+                is_part &= abs(item(sample, part) - item(sample, leader)) > simultaneous
+                is_part &= item(linked, (item(channel, part), row))
+                is_part &= 2 * item(size, part) >= tallest
+                for m in range(count * (is_part | (part == other))):
+                    member = item(own, m)
+                    if (member == leader) | (2 * item(size, member) >= tallest):
+                        count *= not item(
+                            near, (item(channel, member), item(channel, part))
+                        )
+            if not count:
+                break
         counts[n] = count
-    return counts, members
+        start += count
 
 
 @helper
-def _around(sample: np.ndarray, centre: int, distance: int) -> tuple[int, int]:
-    first = last = centre
-    while first > 0 and sample[centre] - sample[first - 1] <= distance:
-        first -= 1
-    while last < len(sample) and sample[last] - sample[centre] <= distance:
-        last += 1
-    return first, last
+def _beats(merit: np.ndarray, one: int, other: int) -> bool:
+    """Compare two candidates' merits in turn. If all are equal, the earlier wins."""
+    for n in range(merit.shape[1]):
+        if item(merit, (one, n)) != item(merit, (other, n)):
+            return item(merit, (one, n)) > item(merit, (other, n))
+    return one < other
 
 
 @helper
 def _gather(
     channel: np.ndarray,
     score: np.ndarray,
-    rank: np.ndarray,
+    size: np.ndarray,
+    merit: np.ndarray,
     leader: int,
     first: int,
     last: int,
-    floor: float,
     linked: np.ndarray,
+    taken_by: np.ndarray,
     out: np.ndarray,
 ) -> int:
-    """Spread from the leader over linked channels; give 0 on meeting a better one."""
-    taken = np.zeros(last - first, np.bool_)
-    out[0], taken[leader - first] = leader, True
-    count, visited = 1, 0
+    """Spread from the leader over linked channels; give 0 on meeting a better one.
+
+    The members are listed with the largest first.
+    """
+    out[0] = taken_by[leader] = leader
+    count, visited, floor = 1, 0, _INVOLVED * item(score, leader)
     while visited < count:
+        row = item(channel, item(out, visited))
         for other in range(first, last):
-            joins = score[other] >= floor or rank[other] > rank[leader]
-            if (
-                joins
-                and not taken[other - first]
-                and linked[channel[out[visited]], channel[other]]
+            if (item(taken_by, other) != leader) & item(
+                linked, (row, item(channel, other))
             ):
-                if rank[other] > rank[leader]:
+                if _beats(merit, other, leader):
                     return 0
-                if count < len(out):
-                    out[count], taken[other - first] = other, True
+                taken_by[other] = leader
+                if (item(score, other) >= floor) & (count < len(out)):
+                    out[count] = other
                     count += 1
         visited += 1
-    return count
-
-
-@helper
-def _sort_by_size(indices: np.ndarray, size: np.ndarray) -> None:
-    for i in range(1, len(indices)):
-        while i > 0 and size[indices[i]] > size[indices[i - 1]]:
-            indices[i], indices[i - 1] = indices[i - 1], indices[i]
+    for i in range(1, count):
+        while i > 0 and item(size, item(out, i)) > item(size, item(out, i - 1)):
+            out[i], out[i - 1] = item(out, i - 1), item(out, i)
             i -= 1
+    return count

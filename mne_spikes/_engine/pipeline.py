@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from .._signal import waves
 from .._signal.conditioning import FrontEnd, WithWitnesses
 from .._signal.montage import Montage
 from ..candidates._base import Needs, needs_of
+from ..classifiers._network import Network
 from ..classifiers._two_pass import TwoPass
 from ..slots import (
     CandidateFinder,
@@ -146,9 +148,27 @@ class Pipeline:
 
     def scale_free(self, features: np.ndarray, level: np.ndarray) -> np.ndarray:
         """Divide the features that are in volts by the background level, in place."""
-        volts = [unit in ("V", "V/s") for unit in self.feature_units.values()]
-        features[:, np.flatnonzero(volts)] /= level[:, None]
+        for column in self._in_volts:
+            features[:, column] /= level
         return features
+
+    @cached_property
+    def _in_volts(self) -> list[int]:
+        units = self.feature_units.values()
+        return [n for n, unit in enumerate(units) if unit in ("V", "V/s")]
+
+    @cached_property
+    def _columns(self) -> tuple[int, list[tuple[FeatureExtractor, slice]]]:
+        """The number of features, and the columns of each extractor that is heeded."""
+        edges = np.cumsum([0, *(len(each.names) for each in self.extractors)]).tolist()
+        heeded = np.ones(edges[-1], bool)
+        if type(self.classifier) in (Network, TwoPass) and not self.keep_features:
+            networks = (self.classifier, getattr(self.classifier, "judge", None))
+            firsts = [each.weights[0][: edges[-1]] for each in networks if each]
+            if all(len(layer) == edges[-1] for layer in firsts):
+                heeded[:] = np.hstack(firsts).any(axis=1)
+        pairs = zip(self.extractors, map(slice, edges, edges[1:]), strict=True)
+        return edges[-1], [pair for pair in pairs if heeded[pair[1]].any()]
 
     def classifier_inputs(self, window: Window, peaks: Peaks) -> np.ndarray:
         """Give the features of some peaks, as the classifier sees them."""
@@ -177,10 +197,9 @@ class Pipeline:
         prominence = np.abs(amplitude)
         if self.merging.complexes:
             prominence = _prominence(window, peaks, prominence)
-        found = Candidates(
+        return Candidates(
             peaks.channel, sample, score, amplitude, level, kept, prominence
         )
-        return found.take(np.lexsort((peaks.channel, sample)))
 
     def _screen(self, window: Window, peaks: Peaks, score: np.ndarray) -> None:
         rows = np.flatnonzero(score >= screening.LOWEST_SCORE)
@@ -200,32 +219,30 @@ class Pipeline:
         guard = np.rint(_GUARD_TIMES * window.sfreq).astype(int)
         flat = channel[inside] * window.usable.shape[1] + sample[inside]
         kept = inside[window.usable.take(flat + guard[:, None]).all(axis=0)]
+        key = sample[kept] * len(window.data) + channel[kept]
+        kept = kept[np.argsort(key, kind="stable")]  # in order of time
         return Peaks(channel[kept], sample[kept], strength[kept].astype(float))
 
     def _extract(self, window: Window, peaks: Peaks) -> np.ndarray:
-        n_peaks = len(peaks.sample)
-        widths = [len(extractor.names) for extractor in self.extractors]
-        features = np.empty((n_peaks, sum(widths)), np.float32)
-        first = 0
-        for extractor, width in zip(
-            self.extractors if n_peaks else (), widths, strict=False
-        ):
+        n_peaks, (n_features, places) = len(peaks.sample), self._columns
+        features = np.zeros((n_peaks, n_features), np.float32)
+        for extractor, place in places if n_peaks else ():
+            width = place.stop - place.start
             columns = np.asarray(extractor.extract(window, peaks))
             if columns.shape != (n_peaks, width):
                 raise ValueError(
                     f"{type(extractor).__name__}.extract must return shape (n_peaks, "
                     f"len(names)) = {(n_peaks, width)}, but returned {columns.shape}."
                 )
-            features[:, first : first + width] = columns
-            first += width
+            features[:, place] = columns
         return features
 
 
 def _prominence(window: Window, peaks: Peaks, size: np.ndarray) -> np.ndarray:
     """Weigh size and sharpness alike, so that a spike outranks its taller slow wave."""
-    lags = round(_SHARP * window.sfreq) * np.array([[-1], [0], [1]])
-    before, peak, after = window.data[peaks.channel, peaks.sample + lags].astype(float)
-    return np.sqrt(size * np.abs(peak - (before + after) / 2))
+    lag = round(_SHARP * window.sfreq)
+    sharpness = waves.over_mean(window.data, peaks.channel, peaks.sample, [-lag, lag])
+    return np.sqrt(size * np.abs(sharpness))
 
 
 def classify(classifier: Any, features: np.ndarray) -> np.ndarray:

@@ -5,6 +5,18 @@ import numpy as np
 from .._signal.background import BROAD, CELL, STALE, WHITE, WIDTHS
 from .._signal.faults import Fault
 from .._signal.montage import Montage
+from .._utils.jit import bare_kernel
+from .._utils.lanes import (
+    curvatures,
+    first,
+    largest,
+    load,
+    minimum,
+    ramp,
+    single,
+    total,
+    where,
+)
 from ..slots import Window, workspace_of
 
 LOOK_AHEAD = 0.5
@@ -17,6 +29,7 @@ _AHEAD = 96
 _SPANS, _SPAN = 4, 20  # after the peak, in which activity must last
 _EDGE, _FLANKS = 6, 20  # how far from the peak a step's edge and its flanks reach
 _EDGE_WIDTH = 4
+_FINE, _BROAD = WIDTHS[0], WIDTHS[BROAD]
 # Of a step's change in 20 ms, 10 ms hold 0.68, and ringing and decay about 0.2.
 _ABRUPT, _CALM = 0.62, 0.27
 
@@ -33,45 +46,54 @@ def are_faults(
     With ``spare_bursts``, only white noise counts, for a model that has learned
     about discharges which last.
     """
-    x = _stretches(window.data, channel, sample - _FLANKS - 2, _FLANKS + _AHEAD + 5)
-    levels = workspace_of(window).levels
-    level = levels.level[channel, :, (sample - levels.origin) // CELL]
-    fine, broad = (_lasting_activity(x, WIDTHS[k]) for k in (0, BROAD))
-    noisy = (fine > STALE * level[:, 0]) & (
-        (broad < _NOISE * fine) | (not spare_bursts)
+    space, is_step = workspace_of(window), np.empty(len(sample), bool)
+    fine, broad = lasting = np.empty((2, len(sample)), np.float32)
+    _measure(space.rows, channel, sample, is_step, lasting)
+    cell = (sample - space.levels.origin) // CELL
+    usual_fine, usual_broad = (
+        space.levels.by_cell[cell, n, channel] for n in (0, BROAD)
     )
-    wakes = (broad > STALE * level[:, BROAD]) & (level[:, BROAD] < WHITE * level[:, 0])
-    recorded = montage.sources(channel)
-    faults = _stretches(workspace_of(window).traces["fault"], recorded, sample, _AHEAD)[
-        ..., ::8
-    ]
-    return (
-        (faults >= Fault.NOISY).any(axis=(0, 2))
-        | _is_step(x[:, : 2 * _FLANKS + 5])
-        | noisy
-        | wakes
-    )
+    noisy = (fine > STALE * usual_fine) & ((broad < _NOISE * fine) | (not spare_bursts))
+    wakes = (broad > STALE * usual_broad) & (usual_broad < WHITE * usual_fine)
+    explained, faults = is_step | noisy | wakes, space.traces["fault"]
+    if faults.max(initial=0) >= Fault.NOISY:
+        at = montage.sources(channel) * faults.shape[1] + sample
+        ahead = faults.take(at + np.arange(0, _AHEAD, 8)[:, None, None])
+        explained |= (ahead >= Fault.NOISY).any(axis=(0, 1))
+    return explained
 
 
-def _stretches(
-    x: np.ndarray, rows: np.ndarray, starts: np.ndarray, length: int
-) -> np.ndarray:
-    return np.lib.stride_tricks.sliding_window_view(x, length, axis=1)[rows, starts]
+@bare_kernel
+def _measure(
+    data: np.ndarray,
+    channel: np.ndarray,
+    sample: np.ndarray,
+    is_step: np.ndarray,
+    lasting: np.ndarray,
+) -> None:
+    """Find steps, and the fine and broad curvature of the calmest span after a peak.
 
-
-def _is_step(x: np.ndarray) -> np.ndarray:
-    """Know an edge as abrupt as the low-pass allows, with calm on both sides."""
-    change, quick = np.abs(x[:, 4:] - x[:, :-4]), np.abs(x[:, 3:-1] - x[:, 1:-3])
-    near = slice(_FLANKS - _EDGE, _FLANKS + _EDGE + 1)
-    edge = near.start + change[:, near].argmax(axis=1)
-    aside = np.abs(np.arange(change.shape[1]) - edge[:, None]) >= _EDGE_WIDTH
-    rise, flanks = change[:, near].max(axis=1), (change * aside).max(axis=1)
-    return (flanks < _CALM * rise) & (quick[:, near].max(axis=1) > _ABRUPT * rise)
-
-
-def _lasting_activity(x: np.ndarray, w: int) -> np.ndarray:
-    """Give the curvature of a half-width in the calmest span at the rows' ends."""
-    x = x[:, -_SPANS * _SPAN - 2 * w :]
-    size = np.abs(x[:, w:-w] - (x[:, : -2 * w] + x[:, 2 * w :]) / 2)
-    sums = np.einsum("pst->sp", size.reshape(len(x), _SPANS, _SPAN), order="C")
-    return sums.min(axis=0) / _SPAN
+    A step is an edge as abrupt as the low-pass allows, with calm on both sides.
+    """
+    lag = single(ramp(48)) - _FLANKS
+    for k in range(len(sample)):
+        row, start = channel[k], sample[k] - _FLANKS
+        change = abs(
+            load(data, (row, start + 2), 48) - load(data, (row, start - 2), 48)
+        )
+        quick = abs(load(data, (row, start + 1), 48) - load(data, (row, start - 1), 48))
+        near = where(abs(lag) <= _EDGE, change, -1)
+        rise = largest(near)
+        aside = abs(lag - (first(near == rise) - _FLANKS)) >= _EDGE_WIDTH
+        is_calm = largest(where(aside & (lag <= _FLANKS), change, 0)) < _CALM * rise
+        is_step[k] = is_calm & (
+            largest(where(abs(lag) <= _EDGE, quick, 0)) > _ABRUPT * rise
+        )
+        for n, width in enumerate((_FINE, _BROAD)):
+            calmest, end = np.inf, sample[k] + _AHEAD + 3 - width
+            for stop in range(end, end - _SPANS * _SPAN, -_SPAN):
+                size = abs(curvatures(data, (row, stop - 24), width, 24))
+                calmest = minimum(
+                    calmest, total(where(ramp(24) >= 24 - _SPAN, size, 0))
+                )
+            lasting[n, k] = calmest / _SPAN

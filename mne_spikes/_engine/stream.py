@@ -9,7 +9,7 @@ import numpy as np
 
 from .fault_times import FaultTimes
 from .judging import LOWEST_SCORE, Judge, Sightings
-from .merge import Event, Merger
+from .merge import Event, Groups, Merger
 from .pipeline import Candidates, Pipeline, Stopwatch
 from .scanner import Scanner
 from .support import Memory, final_scores
@@ -73,8 +73,8 @@ class ScanResult:
         keys = zip(peaks.channel.tolist(), peaks.sample.tolist(), strict=True)
         row_of, score = {key: n for n, key in enumerate(keys)}, peaks.score.copy()
         finals = final_scores(seen, 0, self.memory.offset)
-        for event, final in zip(seen.events, finals, strict=True):
-            for n, key in enumerate(zip(event.channels, event.samples, strict=True)):
+        for members, final in zip(seen.peaks, finals, strict=True):
+            for n, key in enumerate(map(tuple, members.tolist())):
                 if (row := row_of.get(key)) is not None:
                     score[row] = min(score[row], final) if n else final
         return peaks._replace(score=score)
@@ -149,15 +149,16 @@ class Stream:
                 self._add_events(self._merger.push(parts, done), result)
         return result
 
-    def _add_events(self, events: list[Event], result: ScanResult) -> None:
-        if self._judge and self._scanner.window and events:
-            seen = self._judge(self._scanner.window, events)
+    def _add_events(self, groups: Groups, result: ScanResult) -> None:
+        if self._judge and self._scanner.window and len(groups.led_at):
+            seen = self._judge(self._scanner.window, groups)
             seen = seen.take(self._in_span(seen.time))
             result.events = self._memory.push(
                 seen._replace(features=seen.features[:, :0])
             )
             result.sightings = [seen] * self._keep
         else:
+            events = groups.events(result.grid)
             result.events = [event for event in events if self._in_span(event.time)]
 
     def _in_span(self, time: Any) -> Any:

@@ -5,13 +5,29 @@ on the last ten minutes' events as they were judged, never on what those gained.
 the memory is finite, and a span can be settled once the span before it is known.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from .._utils.jit import helper, kernel, ordered_kernel
+from .._utils.jit import bare_kernel
+from .._utils.lanes import (
+    count,
+    first,
+    full,
+    item,
+    largest,
+    load,
+    maximum,
+    ramp,
+    single,
+    total,
+    where,
+)
 from .judging import Sightings
+from .likeness import Likeness
 from .merge import Event
+from .outlines import SHAPE_LENGTH
 
 MEMORY = 600.0  # seconds
 _APART = 0.17  # seconds; anything closer is the same discharge
@@ -29,6 +45,7 @@ _OVERLAP, _REPEAT = 0.5, 0.6  # the least correlation of fields, and of shapes i
 _SURE_OF_ITSELF = 3.0  # log-odds at which a wave of like size is the next of a run
 _DWARFS = 2.5  # times the usual ratio of sizes, at which even a like shape is a part
 _TAIL_LOG_ODDS = -2.0
+_BATCH = 48  # events that are compared with the past at once
 
 
 class _Rules(NamedTuple):
@@ -43,80 +60,96 @@ _ON_MANY_CHANNELS = _Rules(alike=0.3, sure=-0.5, pull=0.3, tail_size=1.3)
 _ON_ONE_CHANNEL = _Rules(alike=0.55, sure=1.0, pull=0.4, tail_size=5.0)
 
 
-def final_scores(seen: Sightings, first: int, offset: float) -> np.ndarray:
-    """Give the scores of the events from ``first`` on, with those before as memory."""
-    rules = _ON_MANY_CHANNELS if seen.shape.shape[1] > 1 else _ON_ONE_CHANNEL
-    fields = np.sqrt(np.square(seen.shape).sum(axis=2))
-    shapes = seen.shape.reshape(len(fields), -1)
-    columns = (seen.time, seen.log_odds, seen.place, seen.size, shapes, fields)
-    return 0.5 + 0.5 * np.tanh((supported(*columns, first, *rules) + offset) / 2)
+def final_scores(seen: Sightings, start: int, offset: float) -> np.ndarray:
+    """Give the scores of the events from ``start`` on, with those before as memory."""
+    has_field = seen.shape.shape[1] > SHAPE_LENGTH
+    rules = _ON_MANY_CHANNELS if has_field else _ON_ONE_CHANNEL
+    # Each place's events are put together, as only they bear on each other.
+    order = np.argsort(seen.place, kind="stable")
+    time, place, log_odds = seen.time[order], seen.place[order], seen.log_odds[order]
+    oldest = np.empty(len(time), np.int64)
+    for rows in np.split(np.arange(len(time)), np.flatnonzero(np.diff(place)) + 1):
+        oldest[rows] = rows[:1] + np.searchsorted(time[rows], time[rows] - MEMORY)
+    bounded = np.clip(log_odds, -_SUREST, _SUREST)
+    columns = [
+        time,
+        bounded,
+        np.abs(seen.amplitude[order]),
+        np.exp(rules.sure - bounded),
+    ]
+    table = np.pad(columns, ((0, 0), (0, 8)))  # a last vector may run past the end
+    moved = order if place.any() else slice(None)
+    likeness, overlap = Likeness(seen.shape[moved]), Likeness(seen.field[moved])
+    wanted, out = np.flatnonzero(order >= start), np.empty(len(time))
+    for events in np.split(wanted, range(_BATCH, len(wanted), _BATCH)):
+        compared = (each.of(events, oldest[events]) for each in (likeness, overlap))
+        _support(events, oldest, table, log_odds, *compared, has_field, rules, out)
+    scores = np.empty(len(time) - start)
+    scores[order[wanted] - start] = 0.5 + 0.5 * np.tanh((out[wanted] + offset) / 2)
+    return scores
 
 
-@ordered_kernel
-def supported(
-    time: np.ndarray,
+@bare_kernel
+def _support(
+    events: np.ndarray,
+    oldest: np.ndarray,
+    table: np.ndarray,
     log_odds: np.ndarray,
-    place: np.ndarray,
-    size: np.ndarray,
-    shapes: np.ndarray,
-    fields: np.ndarray,
-    first: int,
-    alike: float,
-    sure: float,
-    pull: float,
-    tail_size: float,
-) -> np.ndarray:
-    """Give the log-odds of the later events, in the light of those before them."""
-    out, best = np.empty(len(time) - first), np.empty(_SUPPORTERS)
-    bounded = np.minimum(np.maximum(log_odds, -_SUREST), _SUREST)
-    has_field = fields.shape[1] > 1
-    for k in range(first, len(time)):
-        best[:] = 0
-        n_alike, difference, is_tail = 1.0, 0.0, False
-        for j in range(k - 1, -1, -1):
-            age = time[k] - time[j]
-            if age > MEMORY:
-                break
-            if place[j] != place[k]:
-                continue
-            overlap = _dot(fields[j], fields[k])
-            # Shapes can't correlate more than their fields do.
-            likeness = _dot(shapes[j], shapes[k]) if overlap > alike else 0.0
-            if age < _TAIL and overlap > _OVERLAP and log_odds[j] > 0:
-                is_part = size[j] > tail_size * size[k]
-                is_part &= bounded[k] < _SURE_OF_ITSELF or size[j] > 2 * size[k]
-                is_part |= has_field and age < _SAME_COMPLEX
-                is_tail |= size[j] > _DWARFS * tail_size * size[k]
-                is_tail |= age < _APART or (is_part and likeness < _REPEAT)
-            if age < _APART:
-                continue
-            weight = _above(likeness, alike)
+    likeness: np.ndarray,
+    overlap: np.ndarray,
+    has_field: bool,
+    rules: _Rules,
+    out: np.ndarray,
+) -> None:
+    """Give the log-odds of some events, in the light of those before them.
+
+    The table's rows are time, bounded log-odds, size, and the odds against support.
+    """
+    for n in range(len(events)):
+        k = item(events, n)
+        now, own, size = item(table, (0, k)), item(table, (1, k)), item(table, (2, k))
+        n_alike = difference = full(0, 8)
+        best = where(ramp(8) < _SUPPORTERS, 0, np.inf)
+        weakest = np.float32(0)
+        for j in range(item(oldest, k), k, 8):
+            age = now - load(table, (0, j), 8)
+            counts = (age >= _APART) & (ramp(8) < k - j)
+            above = maximum(load(likeness, (n, j), 8) - rules.alike, 0)
+            weight = where(counts, above * (1 / (1 - rules.alike)), 0)
             # Much smaller waves say nothing against it, however doubtful they are.
-            if _SMALLER * size[j] > size[k] or bounded[j] > bounded[k]:
-                n_alike += weight
-                difference += weight * (bounded[j] - bounded[k])
-            if has_field and age > _TAIL:
-                weight = max(weight, _FIELD_WORTH * _above(overlap, _SAME_FIELD))
-            if weight > 0:
-                doubt = np.exp(sure - bounded[j]) * (1 + age / _RECENT)
-                weakest = np.argmin(best)
-                best[weakest] = max(best[weakest], weight / (1 + doubt))
-        total = log_odds[k] + _GAIN * np.log1p(best.sum()) + pull * difference / n_alike
-        out[k - first] = min(total, 0) + _TAIL_LOG_ODDS if is_tail else total
-    return out
-
-
-@helper
-def _above(correlation: float, floor: float) -> float:
-    return max(correlation - floor, 0.0) / (1 - floor)
-
-
-@kernel
-def _dot(a: np.ndarray, b: np.ndarray) -> float:
-    total = np.float32(0)
-    for i in range(len(a)):
-        total += a[i] * b[i]
-    return float(total)
+            surer = single(load(table, (1, j), 8) - own)
+            pulls = where(
+                (_SMALLER * load(table, (2, j), 8) > size) | (surer > 0), weight, 0
+            )
+            n_alike, difference = n_alike + pulls, difference + pulls * surer
+            same_field = (load(overlap, (n, j), 8) - _SAME_FIELD) * (
+                _FIELD_WORTH * has_field / (1 - _SAME_FIELD)
+            )
+            weight = maximum(weight, where(counts & (age > _TAIL), same_field, 0))
+            doubt = single(load(table, (3, j), 8)) * (1 + single(age) * (1 / _RECENT))
+            support = where(counts, weight / (1 + doubt), 0)
+            while count(support > weakest):
+                top = largest(support)
+                best = where(ramp(8) == first(best == weakest), top, best)
+                support = where(ramp(8) == first(support == top), 0, support)
+                weakest = -largest(-best)
+        gained = _GAIN * math.log1p(total(where(ramp(8) < _SUPPORTERS, best, 0)))
+        result = (
+            log_odds[k] + gained + rules.pull * total(difference) / (1 + total(n_alike))
+        )
+        is_tail, j = False, k - 1
+        while j >= item(oldest, k) and now - item(table, (0, j)) < _TAIL:
+            if (item(overlap, (n, j)) > _OVERLAP) & (item(log_odds, j) > 0):
+                since, other = now - item(table, (0, j)), item(table, (2, j))
+                is_part = other > rules.tail_size * size
+                is_part &= (own < _SURE_OF_ITSELF) | (other > 2 * size)
+                is_part |= has_field & (since < _SAME_COMPLEX)
+                is_tail |= other > _DWARFS * rules.tail_size * size
+                is_tail |= (since < _APART) | (
+                    is_part & (item(likeness, (n, j)) < _REPEAT)
+                )
+            j -= 1
+        out[k] = _TAIL_LOG_ODDS - maximum(-result, 0) if is_tail else result
 
 
 class Memory:
@@ -157,15 +190,12 @@ class Memory:
         if not len(new.time):
             return []
         seen = self._remember(new)
-        first = len(seen.time) - len(new.time) + n_waiting
-        scores = final_scores(seen, first, self.offset)
-        return [
-            event._replace(score=score)
-            for event, score in zip(
-                new.events[n_waiting:], scores.tolist(), strict=True
-            )
-            if score >= self.threshold
-        ]
+        start = len(seen.time) - len(new.time) + n_waiting
+        scores = final_scores(seen, start, self.offset)
+        rows = np.flatnonzero(scores >= self.threshold)
+        marks = seen.take(start + rows)
+        columns = (marks.peak_time, marks.peaks, scores[rows], marks.amplitude)
+        return list(map(Event.of, *(column.tolist() for column in columns)))
 
     def _remember(self, new: Sightings) -> Sightings:
         """Add events, and give them with all that was remembered before."""

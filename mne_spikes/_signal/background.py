@@ -7,11 +7,25 @@ raise it until they fill most of the cells. When a far quieter stretch ends, suc
 an amplifier's start, its cells are left out.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from .._utils.jit import helper, kernel, maximum, minimum
+from .._utils.jit import aligned_empty, bare_kernel, helper, plain
+from .._utils.lanes import (
+    count,
+    curvatures,
+    full,
+    item,
+    largest,
+    load,
+    maximum,
+    minimum,
+    store,
+    total,
+    where,
+)
+from .bundles import WIDTH, n_bundles
 
 # Half-widths in samples at 200 Hz: 10, 20, 40 and 80 ms.
 WIDTHS = (2, 4, 8, 16)
@@ -38,123 +52,140 @@ class Background(NamedTuple):
     Cell ``k`` covers the window's columns from ``origin + k * CELL``.
     """
 
-    level: np.ndarray  # (n_channels, n_widths, n_cells + 1); infinite where unknown
+    by_cell: np.ndarray  # (n_cells + 1, n_widths, lanes of whole bundles) of levels
     peak: np.ndarray  # (n_channels, n_cells), largest sharp curvature; NaN if unusable
     origin: int
+
+    @property
+    def level(self) -> np.ndarray:
+        """Levels as (n_channels, n_widths, n_cells + 1); infinite where unknown."""
+        return self.by_cell.T[: len(self.peak)]
 
 
 def measure(data: np.ndarray, usable: np.ndarray, first: int) -> Background:
     """Measure the background of a window whose column 0 is sample ``first``."""
     origin = (-first - WIDTHS[-1]) % CELL + WIDTHS[-1]
-    means, peak = summarise_cells(data, usable, origin)
-    warm = WARM_UP - (first + origin) // CELL  # the first cell after the warm-up
-    return Background(running_quantile(means, warm), peak, origin)
+    n_cells = max(data.shape[1] - WIDTHS[-1] - origin, 0) // CELL
+    shape = (len(WIDTHS), n_bundles(len(data)) * WIDTH)
+    means = np.full((n_cells, *shape), np.inf, np.float32)
+    peak = np.empty((len(data), n_cells), np.float32)
+    data, usable = plain(data, np.float32), plain(usable, bool)
+    _summarise_cells(data, usable, origin, means, peak)
+    level = np.full((n_cells + 1, *shape), np.inf, np.float32)
+    ranked = aligned_empty((len(WIDTHS), MEMORY + 1, WIDTH), np.float32)
+    # Positive reals are in the order of their bits, which are faster to compare.
+    bits = (means.view(np.int32), ranked.view(np.int32))
+    _running_quantile(means, ranked, *bits, np.zeros(WIDTH, np.int64), level)
+    warm = np.clip(WARM_UP - (first + origin) // CELL, 0, n_cells)
+    level[:warm] = level[warm]
+    return Background(level, peak, origin)
 
 
 @helper
 def curvature(row: np.ndarray, at: int, width: int) -> float:
     """Give the height at one sample over the line through two others."""
-    # Unsigned indices spare the wrap-around test that blocks vectorising.
-    centre, step = np.uint64(at), np.uint64(width)
-    return row[centre] - np.float32(0.5) * (row[centre - step] + row[centre + step])
+    sides = item(row, at - width) + item(row, at + width)
+    return item(row, at) - np.float32(0.5) * sides
 
 
-@helper
-def larger(a: Any, b: Any) -> Any:
-    """Give the larger of two non-negative float32, in a way that vectorises."""
-    bits = max(np.float32(a).view(np.int32), np.float32(b).view(np.int32))
-    return np.int32(bits).view(np.float32)
-
-
-@kernel
-def summarise_cells(
-    data: np.ndarray, usable: np.ndarray, origin: int
-) -> tuple[np.ndarray, np.ndarray]:
-    """Give each cell's mean absolute curvatures, and its largest sharp curvature."""
-    n_cells = (data.shape[1] - WIDTHS[-1] - origin) // CELL
-    means = np.empty((len(data), len(WIDTHS), n_cells), np.float32)
-    peak = np.empty((len(data), n_cells), np.float32)
-    for channel in range(len(data)):
-        row, ok = data[channel], usable[channel]
-        for cell in range(n_cells):
-            start = origin + cell * CELL
-            sum0 = sum1 = sum2 = sum3 = top = np.float32(0)
-            whole = True
-            for i in range(CELL):
-                sharp = abs(curvature(row, start + i, WIDTHS[1]))
-                sum0 += abs(curvature(row, start + i, WIDTHS[0]))
-                sum1 += sharp
-                sum2 += abs(curvature(row, start + i, WIDTHS[2]))
-                sum3 += abs(curvature(row, start + i, WIDTHS[3]))
-                top = larger(top, sharp)
-                whole &= ok[np.uint64(start + i)]
-            whole &= bool(sum0 > 0)
-            for width, total in enumerate((sum0, sum1, sum2, sum3)):
-                means[channel, width, cell] = total / CELL if whole else np.inf
-            peak[channel, cell] = top if whole else np.nan
-    return means, peak
-
-
-@kernel
-def running_quantile(means: np.ndarray, warm: int) -> np.ndarray:
-    """Give the quantile of the finite values among the MEMORY cells before each.
-
-    Cells before ``warm`` get the value of that cell. A cell must be finite at
-    every width or at none.
-    """
-    n_cells = means.shape[2]
-    level = np.full((len(means), len(WIDTHS), n_cells + 1), np.inf, np.float32)
-    ranked = np.zeros((len(WIDTHS), MEMORY + 16), np.float32)
-    rest = np.zeros((len(WIDTHS), MEMORY + 16), np.float32)
-    for channel in range(len(means)):
-        values, out = means[channel], level[channel]
-        ranked[:] = np.inf
-        count = 0
-        for cell in range(n_cells):
-            was_known = cell >= MEMORY and values[0, cell - MEMORY] < np.inf
-            is_known = values[0, cell] < np.inf
-            count += int(is_known) - int(was_known)
-            # Remove and insert without branches, so that both loops vectorise.
-            for width in range(len(WIDTHS) * (was_known or is_known)):
-                old = values[width, cell - MEMORY] if was_known else np.float32(np.inf)
-                for i in range(MEMORY):
-                    here, above = ranked[width, i], ranked[width, i + 1]
-                    rest[width, i + 1] = here if here < old else above
-            for width in range(len(WIDTHS) * (was_known or is_known)):
-                new = values[width, cell]
-                for i in range(MEMORY):
-                    ranked[width, i] = maximum(
-                        rest[width, i], minimum(rest[width, i + 1], new)
-                    )
-            for width in range(len(WIDTHS) * (count >= _FEWEST)):
-                out[width, cell + 1] = ranked[width, int(QUANTILE * count)]
-            if cell >= _RECENT and values[-1, cell] > STALE * out[-1, cell + 1]:
-                _refresh(values, cell, ranked, count, out)
-        for width in range(len(WIDTHS)):
-            for cell in range(min(warm, n_cells)):
-                out[width, cell] = out[width, min(warm, n_cells)]
-    return level
-
-
-@helper
-def _refresh(
-    values: np.ndarray, cell: int, ranked: np.ndarray, count: int, level: np.ndarray
+@bare_kernel
+def _summarise_cells(
+    data: np.ndarray,
+    usable: np.ndarray,
+    origin: int,
+    means: np.ndarray,
+    peak: np.ndarray,
 ) -> None:
-    """If the level after a cell is stale, leave out the quiet cells.
+    """Give each whole cell's mean absolute curvatures, and its largest sharp one."""
+    for channel in range(len(data)):
+        for cell in range(len(means)):
+            at = (channel, origin + cell * CELL)
+            peak[channel, cell] = np.nan
+            for n in range(len(WIDTHS) * (count(load(usable, at, CELL)) == CELL)):
+                size = abs(curvatures(data, at, 2 << n, CELL))
+                mean = total(size) * np.float32(1 / CELL)
+                if n == 0 and not mean > 0:
+                    break
+                means[cell, n, channel] = mean
+                if n == SHARP:
+                    peak[channel, cell] = largest(size)
+
+
+@bare_kernel
+def _running_quantile(
+    means: np.ndarray,
+    ranked: np.ndarray,
+    mean_bits: np.ndarray,
+    ranked_bits: np.ndarray,
+    known: np.ndarray,
+    level: np.ndarray,
+) -> None:
+    """Give the quantile of the finite means among the MEMORY cells before each.
+
+    A cell must be finite at every width or at none. ``ranked`` and ``known`` are room
+    for a bundle's remembered means, in rising order, and for how many are finite.
+    """
+    for first in range(0, means.shape[2], WIDTH):
+        for i in range(len(WIDTHS) * (MEMORY + 1)):
+            store(ranked, (0, i, 0), full(0, WIDTH) + np.inf)
+        store(known, 0, full(0, WIDTH))
+        for cell in range(len(means)):
+            for n in range(len(WIDTHS)):
+                new = load(mean_bits, (cell, n, first), WIDTH)
+                old = load(ranked_bits, (n, MEMORY, 0), WIDTH)  # always infinite
+                if cell >= MEMORY:
+                    old = load(mean_bits, (cell - MEMORY, n, first), WIDTH)
+                # Remove the old and insert the new, in one pass without a branch.
+                below, here = new * 0, load(ranked_bits, (n, 0, 0), WIDTH)
+                for i in range(MEMORY):
+                    above = load(ranked_bits, (n, i + 1, 0), WIDTH)
+                    kept = where(here < old, here, above)
+                    store(ranked_bits, (n, i, 0), maximum(below, minimum(kept, new)))
+                    below, here = kept, above
+            for lane in range(WIDTH):
+                row = first + lane
+                n_known = item(known, lane) + (item(means, (cell, 0, row)) < np.inf)
+                if cell >= MEMORY:
+                    n_known -= item(means, (cell - MEMORY, 0, row)) < np.inf
+                known[lane] = n_known
+                if n_known >= _FEWEST:
+                    _set_level(means, cell, row, ranked, n_known, level)
+
+
+@helper
+def _set_level(
+    means: np.ndarray,
+    cell: int,
+    row: int,
+    ranked: np.ndarray,
+    known: int,
+    level: np.ndarray,
+) -> None:
+    """Set a row's level after a cell. If that is stale, leave out the quiet cells.
 
     Runs of spike-and-wave raise only the broad widths, so those count alone only
     if the level is that of white noise, which no brain makes.
     """
-    white = level[BROAD, cell + 1] < WHITE * level[0, cell + 1]
-    for width in range(len(WIDTHS) - 1 if white else 0, len(WIDTHS)):
-        for recent in range(cell + 1 - _RECENT, cell + 1):
-            if not STALE * level[width, cell + 1] < values[width, recent] < np.inf:
+    lane, after = row & (WIDTH - 1), cell + 1
+    for n in range(len(WIDTHS)):
+        usual = item(ranked, (n, int(QUANTILE * known), lane))
+        level[np.uint64(after), n, np.uint64(row)] = usual
+    if cell < _RECENT or not item(means, (cell, len(WIDTHS) - 1, row)) > STALE * usual:
+        return
+    white = item(level, (after, BROAD, row)) < WHITE * item(level, (after, 0, row))
+    for n in range(len(WIDTHS) - 1 if white else 0, len(WIDTHS)):
+        for recent in range(after - _RECENT, after):
+            if (
+                not STALE * item(level, (after, n, row))
+                < item(means, (recent, n, row))
+                < np.inf
+            ):
                 return
-    for width in range(len(WIDTHS)):
-        lowest, n_quiet = values[width, cell], 0
-        for recent in range(cell + 1 - _RECENT, cell):
-            lowest = minimum(lowest, values[width, recent])
-        while STALE / 2 * ranked[width, n_quiet] < lowest:
+    for n in range(len(WIDTHS)):
+        lowest, n_quiet = np.inf, 0
+        for recent in range(after - _RECENT, after):
+            lowest = minimum(lowest, item(means, (recent, n, row)))
+        while STALE / 2 * item(ranked, (n, n_quiet, lane)) < lowest:
             n_quiet += 1
-        at = n_quiet + int(QUANTILE * (count - n_quiet))
-        level[width, cell + 1] = ranked[width, at]
+        at = n_quiet + int(QUANTILE * (known - n_quiet))
+        level[after, n, row] = item(ranked, (n, at, lane))

@@ -6,13 +6,15 @@ from typing import Protocol
 
 import numpy as np
 
-from . import faults, filters, resample
+from .._utils.jit import aligned_empty
+from . import bundles, faults, filters, resample
 from .faults import Fault, FaultMonitor
 from .filters import LOW_PASS_REACH, SFREQ
 from .montage import Montage
 
 # The high-pass forgets its start to a part in 1e11 in this many seconds.
 _SETTLING = 8.0
+_UNCHANGED = np.ones(1, np.float32)  # as the taps of a filter
 
 
 class FrontEnd(Protocol):
@@ -86,17 +88,15 @@ class Conditioner:
         self._montage, self._keep_wide = montage, keep_wide
         self._resampler = resample.Resampler(sfreq, rate, montage.rows, start)
         smear = resample.half_length(sfreq, rate) / sfreq
-        self._flat_run = round(filters.FLAT_SECONDS * rate)
-        self._spread = max(math.floor(2 * smear * rate + 1e-9), 1)
-        self._margin = self._flat_run - 1 + self._spread
-        self._resampled = _Overlap(
-            np.full((n_rows, self._margin), np.nan), 2 * self._margin
-        )
-        self._pole = filters.high_pass_pole(rate)
-        self._state = np.tile([0.0, np.nan], (n_rows, 1))
-        shape = (n_rows, LOW_PASS_REACH)
-        self._detrended = _Overlap(np.zeros(shape, np.float32), 2 * LOW_PASS_REACH)
-        missing = np.full(shape, Fault.MISSING, np.int8)
+        spread = max(math.floor(2 * smear * rate + 1e-9), 1)
+        n_bundles = bundles.n_bundles(n_rows)
+        self._detrender = filters.Detrender(n_bundles, rate, spread)
+        self._margin = self._detrender.margin
+        unknown = np.full((n_bundles, self._margin, bundles.WIDTH), np.nan)
+        self._resampled = _Overlap(unknown, 2 * self._margin)
+        silence = np.zeros((n_bundles, LOW_PASS_REACH, bundles.WIDTH), np.float32)
+        self._detrended = _Overlap(silence, 2 * LOW_PASS_REACH)
+        missing = np.full((n_rows, LOW_PASS_REACH), Fault.MISSING, np.int8)
         self._fault = _Overlap(missing, 2 * LOW_PASS_REACH)
         self.first = self._resampler.first
         self._monitor = FaultMonitor(n_rows, self.first, montage.even)
@@ -113,49 +113,55 @@ class Conditioner:
         if later:  # short blocks would spend their time on the calls below
             return {}
         parts, self._waiting = self._waiting, []
-        x = self._resampled.fill(np.hstack(parts) if len(parts) > 1 else parts[0])
-        fault = self._flat_or_missing(x)
-        room = self._detrended.room * self.standard
-        x = filters.high_pass(
-            x, self._margin, fault == 0, self._pole, self._state, room
-        )
-        wide = None
+        x = self._resampled.fill(_joined(parts))
+        wide, codes = self._detrender.push(x, self._detrended.room * self.standard)
+        fault, n_rows = self._faults_by_row(x, codes), len(self._montage.rows)
         if self.standard:
-            wide = self._detrended.fill(x)
-            x = filters.slide(wide, filters.low_pass_taps())
+            wide = self._detrended.fill(wide)
+            x = filters.slide(wide, filters.low_pass_taps())[:n_rows]
             final = slice(LOW_PASS_REACH, LOW_PASS_REACH + x.shape[1])
-            blank = np.empty((len(x), self._fault.room), np.int8)
+            blank = np.empty((n_rows, self._fault.room), np.int8)
             fault = self._fault.fill(np.hstack([blank, fault]))[:, final]
-            wide, fault = wide[:, final], self._monitor.push(x, fault)
+            fault = self._monitor.push(x, fault)
+        else:
+            x = filters.slide(wide, _UNCHANGED)[:n_rows]
         data, usable = self._montage.apply(x, fault == 0)
         traces = {"data": data, "usable": usable, "fault": fault}
-        if self._keep_wide and wide is not None:
-            traces["wide"] = self._montage.apply(wide, fault == 0)[0]
+        if self._keep_wide and self.standard:
+            x = filters.slide(wide, _UNCHANGED)[:n_rows, final]
+            traces["wide"] = self._montage.apply(x, fault == 0)[0]
         return traces
 
-    def _flat_or_missing(self, x: np.ndarray) -> np.ndarray:
-        """Give the faults of the columns between the margins."""
-        start, stop = self._margin, max(x.shape[1] - self._margin, self._margin)
-        usable = filters.blank_flat(x, self._flat_run, self._spread, start, stop)
-        fault = np.zeros(usable.shape, np.int8)
-        if not usable.all():
-            where = np.divmod(np.flatnonzero(~usable), stop - start)
-            finite = np.abs(x[:, start:stop][where]) < filters.LARGEST
-            fault[where] = np.where(finite, Fault.FLAT, Fault.MISSING)
-            if self._montage.references is not None:
-                _spare_the_reference(x[:, start:stop], fault, self._montage.references)
+    def _faults_by_row(self, x: np.ndarray, codes: np.ndarray) -> np.ndarray:
+        """Turn bundles of faults into rows, in which a flat reference has none."""
+        n_rows, may_be = len(self._montage.rows), self._montage.references
+        fault = np.zeros((n_rows, codes.shape[1]), np.int8)
+        # The eight faults of an instant are read as one number.
+        columns = np.flatnonzero(codes.view(np.int64)[..., 0].any(axis=0))
+        if len(columns):
+            found = bundles.as_rows(codes[:, columns], n_rows)
+            if may_be is not None and (found[may_be] == Fault.FLAT).any():
+                there = bundles.as_rows(x[:, columns + self._margin], n_rows)
+                _spare_the_reference(there, found, may_be)
+            fault[:, columns] = found
         return fault
+
+
+def _joined(parts: list[np.ndarray]) -> np.ndarray:
+    if len(parts) == 1:
+        return parts[0]
+    shape = (len(parts[0]), sum(part.shape[1] for part in parts), bundles.WIDTH)
+    return np.concatenate(parts, axis=1, out=aligned_empty(shape))
 
 
 def _spare_the_reference(x: np.ndarray, fault: np.ndarray, may_be: np.ndarray) -> None:
     """Clear the fault of one flat row at zero, while most others are sound."""
     rows = np.flatnonzero(may_be & (fault == Fault.FLAT).any(axis=1))
-    if len(rows):
-        sound = fault == 0
-        # A file's rounding leaves it a little off zero.
-        at_zero = np.abs(x[rows]) <= 0.02 * np.abs(np.where(sound, x, 0)).max(axis=0)
-        at_zero &= (fault[rows] == Fault.FLAT) & (2 * sound.sum(axis=0) > len(x))
-        fault[rows] *= ~(at_zero & (at_zero.sum(axis=0) == 1))
+    sound = fault == 0
+    # A file's rounding leaves it a little off zero.
+    at_zero = np.abs(x[rows]) <= 0.02 * np.abs(np.where(sound, x, 0)).max(axis=0)
+    at_zero &= (fault[rows] == Fault.FLAT) & (2 * sound.sum(axis=0) > len(x))
+    fault[rows] *= ~(at_zero & (at_zero.sum(axis=0) == 1))
 
 
 class WithWitnesses:

@@ -7,9 +7,21 @@ from enum import IntEnum
 
 import numpy as np
 
-from .._utils.jit import kernel
-from .background import WHITE, curvature
-from .medians import masked_median, median_of_sorted
+from .._utils.jit import aligned_empty, bare_kernel
+from .._utils.lanes import (
+    count,
+    curvatures,
+    full,
+    largest,
+    load,
+    maximum,
+    single,
+    store,
+    total,
+    where,
+)
+from .background import WHITE
+from .medians import sort_columns
 
 
 class Fault(IntEnum):
@@ -23,8 +35,10 @@ class Fault(IntEnum):
     CALIBRATION = 5
 
 
+_SILENT, _NOISY = Fault.SILENT.value, Fault.NOISY.value  # for kernels
 _CELL = 24  # samples at 200 Hz; short, so that a run of spikes leaves some cells calm
 _FINE, _COARSE = 2, 8  # half-widths of the curvatures, in samples
+_READ = _CELL + 2 * _COARSE  # samples that a cell is measured on
 _LASTING = 4  # cells in a row that must agree
 _HOLD = 17  # cells for which a verdict stands, which bridges two calibration pulses
 LOOK_BACK = ((_LASTING + _HOLD + 1) * _CELL + 2 * _COARSE) / 200
@@ -58,7 +72,10 @@ class FaultMonitor:
         self._x, self._sound = np.zeros(shape, np.float32), np.zeros(shape, bool)
         spread = np.linspace(0, n_rows - 1, min(n_rows, _MOST_TO_SUBTRACT))
         self._spread = spread.astype(int)
-        n_measured = n_rows + len(self._spread)
+        # Each channel, and then differences between some: a row less another, or none.
+        plus = [*range(n_rows), *self._spread[:-1]]
+        self._measured = np.column_stack([plus, [-1] * n_rows + [*self._spread[1:]]])
+        n_measured = len(self._measured) + 1
         self._past = np.full((2, n_measured, _LASTING + _HOLD - 2), np.nan, np.float32)
         self._verdict = np.zeros((n_rows, 1), np.int8)
         self._unjudged = 2 * (_CELL + _COARSE) * even  # samples before any verdict
@@ -67,21 +84,21 @@ class FaultMonitor:
         """Give a block's faults, with those that the cells before each sample show."""
         if len(x) < _FEWEST_TO_COMPARE:
             return fault
+        sound = fault == 0
         if self._unjudged:
             fault = self._without_wild_start(x, fault)
         offset = self._x.shape[1] - 2 * _COARSE
-        x = np.hstack([self._x, x])
-        sound = np.hstack([self._sound, (fault == 0) | (fault == Fault.NOISY)])
-        n_cells = (x.shape[1] - 2 * _COARSE) // _CELL
-        self._x, self._sound = (a[:, n_cells * _CELL :].copy() for a in (x, sound))
-        verdicts = self._verdict
-        if n_cells:
-            verdicts = np.hstack([verdicts, self._judge(self._measure(x, sound))])
+        verdicts, new = self._verdict, self._measure(x, sound)
+        if new.shape[2]:
+            cells = np.concatenate([self._past, new], axis=2)
+            self._past = cells[:, :, -self._past.shape[2] :]
+            verdicts = np.hstack([verdicts, self._judge(cells)])
         self._verdict = verdicts[:, -1:]
-        if not verdicts.any():
-            return fault
-        found = np.repeat(verdicts, _CELL, axis=1)[:, offset:][:, : fault.shape[1]]
-        return np.where(fault == 0, found, fault)
+        if len(rows := np.flatnonzero(verdicts.any(axis=1))):
+            found = verdicts[rows].repeat(_CELL, axis=1)[:, offset:][:, : x.shape[1]]
+            fault = fault.copy()
+            fault[rows] += found * (fault[rows] == 0)
+        return fault
 
     def _without_wild_start(self, x: np.ndarray, fault: np.ndarray) -> np.ndarray:
         """Judge the first samples singly, or a wild gain would get into the mean."""
@@ -93,43 +110,101 @@ class FaultMonitor:
         return fault
 
     def _measure(self, x: np.ndarray, sound: np.ndarray) -> np.ndarray:
-        """Give the old and new cells' activity: of channels, differences, and edges."""
-        a, b = self._spread[:-1], self._spread[1:]
-        new = [activity(x, sound), activity(x[a] - x[b], sound[a] & sound[b])]
-        new.append(
-            np.tile(_square_edges(x[self._spread], sound[self._spread]), (2, 1, 1))
-        )
-        cells = np.concatenate([self._past, np.concatenate(new, axis=1)], axis=2)
-        self._past = cells[:, :, -self._past.shape[2] :]
-        return cells
+        """Give the new cells' activity: of channels, of differences, and edges."""
+        n_kept = self._x.shape[1]
+        n_cells = (n_kept + x.shape[1] - 2 * _COARSE) // _CELL
+        out = np.empty((*self._past.shape[:2], n_cells), np.float32)
+        # Only the cells that straddle two blocks need a copy of the samples.
+        is_short = x.shape[1] <= 2 * _READ
+        seam = [
+            np.hstack([old, new[:, : 2 * _READ]])
+            for old, new in ((self._x, x), (self._sound, sound))
+        ]
+        n_first = n_cells if is_short else -(-n_kept // _CELL)
+        self._fill(seam[0], seam[1], (0, n_first), 0, out)
+        if not is_short:
+            self._fill(x, sound, (n_first, n_cells), -n_kept, out)
+        rest, start = (seam, 0) if is_short else ((x, sound), -n_kept)
+        self._x, self._sound = (a[:, start + n_cells * _CELL :].copy() for a in rest)
+        return out
+
+    def _fill(
+        self,
+        x: np.ndarray,
+        sound: np.ndarray,
+        cells: tuple[int, int],
+        origin: int,
+        out: np.ndarray,
+    ) -> None:
+        _measure_activity(x, sound, self._measured, cells, origin, out)
+        mean = np.empty(_READ, np.float32)
+        _find_square_edges(x, sound, self._spread, cells, origin, mean, out[0, -1])
 
     def _judge(self, cells: np.ndarray) -> np.ndarray:
         n_rows = len(self._verdict)
-        (fine, coarse), apart, edges = (
-            cells[:, :n_rows],
-            cells[:, n_rows:-1],
-            cells[0, -1],
-        )
-        white = _trailing(np.add, coarse) < WHITE * _trailing(np.add, fine)
         # Not the coarse activity, which the slow waves of a run of spikes fill too.
-        share = fine / (_across_channels(fine) + np.float32(1e-37))
-        least = _trailing(np.minimum, share)
-        loud = (least > _LOUD) & white
-        if self._even and (least > _LOUD_IF_EVEN).any():
-            lone = _trailing(np.minimum, share / _upper_fifth(share)) > _LONE
-            loud = (least > _LOUD_IF_EVEN) & (white | lone)
-        if self._even:  # a wild gain must not wait for cells that there are none of
-            loud |= _trailing(np.fmin, share) > _ABSURD
-        # A channel of zeros that got this far is the reference.
-        most = _trailing(np.maximum, share)
-        quiet = (most < _QUIET) & (most > 1e-9)
-        verdicts = np.zeros(white.shape, np.int8)
-        verdicts[quiet & white] = Fault.SILENT
-        verdicts[loud] = Fault.NOISY
-        verdicts[:, _is_calibration(edges, apart)] = Fault.CALIBRATION
-        if not verdicts.any():
-            return verdicts[:, _HOLD - 1 :]
-        return _trailing(np.maximum, verdicts, _HOLD)
+        median, fifth = _across_channels(cells[0, :n_rows])
+        verdicts = aligned_empty((n_rows, cells.shape[2] - _LASTING + 1), np.int8)
+        _judge_channels(
+            _with_room(cells),
+            _with_room(median),
+            _with_room(fifth),
+            self._even,
+            verdicts,
+        )
+        verdicts[:, _is_calibration(cells[0, -1], cells[:, n_rows:-1])] = (
+            Fault.CALIBRATION
+        )
+        held, rows = verdicts[:, _HOLD - 1 :], np.flatnonzero(verdicts.any(axis=1))
+        if len(rows):
+            held[rows] = _trailing(np.maximum, verdicts[rows], _HOLD)
+        return held
+
+
+def _with_room(x: np.ndarray) -> np.ndarray:
+    out = aligned_empty(x.shape, x.dtype)
+    out[:] = x
+    return out
+
+
+@bare_kernel
+def _judge_channels(
+    cells: np.ndarray,
+    median: np.ndarray,
+    fifth: np.ndarray,
+    even: bool,
+    out: np.ndarray,
+) -> None:
+    """Find the runs of cells in which a channel is far louder or quieter than most."""
+    for row in range(len(out)):
+        for cell in range(0, out.shape[1], 8):
+            fine = coarse = full(0, 8)
+            loud = louder = lone = quiet = absurd = fine == 0
+            any_known = any_signal = fine > 0
+            for at in range(cell, cell + _LASTING):
+                own = load(cells, (0, row, at), 8)
+                fine, coarse = fine + own, coarse + load(cells, (1, row, at), 8)
+                share = own / (load(median, at, 8) + 1e-37)
+                loud, louder = loud & (share > _LOUD_IF_EVEN), louder & (share > _LOUD)
+                lone &= own > _LONE * load(fifth, at, 8)
+                # A wild gain must not wait for cells that there are none of.
+                absurd, any_known = (
+                    absurd & ~(share <= _ABSURD),
+                    any_known | (share >= 0),
+                )
+                # A channel of zeros that got this far is the reference.
+                quiet, any_signal = (
+                    quiet & (share < _QUIET),
+                    any_signal | (share > 1e-9),
+                )
+            white = coarse < WHITE * fine
+            noisy = (
+                (loud & (white | lone)) | (absurd & any_known)
+                if even
+                else louder & white
+            )
+            silent = where(quiet & any_signal & white, _SILENT, 0)
+            store(out, (row, cell), where(noisy, _NOISY, silent))
 
 
 def _is_calibration(edges: np.ndarray, apart: np.ndarray) -> np.ndarray:
@@ -137,43 +212,44 @@ def _is_calibration(edges: np.ndarray, apart: np.ndarray) -> np.ndarray:
 
     A generalised spike on a flat background is on all channels too, but is not square.
     """
-    if not (edges > 0).any():
+    if not (edges > _ALIKE * np.fmin.reduce(apart[1]) / _CELL).any():
         return np.zeros(len(edges) - _LASTING + 1, bool)
-    fine_apart, coarse_apart = _across_channels(apart)
+    fine_apart, coarse_apart = (_across_channels(each)[0] for each in apart)
     is_white = (coarse_apart <= WHITE * fine_apart).astype(np.int8)
     no_brain = _trailing(np.add, is_white) >= _LASTING // 2
     pulse = edges > _ALIKE * coarse_apart / _CELL
     return no_brain & _trailing(np.logical_or, pulse)
 
 
-@kernel
-def _square_edges(x: np.ndarray, sound: np.ndarray) -> np.ndarray:
-    """Give each cell's tallest abrupt step between two levels that the rows share."""
-    mean = np.zeros(x.shape[1], np.float32)
-    for channel in range(len(x)):
-        row, ok = x[channel], sound[channel]
-        for i in range(len(mean)):
-            mean[i] += row[i] * ok[i] / np.float32(len(x))
-    out = np.zeros((len(mean) - 2 * _COARSE) // _CELL, np.float32)
-    for i in range(_COARSE, _COARSE + len(out) * _CELL):
-        step = abs(mean[i + 2] - mean[i - 2])
-        before = abs(mean[i - 2] - mean[i - _PLATEAU])
-        after = abs(mean[i + _PLATEAU] - mean[i + 2])
-        is_abrupt = abs(mean[i + 1] - mean[i - 1]) > 0.6 * step
-        if is_abrupt & (before < 0.3 * step) & (after < 0.3 * step):
-            sharing = 0
-            for channel in range(len(x)):
-                own = x[channel, i + 2] - x[channel, i - 2]
-                sharing += 0.7 < own / (mean[i + 2] - mean[i - 2]) < 1.4
-            cell = (i - _COARSE) // _CELL
-            out[cell] = max(out[cell], step * (4 * sharing >= 3 * len(x)))
-    return out
-
-
-def _upper_fifth(x: np.ndarray) -> np.ndarray:
-    """Give each cell's value that a fifth of the channels, and at least two, exceed."""
-    ranked = np.sort(np.nan_to_num(x), axis=0)
-    return np.maximum(ranked[-1 - max(len(x) // 5, 2)], 1)
+@bare_kernel
+def _find_square_edges(
+    x: np.ndarray,
+    sound: np.ndarray,
+    rows: np.ndarray,
+    cells: tuple[int, int],
+    origin: int,
+    mean: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    """Give each cell's tallest abrupt step between two levels that some rows share."""
+    for cell in range(*cells):
+        start, both = origin + cell * _CELL, full(0, _READ)
+        for row in rows:
+            weight = single(load(sound, (row, start), _READ))
+            both += load(x, (row, start), _READ) * weight
+        store(mean, 0, both * (1 / len(rows)))
+        left, right = load(mean, _COARSE - 2, _CELL), load(mean, _COARSE + 2, _CELL)
+        step = abs(right - left)
+        quick = load(mean, _COARSE + 1, _CELL) - load(mean, _COARSE - 1, _CELL)
+        before = abs(left - load(mean, _COARSE - _PLATEAU, _CELL))
+        after = abs(load(mean, _COARSE + _PLATEAU, _CELL) - right)
+        is_edge = (abs(quick) > 0.6 * step) & (maximum(before, after) < 0.3 * step)
+        sharing, at = full(0, _CELL), start + _COARSE
+        for row in rows if count(is_edge) else rows[:0]:
+            own = load(x, (row, at + 2), _CELL) - load(x, (row, at - 2), _CELL)
+            share = own / (right - left)
+            sharing += single((share > 0.7) & (share < 1.4))
+        out[cell] = largest(where(is_edge & (sharing >= 0.75 * len(rows)), step, 0))
 
 
 def _trailing(combine: np.ufunc, x: np.ndarray, count: int = _LASTING) -> np.ndarray:
@@ -185,34 +261,43 @@ def _trailing(combine: np.ufunc, x: np.ndarray, count: int = _LASTING) -> np.nda
     return out
 
 
-def _across_channels(x: np.ndarray) -> np.ndarray:
-    """Give each cell's median, or NaN if too few channels have one to compare."""
-    ranked = x.swapaxes(-1, -2).copy()
-    ranked.sort()  # which puts NaN last
-    median = median_of_sorted(ranked)
-    gaps = ~np.isfinite(ranked[..., -1])
-    if gaps.any():
-        known = np.isfinite(ranked[gaps])
-        enough = known.sum(axis=1) >= _FEWEST_TO_COMPARE - 1
-        median[gaps] = np.where(enough, masked_median(ranked[gaps], known), np.nan)
-    return median
+def _across_channels(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Give each cell's median, or NaN if too few channels have one to compare.
+
+    Also give what a fifth of the channels, and at least two, exceed; or the median.
+    """
+    ranked, n = sort_columns(np.fmax(x, -1)), len(x)  # which puts the unknown first
+    median = (ranked[(n - 1) // 2] + ranked[n // 2]) / 2
+    if len(gaps := np.flatnonzero(ranked[0] < 0)):
+        known = np.count_nonzero(ranked[:, gaps] >= 0, axis=0)
+        middle = (
+            ranked[n - 1 - known // 2, gaps]
+            + ranked[n - 1 - np.abs(known - 1) // 2, gaps]
+        )
+        median[gaps] = np.where(known >= _FEWEST_TO_COMPARE - 1, middle / 2, np.nan)
+    return median, np.maximum(ranked[-1 - max(n // 5, 2)], median)
 
 
-@kernel
-def activity(x: np.ndarray, sound: np.ndarray) -> np.ndarray:
-    """Give each whole cell's summed fine and coarse curvature; NaN if none is sound."""
-    n_cells = (x.shape[1] - 2 * _COARSE) // _CELL
-    out = np.empty((2, len(x), n_cells), np.float32)
-    for channel in range(len(x)):
-        row, ok = x[channel], sound[channel]
-        for cell in range(n_cells):
-            start = _COARSE + cell * _CELL
-            fine = coarse = np.float32(0)
-            known = False
-            for i in range(_CELL):
-                fine += abs(curvature(row, start + i, _FINE))
-                coarse += abs(curvature(row, start + i, _COARSE))
-                known |= ok[np.uint64(start + i)]
-            out[0, channel, cell] = fine if known else np.nan
-            out[1, channel, cell] = coarse if known else np.nan
-    return out
+@bare_kernel
+def _measure_activity(
+    x: np.ndarray,
+    sound: np.ndarray,
+    measured: np.ndarray,
+    cells: tuple[int, int],
+    origin: int,
+    out: np.ndarray,
+) -> None:
+    """Give each cell's summed fine and coarse curvature; NaN if no sample is sound."""
+    for k in range(len(measured)):
+        plus, minus = measured[k, 0], measured[k, 1]
+        for cell in range(*cells):
+            at = origin + _COARSE + cell * _CELL
+            fine = curvatures(x, (plus, at), _FINE, _CELL)
+            coarse = curvatures(x, (plus, at), _COARSE, _CELL)
+            known = load(sound, (plus, at), _CELL)
+            if minus >= 0:
+                fine -= curvatures(x, (minus, at), _FINE, _CELL)
+                coarse -= curvatures(x, (minus, at), _COARSE, _CELL)
+                known &= load(sound, (minus, at), _CELL)
+            out[0, k, cell] = total(abs(fine)) if count(known) else np.nan
+            out[1, k, cell] = total(abs(coarse)) if count(known) else np.nan

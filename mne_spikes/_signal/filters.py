@@ -4,7 +4,21 @@ from functools import cache
 
 import numpy as np
 
-from .._utils.jit import helper, kernel, ordered_kernel
+from .._utils.jit import aligned_empty, bare_kernel
+from .._utils.lanes import (
+    count,
+    full,
+    item,
+    load,
+    maximum,
+    minimum,
+    single,
+    store,
+    store_turned,
+    where,
+)
+from .bundles import WIDTH
+from .faults import Fault
 
 SFREQ = 200.0
 HIGH_PASS = 0.5
@@ -14,78 +28,89 @@ FLAT_SECONDS = 0.03
 LARGEST = 1e30  # anything more is as good as infinite in float32
 
 
-@kernel
-def blank_flat(
-    x: np.ndarray, shortest: int, spread: int, start: int, stop: int
-) -> np.ndarray:
-    """Tell which of the columns start to stop are finite and away from flat runs.
-
-    ``spread`` widens each run by the samples over which its edges were smeared.
-    """
-    usable = np.empty((len(x), stop - start), np.bool_)
-    for channel in range(len(x)):
-        row, ok = x[channel], usable[channel]
-        core, following = row[start:stop], row[1:]
-        for i in range(len(core)):
-            ok[i] = abs(core[i]) < LARGEST
-        n_equal = 0
-        for i in range(len(following)):
-            n_equal += abs(following[i] - row[i]) <= 1e-13 * abs(row[i])
-        if n_equal < shortest - 1:
-            continue
-        run = 1
-        for i in range(len(following)):
-            run = run + 1 if abs(following[i] - row[i]) <= 1e-13 * abs(row[i]) else 1
-            if run >= shortest:
-                first = max(i + 2 - shortest - spread - start, 0)
-                for j in range(first, min(i + 2 + spread - start, len(ok))):
-                    ok[j] = False
-    return usable
+_FLAT, _MISSING = Fault.FLAT.value, Fault.MISSING.value
 
 
 def high_pass_pole(sfreq: float) -> float:
-    """Give the pole of `high_pass` at a rate."""
+    """Give the pole of the high-pass at a rate."""
     return float(np.exp(-2 * np.pi * HIGH_PASS / sfreq))
 
 
-@ordered_kernel
-def high_pass(
+class Detrender:
+    """Find missing samples and flat runs in bundles, and remove drift from the rest.
+
+    The high-pass is of first order. Steps into, inside and out of an unusable stretch
+    count as zero, so a gap leaves no edge whatever the offsets on its two sides.
+
+    Parameters
+    ----------
+    n_bundles : int
+        How many will be pushed.
+    sfreq : float
+        Their rate, in Hz.
+    spread : int
+        The samples over which a flat run's edges were smeared, and which it takes too.
+
+    Attributes
+    ----------
+    margin : int
+        The columns at each end of a block that are only read.
+    """
+
+    def __init__(self, n_bundles: int, sfreq: float, spread: int):
+        self._shortest, self._spread = round(FLAT_SECONDS * sfreq), spread
+        self.margin = self._shortest - 1 + spread
+        self._pole = high_pass_pole(sfreq)
+        self._state = np.zeros((n_bundles, 2, WIDTH))  # the last output and input
+        self._state[:, 1] = np.nan
+
+    def push(self, x: np.ndarray, room: int = 0) -> tuple[np.ndarray, np.ndarray]:
+        """Give the result, after some columns left unfilled, and its faults."""
+        n_times = max(x.shape[1] - 2 * self.margin, 0)
+        out = aligned_empty((len(x), room + n_times, WIDTH), np.float32)
+        fault = np.zeros((len(x), n_times, WIDTH), np.int8)
+        _detrend(x, self._shortest, self._spread, self._pole, self._state, out, fault)
+        return out, fault
+
+
+@bare_kernel
+def _detrend(
     x: np.ndarray,
-    start: int,
-    usable: np.ndarray,
+    shortest: int,
+    spread: int,
     pole: float,
     state: np.ndarray,
-    room: int,
-) -> np.ndarray:
-    """Remove drift from the columns from ``start`` on, with a first-order filter.
-
-    Steps into, inside and out of an unusable stretch count as zero, so a gap
-    leaves no edge whatever the offsets on its two sides. ``state`` holds each
-    channel's last output and last input (NaN if unusable), and is updated. The
-    result begins with ``room`` columns that are left unfilled.
-    """
-    out = np.empty((len(x), room + usable.shape[1]), np.float32)
-    # Two channels at once, so that each works while the other waits for a result.
-    for a in range(0, len(x), 2):
-        b = min(a + 1, len(x) - 1)
-        xa, xb, out_a, out_b = x[a, start:], x[b, start:], out[a, room:], out[b, room:]
-        ya, last_a, yb, last_b = state[a, 0], state[a, 1], state[b, 0], state[b, 1]
-        for i in range(usable.shape[1]):
-            ya, last_a = _leak(ya, last_a, xa[i], usable[a, i], pole)
-            yb, last_b = _leak(yb, last_b, xb[i], usable[b, i], pole)
-            out_a[i], out_b[i] = ya, yb
-        state[a, 0], state[a, 1], state[b, 0], state[b, 1] = ya, last_a, yb, last_b
-    return out
-
-
-@helper
-def _leak(
-    y: float, last: float, value: float, usable: bool, pole: float
-) -> tuple[float, float]:
-    value = value if usable else np.nan
-    step = value - last
-    # The tiny constant keeps a long gap from decaying into slow denormals.
-    return pole * y + (step if step == step else 1e-32), value
+    out: np.ndarray,
+    fault: np.ndarray,
+) -> None:
+    margin, room = shortest - 1 + spread, out.shape[1] - fault.shape[1]
+    for bundle in range(len(x)):
+        y, last = load(state, (bundle, 0, 0), WIDTH), load(state, (bundle, 1, 0), WIDTH)
+        n_equal, n_blank, calm_from = full(0, WIDTH), full(0, WIDTH), 2 * margin + 1
+        for t in range(x.shape[1]):
+            now = load(x, (bundle, t, 0), WIDTH)
+            size = abs(single(now))
+            change = single(now - load(x, (bundle, maximum(t - 1, 0), 0), WIDTH))
+            n_equal = where(abs(change) <= 1e-13 * size, n_equal + minimum(t, 1), 0)
+            is_flat = n_equal >= shortest - 1
+            if count(is_flat | ~(size < LARGEST)):
+                calm_from = maximum(t + margin + spread + 2, calm_from)
+            value = load(x, (bundle, maximum(t - margin, 0), 0), WIDTH)
+            step = value - last
+            if t < calm_from:  # which is rare
+                n_blank = where(is_flat, margin + spread + 1, n_blank - 1)
+                if t < 2 * margin:
+                    continue
+                is_finite = abs(single(value)) < LARGEST
+                code = where(is_finite, where(n_blank > 0, _FLAT, 0), _MISSING)
+                store(fault, (bundle, t - 2 * margin, 0), code)
+                value = where(code == 0, value, np.nan)
+                step = where(abs(value - last) >= 0, step, 0)
+            # The tiny constant keeps a long gap from decaying into slow denormals.
+            y, last = pole * y + (step + 1e-32), value
+            store(out, (bundle, room + t - 2 * margin, 0), y)
+        store(state, (bundle, 0, 0), y)
+        store(state, (bundle, 1, 0), last)
 
 
 @cache
@@ -101,18 +126,24 @@ def low_pass_taps() -> np.ndarray:
     return (taps / taps.sum()).astype(np.float32)
 
 
-@ordered_kernel
-def slide(x: np.ndarray, taps: np.ndarray) -> np.ndarray:
-    """Slide taps, a multiple of nine, along each row, where they fit whole."""
-    out = np.zeros((len(x), max(x.shape[1] - len(taps) + 1, 0)), np.float32)
-    for channel in range(len(x)):
-        y = out[channel]
-        # Nine taps a pass stay in registers while the loop over time is vectorised.
-        for first in range(0, len(taps), 9):
-            shifted, nine = x[channel, first:], taps[first:]
-            for i in range(len(y)):
-                total = y[i]
-                for j in range(9):
-                    total += nine[j] * shifted[i + j]
-                y[i] = total
+def slide(bundles: np.ndarray, taps: np.ndarray) -> np.ndarray:
+    """Slide taps along bundles where they fit whole, and give the result as rows.
+
+    The bundles must come from `aligned_empty`, as a few values past them are read.
+    """
+    n_times = max(bundles.shape[1] - len(taps) + 1, 0)
+    out = aligned_empty((len(bundles) * WIDTH, n_times), np.float32)
+    _slide(bundles, taps, out)
     return out
+
+
+@bare_kernel
+def _slide(x: np.ndarray, taps: np.ndarray, out: np.ndarray) -> None:
+    n_tiles = (out.shape[1] + 7) // 8
+    for bundle in range(len(x)):
+        for tile in range(n_tiles):
+            # The last tile goes first, as it spills into the starts of the next rows.
+            t, total = 8 * ((tile if tile else n_tiles) - 1), full(0, 64)
+            for j in range(len(taps)):
+                total += load(x, (bundle, t + j, 0), 64) * item(taps, j)
+            store_turned(out, (WIDTH * bundle, t), total)

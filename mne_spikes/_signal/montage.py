@@ -4,7 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._utils.jit import bare_kernel
+from .._utils.lanes import full, load, maximum, minimum, single, store
+
 LONGEST_SHAFT = 20  # contacts; an electrode with more is a grid
+_TILE = 32  # samples
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,9 +56,29 @@ class Montage:
             return x[first] - x[second], usable[first] & usable[second]
         if self.is_plain:
             return x, usable
+        if x.dtype == np.float32 and x.shape[1] >= _TILE:
+            out = np.empty(x.shape, np.float32), np.empty(x.shape, bool)
+            _less_average(np.ascontiguousarray(x), np.ascontiguousarray(usable), *out)
+            return out
         total = np.zeros(x.shape[1], x.dtype)
         # Row by row, so that the rounding does not depend on the block's shape.
         for row in x * usable:
             total += row
         count = usable.sum(axis=0, dtype=x.dtype)
         return x - total / np.maximum(count, 1), usable & (count > 1)
+
+
+@bare_kernel
+def _less_average(
+    x: np.ndarray, usable: np.ndarray, out: np.ndarray, out_usable: np.ndarray
+) -> None:
+    for start in range(0, x.shape[1], _TILE):
+        t = minimum(start, x.shape[1] - _TILE)
+        total = count = full(0, _TILE)
+        for row in range(len(x)):
+            weight = single(load(usable, (row, t), _TILE))
+            total, count = total + load(x, (row, t), _TILE) * weight, count + weight
+        mean = total / maximum(count, 1)
+        for row in range(len(x)):
+            store(out, (row, t), load(x, (row, t), _TILE) - mean)
+            store(out_usable, (row, t), load(usable, (row, t), _TILE) & (count > 1))

@@ -5,17 +5,20 @@ from functools import lru_cache
 
 import numpy as np
 
-from .._utils.jit import aligned_zeros, any_layout_kernel, ordered_kernel
+from .._utils.jit import aligned_empty, any_layout, bare_kernel
+from .._utils.lanes import full, gather, item, load, minimum, store
+from .bundles import WIDTH, lanes_of
 
 # With this many phases, every whole-number rate lands on 200 Hz exactly.
 _PHASES = 200
+_AHEAD = 32  # samples that are fetched before they are needed
 
 
 def half_length(sfreq: float, target: float) -> int:
     """Give the input samples on each side that one output sample depends on.
 
     The filter need only be short: it keeps 0 to 45 Hz clear of aliases, and the
-    low-pass after it removes the rest. A pair of outputs fills whole vectors of eight.
+    low-pass after it removes the rest.
     """
     if sfreq <= target:
         return 0 if sfreq == target else 3
@@ -44,86 +47,69 @@ def gain(sfreq: float, target: float, freqs: np.ndarray) -> np.ndarray:
 
 
 @lru_cache(maxsize=8)
-def pair_table(sfreq: float, target: float) -> np.ndarray:
-    """Give, for each phase, the taps of two outputs in a row over the same input."""
+def pair_table(sfreq: float, target: float) -> tuple[np.ndarray, int]:
+    """Give, for each phase, the taps of two outputs in a row, one's after the other's.
+
+    Also give the number of samples that they read before the first output's own.
+    """
     single = phase_table(sfreq, target)
     n_taps, step = single.shape[1], sfreq / target
     length = n_taps + math.ceil(step)
-    table = aligned_zeros((_PHASES, 2, length + length % 2 * (step > 1)))
-    table[:, 0, :n_taps] = single
+    early = length % 2 * (step <= 1)  # taps come in twos, and this one costs no delay
+    table = np.zeros((_PHASES, length + length % 2, 2))
+    table[:, early : early + n_taps, 0] = single
     for phase in range(_PHASES):
         shift, later = divmod(phase + round(step * _PHASES), _PHASES)
-        table[phase, 1, shift : shift + n_taps] = single[later]
-    return table
+        table[phase, early + shift : early + shift + n_taps, 1] = single[later]
+    return table.reshape(_PHASES, -1), max(half_length(sfreq, target) - 1, 0) + early
 
 
-@any_layout_kernel
+@any_layout
+@bare_kernel
 def apply_phases(
     samples: np.ndarray,
-    rows: np.ndarray,
+    lanes: np.ndarray,
     starts: np.ndarray,
     phases: np.ndarray,
     table: np.ndarray,
+    ring: np.ndarray,
+    received: int,
     out: np.ndarray,
     offset: int,
 ) -> None:
-    """Fill ``out`` from a column on, with two outputs for each start and phase."""
-    n_taps, last = np.uint64(table.shape[2]), len(rows) - 1
-    # Loads are the cost, so four channels share each tap and two outputs each sample.
-    for i0 in range(0, len(rows), 4):
-        i1, i2, i3 = min(i0 + 1, last), min(i0 + 2, last), min(i0 + 3, last)
-        x0 = np.ascontiguousarray(samples[rows[i0]])
-        x1 = np.ascontiguousarray(samples[rows[i1]])
-        x2 = np.ascontiguousarray(samples[rows[i2]])
-        x3 = np.ascontiguousarray(samples[rows[i3]])
-        for k in range(len(starts)):
-            # Unsigned indices spare the wrap-around test that blocks vectorising.
-            start, phase = np.uint64(starts[k]), np.uint64(phases[k])
-            a0 = a1 = a2 = a3 = b0 = b1 = b2 = b3 = 0.0
-            for j in range(n_taps):
-                a, b, at = table[phase, 0, j], table[phase, 1, j], start + j
-                a0, b0 = a0 + a * x0[at], b0 + b * x0[at]
-                a1, b1 = a1 + a * x1[at], b1 + b * x1[at]
-                a2, b2 = a2 + a * x2[at], b2 + b * x2[at]
-                a3, b3 = a3 + a * x3[at], b3 + b * x3[at]
-            one, two = np.uint64(offset + 2 * k), np.uint64(offset + 2 * k + 1)
-            out[i3, one], out[i3, two] = a3, b3
-            out[i2, one], out[i2, two] = a2, b2
-            out[i1, one], out[i1, two] = a1, b1
-            out[i0, one], out[i0, two] = a0, b0
+    """Fill bundles from a column on, with two outputs for each start and phase.
 
-
-@ordered_kernel
-def apply_phases_to_frames(
-    frames: np.ndarray,
-    rows: np.ndarray,
-    starts: np.ndarray,
-    phases: np.ndarray,
-    table: np.ndarray,
-    out: np.ndarray,
-    offset: int,
-) -> None:
-    """Do what `apply_phases` does, on the transpose and for taps in eights."""
-    first, second = np.empty(frames.shape[1]), np.empty(frames.shape[1])
-    for k in range(len(starts)):
-        first[:] = second[:] = 0
-        for eight in range(0, table.shape[2], 8):
-            x, a, b = (
-                frames[starts[k] + eight :],
-                table[phases[k], 0, eight:],
-                table[phases[k], 1, eight:],
-            )
-            taps_a = (a[0], a[1], a[2], a[3], a[4], a[5], a[6], a[7])
-            taps_b = (b[0], b[1], b[2], b[3], b[4], b[5], b[6], b[7])
-            for channel in range(len(first)):
-                one, two = first[channel], second[channel]
-                for j in range(8):
-                    one += taps_a[j] * x[j, channel]
-                    two += taps_b[j] * x[j, channel]
-                first[channel], second[channel] = one, two
-        for i in range(len(rows)):
-            out[i, offset + 2 * k] = first[rows[i]]
-            out[i, offset + 2 * k + 1] = second[rows[i]]
+    The samples pass through ``ring``, which keeps the last of them for the next call.
+    Its start is repeated after its end, so that the taps never have to wrap.
+    """
+    n_taps = table.shape[1] // 2
+    wrap, n_new = ring.shape[1] - n_taps - 1, samples.shape[1]
+    for bundle in range(len(lanes)):
+        rows, taken = load(lanes, (bundle, 0), WIDTH), 0
+        for k in range(len(starts) + 1):
+            needed = item(starts, k) + n_taps if k < len(starts) else n_new
+            if taken < needed:
+                ahead = minimum(needed + _AHEAD, n_new)
+                for i in range(taken, ahead):
+                    frame, at = gather(samples, (0, i), rows), (received + i) & wrap
+                    store(ring, (bundle, at, 0), frame)
+                    if at < n_taps:
+                        store(ring, (bundle, at + wrap + 1, 0), frame)
+                taken = ahead
+            if k == len(starts):
+                break
+            # Odd and even taps have sums of their own, so that none waits for another.
+            one = two = odd_one = odd_two = full(0.0, WIDTH)
+            at, phase = (received + item(starts, k)) & wrap, item(phases, k)
+            for j in range(0, n_taps, 2):
+                x = load(ring, (bundle, at, WIDTH * j), WIDTH)
+                one += x * item(table, (phase, 2 * j))
+                two += x * item(table, (phase, 2 * j + 1))
+                x = load(ring, (bundle, at, WIDTH * j + WIDTH), WIDTH)
+                odd_one += x * item(table, (phase, 2 * j + 2))
+                odd_two += x * item(table, (phase, 2 * j + 3))
+            store(out, (bundle, offset, 2 * WIDTH * k), one + odd_one)
+            store(out, (bundle, offset, 2 * WIDTH * k + WIDTH), two + odd_two)
 
 
 class Resampler:
@@ -135,40 +121,24 @@ class Resampler:
     """
 
     def __init__(self, sfreq: float, target: float, rows: np.ndarray, start: int):
-        self._table = pair_table(sfreq, target)
-        self._before = max(half_length(sfreq, target) - 1, 0)
+        self._table, self._before = pair_table(sfreq, target)
+        self._n_taps = self._table.shape[1] // 2
         self._step = sfreq / target
-        self._rows = rows
-        self._tail = np.full((len(rows), self._table.shape[2]), np.nan)
+        self._lanes = lanes_of(rows)
+        length = (1 << (self._n_taps + _AHEAD).bit_length()) + self._n_taps
+        self._ring = aligned_empty((len(self._lanes), length, WIDTH))
+        self._ring.fill(np.nan)
         self._received = start
         self.first = self._next = 2 * math.ceil(start / self._step / 2)
-        self.look_ahead = (self._table.shape[2] - self._before - 1) / sfreq
+        self.look_ahead = (self._n_taps - self._before - 1) / sfreq
 
     def push(self, block: np.ndarray, room: int = 0) -> np.ndarray:
-        """Resample the chosen rows of a block, after some columns left unfilled."""
-        n_taps, n_new = self._table.shape[2], block.shape[1]
+        """Resample the chosen rows into bundles, after some columns left unfilled."""
+        n_new = block.shape[1]
         starts, phases = self._positions(n_new)
-        out = np.empty((len(self._rows), room + 2 * len(starts)))
-        # Only the few outputs that straddle two blocks need a copy of the input.
-        seam = np.hstack([self._tail, block[self._rows, :n_taps]])
-        n = int(np.searchsorted(starts, 0))
-        every = np.arange(len(seam))
-        apply_phases(
-            seam, every, starts[:n] + n_taps, phases[:n], self._table, out, room
-        )
-        rest = (self._rows, starts[n:], phases[n:], self._table, out, room + 2 * n)
-        if (
-            block.flags.f_contiguous
-            and len(block) >= 8
-            and n_taps % 8 == 0
-            and n_new > 1
-        ):
-            apply_phases_to_frames(block.T, *rest)
-        else:
-            apply_phases(block, *rest)
-        self._tail = (
-            seam[:, -n_taps:] if n_new < n_taps else block[self._rows, -n_taps:]
-        )
+        out = aligned_empty((len(self._lanes), room + 2 * len(starts), WIDTH))
+        taps, kept = (starts, phases, self._table), (self._ring, self._received)
+        apply_phases(block, self._lanes, *taps, *kept, out, room)
         self._received += n_new
         self._next += 2 * len(starts)
         return out
@@ -177,6 +147,7 @@ class Resampler:
         """Find each pair's first input sample, in the new block, and its phase."""
         outputs = np.arange(self._next, (self._received + n_new) / self._step + 1, 2)
         ticks = np.rint(outputs * (self._step * _PHASES)).astype(np.int64)
-        starts = ticks // _PHASES - self._before - self._received
-        ready = int(np.searchsorted(starts, n_new - self._table.shape[2], side="right"))
-        return starts[:ready], ticks[:ready] % _PHASES
+        whole = ticks // _PHASES
+        starts = whole - (self._before + self._received)
+        ready = int(np.searchsorted(starts, n_new - self._n_taps, side="right"))
+        return starts[:ready], (ticks - _PHASES * whole)[:ready]

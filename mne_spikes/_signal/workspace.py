@@ -7,7 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from .._utils.jit import plain
 from .background import BROAD, CELL, Background, measure
+from .bundles import bundled
 from .filters import SFREQ
 
 
@@ -33,10 +35,23 @@ class Workspace:
     def levels(self) -> Background:
         """The background of every channel and cell."""
         columns = slice(-self.first % self._stride, None, self._stride)
-        data, usable = (
-            np.ascontiguousarray(x[:, columns]) for x in (self.data, self.usable)
-        )
+        data, usable = self.data[:, columns], self.usable[:, columns]
         return measure(data, usable, -(-self.first // self._stride))
+
+    @cached_property
+    def rows(self) -> np.ndarray:
+        """The data in the one type and layout that kernels are compiled for."""
+        return plain(self.data, np.float32)
+
+    @cached_property
+    def mask(self) -> np.ndarray:
+        """The same for ``usable``."""
+        return plain(self.usable, bool)
+
+    @cached_property
+    def bundles(self) -> np.ndarray:
+        """The data in bundles of channels."""
+        return bundled(self.rows)
 
     def background(self, channel: np.ndarray, sample: np.ndarray) -> np.ndarray:
         """Give the background level at some rows and columns."""

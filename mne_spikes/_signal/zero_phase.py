@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from .filters import slide
+from .._utils.jit import aligned_empty, bare_kernel
+from .._utils.lanes import full, item, load, store
 
 REACH = 0.83  # seconds on each side, at most
 
@@ -16,7 +17,7 @@ def frequencies(sfreq: float) -> np.ndarray:
 
 def design(response: np.ndarray, sfreq: float) -> np.ndarray:
     """Give the taps that have a response."""
-    half = (int(REACH * sfreq) - 4) // 9 * 9 + 4  # `slide` takes a multiple of nine
+    half = (int(REACH * sfreq) - 4) // 9 * 9 + 4  # stored detectors rely on it
     taps = np.roll(np.fft.irfft(response), half)[: 2 * half + 1]
     fade = np.minimum((half + 1 - np.abs(np.arange(-half, half + 1))) / (half / 5), 1)
     return np.ascontiguousarray((taps * fade)[::-1], np.float32)
@@ -25,7 +26,21 @@ def design(response: np.ndarray, sfreq: float) -> np.ndarray:
 def apply(x: np.ndarray, taps: np.ndarray, start: int, stop: int) -> np.ndarray:
     """Filter the columns from start to stop of each row."""
     half = len(taps) // 2
-    return slide(np.ascontiguousarray(x[:, start - half : stop + half]), taps)
+    wider = aligned_empty((len(x), stop - start + 2 * half), np.float32)
+    wider[:] = x[:, start - half : stop + half]
+    out = aligned_empty((len(x), stop - start), np.float32)
+    _slide(wider, taps, out)
+    return out
+
+
+@bare_kernel
+def _slide(x: np.ndarray, taps: np.ndarray, out: np.ndarray) -> None:
+    for row in range(len(x)):
+        for t in range(0, out.shape[1], 64):  # the next row overwrites what spills
+            total = full(0, 64)
+            for j in range(len(taps)):
+                total += load(x, (row, t + j), 64) * item(taps, j)
+            store(out, (row, t), total)
 
 
 def butterworth(freqs: np.ndarray, low: Any, high: Any, order: int) -> np.ndarray:

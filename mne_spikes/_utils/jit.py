@@ -1,5 +1,6 @@
 """One way to compile every kernel."""
 
+import ctypes
 import functools
 import logging
 import math
@@ -29,17 +30,24 @@ def ordered_kernel(function: Callable[..., Any]) -> Any:
     return kernel(function, fastmath={"contract"})
 
 
-def any_layout_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Like `kernel`, with one compilation for every layout of the first argument.
+def bare_kernel(function: Callable[..., Any]) -> Any:
+    """Like `ordered_kernel`, for a function that makes no array and returns none.
+
+    It need not count references to arrays, which is much of the time of compiling.
+    """
+    return kernel(function, fastmath={"contract"}, _nrt=False)
+
+
+def any_layout(compiled: Any) -> Callable[..., Any]:
+    """Give a kernel one compilation for every layout of its first argument.
 
     That argument is a block of the user's samples, which may be a slice, a
     transpose or read-only.
     """
-    compiled = kernel(function)
     samples = numba.types.Array(numba.float64, 2, "A", readonly=True)
     lock = threading.Lock()
 
-    @functools.wraps(function)
+    @functools.wraps(compiled.py_func)
     def call(*args: Any) -> Any:
         with lock:
             if not compiled.signatures:
@@ -51,27 +59,36 @@ def any_layout_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def helper(function: Callable[..., Any]) -> Any:
-    """Compile a function that only kernels call, and that is inlined into them."""
-    wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    """Compile a function that only kernels call, and that is inlined into them.
+
+    It can't make an array.
+    """
+    wrappers = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     return numba.njit(forceinline=True, **wrappers, **_OPTIONS)(function)
 
 
-@helper
-def maximum(a: Any, b: Any) -> Any:
-    """Give the larger in one instruction; ``max`` spends more on minding NaN."""
-    return a if a > b else b
+def plain(x: Any, dtype: Any) -> np.ndarray:
+    """Give an array the one type and layout that a kernel is compiled for."""
+    out = np.asarray(x, dtype, order="C")
+    return out if out.flags.writeable else out.copy()
 
 
-@helper
-def minimum(a: Any, b: Any) -> Any:
-    """Give the smaller in one instruction."""
-    return a if a < b else b
+def aligned_empty(shape: tuple[int, ...], dtype: Any = np.float64) -> np.ndarray:
+    """Make an array that starts on a cache line, which vector loads need for speed.
+
+    A kernel's last vector may run up to 64 values past its end.
+    """
+    size, item = math.prod(shape), np.dtype(dtype).itemsize
+    room = np.empty(size + 64 + 64 // item, dtype)
+    first = -ctypes.addressof(ctypes.c_char.from_buffer(room.data)) % 64 // item
+    return room[first : first + size].reshape(shape)
 
 
-def aligned_zeros(shape: tuple[int, ...]) -> np.ndarray:
-    """Make an array that starts on a cache line, which vector loads need for speed."""
-    room = np.zeros(math.prod(shape) + 8)
-    return room[-room.ctypes.data % 64 // 8 :][: math.prod(shape)].reshape(shape)
+def aligned_zeros(shape: tuple[int, ...], dtype: Any = np.float64) -> np.ndarray:
+    """Like `aligned_empty`, but filled with zeros."""
+    out = aligned_empty(shape, dtype)
+    out.fill(0)
+    return out
 
 
 class _CompileNotice(event.Listener):

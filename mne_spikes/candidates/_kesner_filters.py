@@ -8,7 +8,8 @@ import numpy as np
 from .._signal import biquads
 from .._signal.filters import FLAT_SECONDS
 from .._signal.montage import Montage
-from .._utils.jit import aligned_zeros, any_layout_kernel, helper, maximum, minimum
+from .._utils.jit import aligned_zeros, any_layout, helper, kernel
+from .._utils.lanes import maximum, minimum
 
 LANES = 32  # channels that are filtered side by side in the vector units
 _TILE = 512  # samples of each lane that are turned round at a time
@@ -152,7 +153,8 @@ class _Combiner:
         return np.where(usable, total[:, 1:], np.nan)
 
 
-@any_layout_kernel
+@any_layout
+@kernel
 def run_lanes(
     samples: np.ndarray,
     rows: np.ndarray,

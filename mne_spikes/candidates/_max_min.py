@@ -4,8 +4,25 @@ import math
 
 import numpy as np
 
-from .._signal.background import BROAD, CELL, SHARP, WIDTHS, curvature
-from .._utils.jit import helper, kernel, maximum, minimum
+from .._signal.background import BROAD, CELL, SHARP, WIDTHS
+from .._signal.bundles import WIDTH
+from .._utils.jit import aligned_empty, bare_kernel, helper
+from .._utils.lanes import (
+    count,
+    curvatures,
+    first,
+    full,
+    gather,
+    item,
+    largest,
+    load,
+    maximum,
+    minimum,
+    ramp,
+    store,
+    total,
+    where,
+)
 from .._utils.params import check_range
 from ..slots import Peaks, Window, workspace_of
 from ._base import Finder, Signals
@@ -13,6 +30,8 @@ from ._base import Finder, Signals
 _APEX_BEFORE, _APEX_AFTER = 10, 4  # samples round a crest in which its peak may lie
 _SNAP = 2
 _FORGOTTEN = 20  # time constants
+_SPREAD, _ENDS, _RECENT = 2, 3, 4  # what the ring holds after the two bands
+_RING = 128  # samples that are kept of the bands; more than twice any distance
 
 
 class DecayingMaxMin(Finder):
@@ -77,35 +96,45 @@ class DecayingMaxMin(Finder):
         peaks : Peaks
             Their strength is the crest's height over the background level.
         """
-        levels = workspace_of(window).levels
         distance = round(self.min_distance * window.sfreq)
         start = window.start - round(_FORGOTTEN * self.decay * window.sfreq) - distance
         stop = window.stop + _APEX_BEFORE + _SNAP + max(distance, 17) + 1
-        channel, sample, strength = find_crests(
-            window.data,
-            levels.level,
-            levels.origin,
-            (start, stop),
+        peaks = self._track(window, range(len(window.data)), (start, stop), _RING)[0]
+        order = np.argsort(peaks.channel, kind="stable")
+        return Peaks(*(column[order] for column in peaks))
+
+    def _track(
+        self, window: Window, channels: range, span: tuple[int, int], kept: int
+    ) -> tuple[Peaks, np.ndarray]:
+        """Give the peaks, and the ring of the last bundle's latest samples."""
+        space, distance = workspace_of(window), round(self.min_distance * window.sfreq)
+        room = len(channels) * ((span[1] - span[0]) // distance + 1)
+        found = np.empty(room, np.int64), np.empty(room, np.int64)
+        strength = np.empty(room, np.float32)
+        ring = aligned_empty((kept, 5, WIDTH), np.float32)
+        n = _find_crests(
+            space.bundles,
+            space.levels.by_cell,
+            space.levels.origin,
+            (channels.start, channels.stop),
+            span,
             float(self.threshold),
             math.exp(-1 / (self.decay * window.sfreq)),
             distance,
             BROAD + bool(self.blunt),
+            ring,
+            np.empty(WIDTH, np.int64),
+            (*found, strength),
         )
-        return Peaks(channel, sample, strength)
+        return Peaks(found[0][:n], found[1][:n], strength[:n]), ring
 
     def _signals(self, window: Window, channel: int) -> Signals:
-        levels, first = workspace_of(window).levels, WIDTHS[-1]
-        sharp, broad, spread = np.empty((3, window.stop - first), np.float32)
-        for band, out in ((SHARP, sharp), (BROAD + bool(self.blunt), broad)):
-            level = levels.level[channel, band]
-            _scaled_band(
-                window.data[channel], level, levels.origin, first, WIDTHS[band], out
-            )
-        _track(
-            sharp, broad, np.float32(math.exp(-1 / (self.decay * window.sfreq))), spread
-        )
+        start, length = WIDTHS[-1], window.stop - WIDTHS[-1]
+        span, kept = (start, window.stop), 1 << length.bit_length()
+        ring = self._track(window, range(channel, channel + 1), span, kept)[1]
         sharp, broad, spread = (
-            workspace_of(window).place(x, first) for x in (sharp, broad, spread)
+            workspace_of(window).place(x, start)
+            for x in ring[:length, :_ENDS, channel % WIDTH].T
         )
         limit = np.full(len(spread), self.threshold)
         return {
@@ -114,113 +143,93 @@ class DecayingMaxMin(Finder):
         }
 
 
-@kernel
-def find_crests(
-    data: np.ndarray,
+@bare_kernel
+def _find_crests(
+    x: np.ndarray,
     level: np.ndarray,
     origin: int,
+    channels: tuple[int, int],
     span: tuple[int, int],
     threshold: float,
     decay: float,
     distance: int,
     second: int,
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Track every channel over a span of columns, and locate the crests' peaks."""
-    start, stop = span
-    room = len(data) * ((stop - start) // distance + 1)
-    channels, samples = np.empty(room, np.int64), np.empty(room, np.int64)
-    strengths = np.empty(room, np.float32)
-    # Not unpacked from one array, or numba would not know that they are contiguous.
-    spread, tops = np.empty(stop - start, np.float32), np.empty(stop - start, np.int64)
-    sharp, broad = np.empty_like(spread), np.empty_like(spread)
-    n = 0
-    for channel in range(len(data)):
-        row = data[channel]
-        _scaled_band(row, level[channel, SHARP], origin, start, WIDTHS[SHARP], sharp)
-        _scaled_band(row, level[channel, second], origin, start, WIDTHS[second], broad)
-        _track(sharp, broad, np.float32(decay), spread)
-        for i in tops[: _local_tops(spread, np.float32(threshold), tops)]:
-            inside = (
-                max(distance, _APEX_BEFORE)
-                <= i
-                < len(spread) - max(distance, _APEX_AFTER)
-            )
-            if inside and is_crest(spread, i, distance):
-                channels[n], strengths[n] = channel, spread[i]
-                samples[n] = _apex(row, sharp, broad, i, start)
-                n += (
-                    n == 0 or samples[n] != samples[n - 1] or channel != channels[n - 1]
-                )
-    return channels[:n], samples[:n], strengths[:n]
-
-
-@kernel
-def _scaled_band(
-    row: np.ndarray,
-    level: np.ndarray,
-    origin: int,
-    start: int,
-    width: int,
-    out: np.ndarray,
-) -> None:
-    stop = start + len(out)
-    for cell in range((start - origin) // CELL, (stop - 1 - origin) // CELL + 1):
-        gain = np.float32(1) / level[min(max(cell, 0), len(level) - 1)]
-        first = max(origin + cell * CELL, start)
-        for i in range(min(origin + (cell + 1) * CELL, stop) - first):
-            out[np.uint64(first - start + i)] = gain * curvature(row, first + i, width)
-
-
-@kernel
-def _track(sharp: np.ndarray, broad: np.ndarray, decay: float, out: np.ndarray) -> None:
+    ring: np.ndarray,
+    latest: np.ndarray,
+    out: tuple[np.ndarray, np.ndarray, np.ndarray],
+) -> int:
+    """Track bundles over a span of columns, and give the number of crests' peaks."""
+    (start, stop), wrap, n = span, len(ring) - 1, 0
     # Extremes rest at a tiny value, as zero would be reached through slow denormals.
-    rest = np.float32(1e-20)
-    high = low = broad_high = broad_low = rest
-    for i in range(len(out)):
-        high = maximum(high * decay + rest, sharp[i])
-        low = minimum(low * decay - rest, sharp[i])
-        broad_high = maximum(broad_high * decay + rest, broad[i])
-        broad_low = minimum(broad_low * decay - rest, broad[i])
-        out[i] = maximum(high - low, broad_high - broad_low)
-
-
-@kernel
-def _local_tops(x: np.ndarray, floor: float, out: np.ndarray) -> int:
-    """List the local maxima above a floor, and give their number."""
-    is_top = np.zeros(len(x) // 8 * 8, np.bool_)
-    before, here, after, flags = x[:-2], x[1:-1], x[2:], is_top[1:]
-    for i in range(len(x) - 17):
-        flags[i] = (here[i] > floor) & (here[i] > before[i]) & (here[i] >= after[i])
-    n, eights = 0, is_top.view(np.int64)
-    for eight in range(len(eights)):  # nearly all are empty
-        if eights[eight]:
-            for i in range(8 * eight, 8 * eight + 8):
-                out[n] = i
-                n += is_top[i]
+    rest = full(0, WIDTH) + 1e-20
+    for row in range(channels[0] & -WIDTH, channels[1], WIDTH):
+        wanted = (ramp(WIDTH) + row >= channels[0]) & (ramp(WIDTH) + row < channels[1])
+        floor = where(wanted, threshold, np.inf)
+        high = low = broad_high = broad_low = gain = broad_gain = of_run = rest
+        bundle, next_cell, n_in_run = row // WIDTH, start, 0
+        store(latest, 0, full(0, WIDTH))
+        for t in range(start, stop):
+            if t == next_cell:
+                cell = (t - origin) // CELL
+                next_cell = origin + (cell + 1) * CELL
+                cell = minimum(maximum(cell, 0), len(level) - 1)
+                gain = 1 / load(level, (cell, SHARP, row), WIDTH)
+                broad_gain = 1 / load(level, (cell, second, row), WIDTH)
+            sharp = gain * curvatures(x, (bundle, t, 0), WIDTH << SHARP + 1, WIDTH)
+            broad = broad_gain * curvatures(
+                x, (bundle, t, 0), WIDTH << second + 1, WIDTH
+            )
+            high = maximum(high * decay + rest, sharp)
+            low = minimum(low * decay - rest, sharp)
+            broad_high = maximum(broad_high * decay + rest, broad)
+            broad_low = minimum(broad_low * decay - rest, broad)
+            i = t - start
+            store(ring, (i & wrap, 0, 0), sharp)
+            store(ring, (i & wrap, 1, 0), broad)
+            spread = maximum(high - low, broad_high - broad_low)
+            store(ring, (i & wrap, _SPREAD, 0), spread)
+            # Time is cut into runs, and the recent samples span at most two.
+            of_run, n_in_run = maximum(of_run, spread), n_in_run + 1
+            recent = maximum(
+                of_run, load(ring, ((i + 1 - distance) & wrap, _ENDS, 0), WIDTH)
+            )
+            if n_in_run == distance:
+                recent, n_in_run, of_run, of_end = of_run, 0, rest, rest
+                for j in range(i, i - distance, -1):
+                    of_end = maximum(of_end, load(ring, (j & wrap, _SPREAD, 0), WIDTH))
+                    store(ring, (j & wrap, _ENDS, 0), of_end)
+            store(ring, (i & wrap, _RECENT, 0), recent)
+            i -= distance  # far enough back to tell whether it was a crest
+            top, before = load(ring, (i & wrap, _SPREAD, 0), WIDTH), (i - 1) & wrap
+            is_crest = top > maximum(load(ring, (before, _RECENT, 0), WIDTH), floor)
+            is_crest &= top >= recent
+            while count(is_crest) and i >= maximum(distance, _APEX_BEFORE):
+                lane = first(is_crest)
+                is_crest &= ramp(WIDTH) > lane
+                at = _apex(x, bundle, lane, ring, i, start)
+                out[0][n], out[1][n], out[2][n] = (
+                    row + lane,
+                    at,
+                    ring[i & wrap, _SPREAD, lane],
+                )
+                n += at != latest[lane]
+                latest[lane] = at
     return n
 
 
 @helper
-def is_crest(spread: np.ndarray, at: int, distance: int) -> bool:
-    """Tell whether a value is the largest, or the first of the largest, round it."""
-    for step in range(1, distance + 1):
-        if spread[at + step] > spread[at] or spread[at - step] >= spread[at]:
-            return False
-    return True
-
-
-@helper
 def _apex(
-    row: np.ndarray, sharp: np.ndarray, broad: np.ndarray, crest: int, start: int
+    x: np.ndarray, bundle: int, lane: int, ring: np.ndarray, crest: int, start: int
 ) -> int:
     """Find the sharpest point near a crest, then the signal's own extreme there."""
-    best = crest
-    for i in range(crest - _APEX_BEFORE, crest + _APEX_AFTER + 1):
-        if abs(sharp[i] + broad[i]) > abs(sharp[best] + broad[best]):
-            best = i
-    sign = 1 if sharp[best] + broad[best] > 0 else -1
-    apex = start + best
-    for i in range(start + best - _SNAP, start + best + _SNAP + 1):
-        if sign * row[i] > sign * row[apex]:
-            apex = i
-    return apex
+    wrap, lags = len(ring) - 1, ramp(16)
+    rows = (lags + (crest - _APEX_BEFORE)) & wrap
+    both = gather(ring, (0, 0, lane), rows) + gather(ring, (0, 1, lane), rows)
+    both = where(lags <= _APEX_BEFORE + _APEX_AFTER, both, 0)
+    lag = first(abs(both) == largest(abs(both))) & 15
+    sign, start = total(where(lags == lag, both, 0)), start + crest - _APEX_BEFORE + lag
+    near = minimum(ramp(8), 2 * _SNAP) + (start - _SNAP)
+    heights = gather(x[bundle], (0, lane), near) - item(x, (bundle, start, lane))
+    heights *= 1 if sign > 0 else -1
+    top = largest(heights)
+    return start + (first(heights == top) - _SNAP) * (top > 0)

@@ -4,11 +4,11 @@ import numpy as np
 
 from .._signal.filters import SFREQ
 from .._signal.medians import masked_median
-from .._utils.jit import helper, kernel, minimum
+from .._utils.jit import helper, kernel
+from .._utils.lanes import minimum
 from .._utils.params import check_range
 from ..slots import Peaks, Window, workspace_of
 from ._base import Finder, Signals
-from ._max_min import is_crest
 
 _ELEMENT_WIDTHS = (0.5, 1.5)  # in arcs
 _LONGEST_ARC = 40  # samples
@@ -149,7 +149,7 @@ def local_maxima(x: np.ndarray, floor: float, distance: int) -> np.ndarray:
     for channel in range(len(x)):
         row = x[channel]
         for at in range(distance, len(row) - distance):
-            out[channel, at] = row[at] > floor and is_crest(row, at, distance)
+            out[channel, at] = row[at] > floor and _is_crest(row, at, distance)
     return out
 
 
@@ -197,7 +197,7 @@ def median_arc(x: np.ndarray, usable: np.ndarray) -> int:
     return arc
 
 
-@helper
+@kernel
 def _parabola(width: float, height: float) -> np.ndarray:
     half = max(1, round(width / 2))
     element = np.empty(2 * half + 1, np.float32)
@@ -217,7 +217,7 @@ def occo(x: np.ndarray, narrow: np.ndarray, wide: np.ndarray) -> np.ndarray:
     return close_open
 
 
-@helper
+@kernel
 def _negated(x: np.ndarray) -> np.ndarray:
     out = np.empty(len(x), np.float32)
     for i in range(len(x)):
@@ -225,12 +225,12 @@ def _negated(x: np.ndarray) -> np.ndarray:
     return out
 
 
-@helper
+@kernel
 def _opening(x: np.ndarray, element: np.ndarray) -> np.ndarray:
     return _negated(_erosion(_negated(_erosion(x, element)), element))
 
 
-@helper
+@kernel
 def _erosion(x: np.ndarray, element: np.ndarray) -> np.ndarray:
     half = len(element) // 2
     padded, out = np.empty(len(x) + 2 * half, np.float32), np.empty(len(x), np.float32)
@@ -244,3 +244,12 @@ def _erosion(x: np.ndarray, element: np.ndarray) -> np.ndarray:
         for i in range(len(x)):
             out[i] = minimum(out[i], minimum(left[i], right[i]) - height)
     return out
+
+
+@helper
+def _is_crest(x: np.ndarray, at: int, distance: int) -> bool:
+    """Tell whether a value is the largest, or the first of the largest, round it."""
+    for step in range(1, distance + 1):
+        if x[at + step] > x[at] or x[at - step] >= x[at]:
+            return False
+    return True

@@ -5,7 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from .._utils.jit import helper, ordered_kernel
+from .._utils.jit import aligned_empty, aligned_zeros, bare_kernel, plain
+from .._utils.lanes import item, load, log, maximum, minimum, sqrt, store, where
+
+# Six rows by sixteen outputs keep all of a processor's registers busy.
+_ROWS, _PANEL = 6, 16
 
 
 class Network:
@@ -47,15 +51,15 @@ class Network:
         activity : array, shape (n_peaks, n_units)
             What the last layer weighs.
         """
-        x = _arcsinh(np.ascontiguousarray(X, np.float32))
+        x = plain(X, np.float32)
         if x.ndim != 2 or x.shape[1] != len(self.weights[0]):
             raise ValueError(
                 f"The network takes {len(self.weights[0])} features, got shape "
                 f"{x.shape}."
             )
+        x = _arcsinh(x)
         for weights, bias in zip(self.weights[:-1], self.biases[:-1], strict=True):
-            x = dense(x, weights, bias)
-            np.maximum(x, 0, out=x)
+            x = _dense(x, weights, bias, floor=0.0)
         return x
 
     def decision_function(self, X: Any) -> np.ndarray:
@@ -71,9 +75,8 @@ class Network:
         log_odds : array, shape (n_peaks,)
             Positive for spikes.
         """
-        return dense(self.hidden(X), self.weights[-1], self.biases[-1])[:, 0].astype(
-            float
-        )
+        last = _dense(self.hidden(X), self.weights[-1], self.biases[-1], floor=-np.inf)
+        return last[:, 0].astype(float)
 
     def predict_proba(self, X: Any) -> np.ndarray:
         """Give the scores of the two classes.
@@ -93,11 +96,20 @@ class Network:
 
 def _arcsinh(x: np.ndarray) -> np.ndarray:
     """Give ``np.arcsinh``, which itself is vectorised only on a few processors."""
-    size = np.minimum(np.abs(x), 1e18)  # whose square is still finite
-    root = np.square(size)
-    root += 1
-    size += np.sqrt(root, out=root)
-    return np.copysign(np.log(size, out=size), x, out=size)
+    out = aligned_empty(x.shape, np.float32)
+    values = x.reshape(-1) if x.size >= 16 else np.resize(x, 16)
+    _fill_arcsinh(values, out.reshape(-1))
+    return out
+
+
+@bare_kernel
+def _fill_arcsinh(x: np.ndarray, out: np.ndarray) -> None:
+    for start in range(0, len(x), 16):
+        i = minimum(start, len(x) - 16)
+        value = load(x, i, 16)
+        size = minimum(abs(value), 1e18)  # whose square is still finite
+        size = log(size + sqrt(size * size + 1))
+        store(out, i, where(value > 0, size, where(value < 0, -size, value)))
 
 
 def both_classes(log_odds: np.ndarray) -> np.ndarray:
@@ -106,39 +118,42 @@ def both_classes(log_odds: np.ndarray) -> np.ndarray:
     return np.column_stack([1 - score, score])
 
 
-@ordered_kernel
-def dense(x: np.ndarray, weights: np.ndarray, bias: np.ndarray) -> np.ndarray:
-    """Give ``x @ weights + bias``.
+def _dense(
+    x: np.ndarray, weights: np.ndarray, bias: np.ndarray, floor: float
+) -> np.ndarray:
+    """Give ``maximum(x @ weights + bias, floor)``.
 
     BLAS would start threads of its own, and round a row differently in each batch.
     """
-    n_inputs, n_outputs = weights.shape
-    out = np.empty((len(x), n_outputs), np.float32)
-    whole = n_inputs - n_inputs % 8
-    # Two rows at once share the loads of the weights.
-    one, two = np.empty(n_outputs, np.float32), np.empty(n_outputs, np.float32)
-    for k in range(0, len(x), 2):
-        m = min(k + 1, len(x) - 1)
-        for j in range(n_outputs):
-            one[j] = two[j] = bias[j]
-        for first in range(0, whole, 8):
-            a, b = _eight(x, k, first), _eight(x, m, first)
-            for j in range(n_outputs):
-                total_a, total_b = one[j], two[j]
-                for i in range(8):
-                    weight = weights[np.uint64(first + i), j]
-                    total_a, total_b = total_a + a[i] * weight, total_b + b[i] * weight
-                one[j], two[j] = total_a, total_b
-        for i in range(whole, n_inputs):
-            for j in range(n_outputs):
-                one[j] += x[k, i] * weights[i, j]
-                two[j] += x[m, i] * weights[i, j]
-        for j in range(n_outputs):
-            out[m, j], out[k, j] = two[j], one[j]
-    return out
+    inputs, width = (
+        np.flatnonzero(weights.any(axis=1)),
+        -(-len(bias) // _PANEL) * _PANEL,
+    )
+    table = aligned_zeros((len(inputs) + 1, width), np.float32)
+    table[:-1, : len(bias)], table[-1, : len(bias)] = weights[inputs], bias
+    out = aligned_empty((len(x) + _ROWS, width), np.float32)
+    _multiply(np.ascontiguousarray(x), inputs, table, floor, out)
+    return out[: len(x), : len(bias)]
 
 
-@helper
-def _eight(x: np.ndarray, k: int, first: int) -> tuple[float, ...]:
-    v = x[k, first:]
-    return v[0], v[1], v[2], v[3], v[4], v[5], v[6], v[7]
+@bare_kernel
+def _multiply(
+    x: np.ndarray, inputs: np.ndarray, table: np.ndarray, floor: float, out: np.ndarray
+) -> None:
+    last = len(x) - 1
+    for k in range(0, len(x), _ROWS):
+        k1, k2, k3 = minimum(k + 1, last), minimum(k + 2, last), minimum(k + 3, last)
+        k4, k5 = minimum(k + 4, last), minimum(k + 5, last)
+        for j in range(0, table.shape[1], _PANEL):
+            a = b = c = d = e = f = load(table, (len(inputs), j), _PANEL)
+            for n in range(len(inputs)):
+                weight, i = load(table, (n, j), _PANEL), item(inputs, n)
+                a, b = a + weight * item(x, (k, i)), b + weight * item(x, (k1, i))
+                c, d = c + weight * item(x, (k2, i)), d + weight * item(x, (k3, i))
+                e, f = e + weight * item(x, (k4, i)), f + weight * item(x, (k5, i))
+            store(out, (k, j), maximum(floor, a))
+            store(out, (k + 1, j), maximum(floor, b))
+            store(out, (k + 2, j), maximum(floor, c))
+            store(out, (k + 3, j), maximum(floor, d))
+            store(out, (k + 4, j), maximum(floor, e))
+            store(out, (k + 5, j), maximum(floor, f))

@@ -4,8 +4,11 @@ import numpy as np
 
 from .._signal import waves
 from .._signal.filters import SFREQ
+from .._utils.jit import plain
 from .._utils.params import Parameters
 from ..slots import Peaks, Window, workspace_of
+
+SMALLEST_RATIO, LARGEST_RATIO = 0.005, 500.0  # of which a logarithm is taken
 
 
 class StandardExtractor(Parameters):
@@ -39,7 +42,12 @@ class StandardExtractor(Parameters):
                 "first level replaces with its own. Use HalfWaves and "
                 "AreaStatistics, or another first level."
             )
-        return self._measure(window, peaks, _safe_heights(window.data, peaks))
+        shared = workspace_of(window).shared
+        if shared.get("heights", (None,))[0] is not peaks:
+            channel, sample = (plain(x, np.int64) for x in peaks[:2])
+            same = Peaks(channel, sample, peaks.strength)
+            shared["heights"] = (peaks, same, _safe_heights(window.data, same))
+        return self._measure(window, *shared["heights"][1:])
 
     def _measure(self, window: Window, peaks: Peaks, height: np.ndarray) -> np.ndarray:
         raise NotImplementedError
@@ -53,4 +61,4 @@ def _safe_heights(data: np.ndarray, peaks: Peaks) -> np.ndarray:
 
 def log_ratio(ratio: np.ndarray) -> np.ndarray:
     """Take logarithms in place, of ratios that may be zero or infinite."""
-    return np.log(np.clip(ratio, 0.005, 500, out=ratio), out=ratio)
+    return np.log(np.clip(ratio, SMALLEST_RATIO, LARGEST_RATIO, out=ratio), out=ratio)

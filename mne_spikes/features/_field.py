@@ -1,11 +1,32 @@
 """How a peak shows on the other channels."""
 
+import math
+from functools import lru_cache
+
 import numpy as np
 
-from .._signal.background import BROAD, CELL, SHARP, WIDTHS, curvature
-from .._utils.jit import kernel
-from ..slots import Peaks, Window, workspace_of
+from .._signal.background import BROAD, CELL, SHARP, WIDTHS
+from .._signal.bundles import WIDTH, lanes_of
+from .._utils.jit import aligned_zeros, bare_kernel, helper
+from .._utils.lanes import (
+    curvatures,
+    full,
+    gather,
+    item,
+    largest,
+    load,
+    maximum,
+    minimum,
+    ramp,
+    single,
+    store,
+    total,
+    where,
+)
+from ..slots import Peaks, Sensors, Window, workspace_of
 from ._base import StandardExtractor, log_ratio
+
+_SHARP, _BROAD = WIDTHS[SHARP], WIDTHS[BROAD]
 
 
 class CommonMode(StandardExtractor):
@@ -18,46 +39,49 @@ class CommonMode(StandardExtractor):
     look_back = look_ahead = 0.08
 
     def _measure(self, window: Window, peaks: Peaks, height: np.ndarray) -> np.ndarray:
-        cells = workspace_of(window).levels
-        return measure_distant(
-            window.data,
-            peaks.channel,
-            peaks.sample,
-            window.sensors.neighbours,
-            cells.level,
-            cells.origin,
-        )
+        space, out = workspace_of(window), np.empty((len(height), 2), np.float32)
+        rows = np.arange(0, len(window.data), max(len(window.data) // 16, 1))
+        distant = np.zeros((len(window.data), lanes_of(rows).size), bool)
+        distant[:, : len(rows)] = ~window.sensors.neighbours[:, rows]
+        distant[rows, np.arange(len(rows))] = False
+        cells = space.levels
+        levels = (cells.by_cell.T, (peaks.sample - cells.origin) // CELL)
+        _measure_distant(space.rows, *peaks[:2], lanes_of(rows), distant, *levels, out)
+        return out
 
 
-@kernel
-def measure_distant(
+@bare_kernel
+def _measure_distant(
     data: np.ndarray,
     channel: np.ndarray,
     sample: np.ndarray,
-    neighbours: np.ndarray,
+    others: np.ndarray,
+    distant: np.ndarray,
     level: np.ndarray,
-    origin: int,
-) -> np.ndarray:
-    """Give the features of `CommonMode`, from at most about 16 evenly spread rows."""
-    out = np.zeros((len(channel), 2), np.float32)
+    cell: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    """Give the features of `CommonMode`, from about 16 evenly spread rows."""
     for k in range(len(channel)):
-        at, cell = sample[k], (sample[k] - origin) // CELL
-        own = curvature(data[channel[k]], at, WIDTHS[SHARP])
-        total = active = count = 0.0
-        for other in range(0, len(data), max(len(data) // 16, 1)):
-            usual = level[other, SHARP, cell]
-            if (
-                other != channel[k]
-                and not neighbours[channel[k], other]
-                and usual < np.inf
-            ):
-                value = curvature(data[other], at, WIDTHS[SHARP])
-                total += min(max(value / own, -1.0), 1.0) if own != 0 else 0.0
-                active += min(max(abs(value) / usual - 3, 0.0) / 3, 1.0)
-                count += 1
+        row, at = channel[k], sample[k]
+        sides = item(data, (row, at - _SHARP)) + item(data, (row, at + _SHARP))
+        own = item(data, (row, at)) - np.float32(0.5) * sides
+        shares = active = counted = full(0, WIDTH)
+        for n in range(len(others)):
+            rows = load(others, (n, 0), WIDTH)
+            usual = gather(level, (0, SHARP, cell[k]), rows)
+            counts = load(distant, (row, n * WIDTH), WIDTH) & (usual < np.inf)
+            both = gather(data, (0, at - _SHARP), rows) + gather(
+                data, (0, at + _SHARP), rows
+            )
+            value = gather(data, (0, at), rows) - 0.5 * both
+            if own != 0:
+                shares += where(counts, minimum(maximum(value / own, -1), 1), 0)
+            active += where(counts, minimum(maximum(abs(value) / usual - 3, 0), 3), 0)
+            counted += single(counts)
         # A few channels say little, so their evidence is shrunk.
-        out[k, 0], out[k, 1] = total / (count + 4), active / (count + 4)
-    return out
+        enough = total(counted) + 4
+        out[k, 0], out[k, 1] = total(shares) / enough, total(active) / (3 * enough)
 
 
 class ScalpField(StandardExtractor):
@@ -88,52 +112,150 @@ class ScalpField(StandardExtractor):
     look_back = look_ahead = 0.08
 
     def _measure(self, window: Window, peaks: Peaks, height: np.ndarray) -> np.ndarray:
-        cells, at = workspace_of(window).levels, peaks.sample
-        x, near, far = window.data, WIDTHS[SHARP], WIDTHS[BROAD]
-        sides = x[:, at - far] + x[:, at - near] + x[:, at + near] + x[:, at + far]
-        level = cells.level[:, SHARP : BROAD + 1, (at - cells.origin) // CELL].mean(
-            axis=1
-        )
-        usable = (window.usable[:, at] & np.isfinite(level)).T
-        field = ((x[:, at] - sides / 4) / height).T * usable
-        noise = np.clip(np.nan_to_num(level / np.abs(height), nan=1e3).T, 1e-3, 1e3)
-        return _describe_maps(field, noise, usable, peaks.channel, window)
+        space, cells = workspace_of(window), workspace_of(window).levels
+        rows, directions, beside, mirror = _layout(window.sensors)
+        cell = (peaks.sample - cells.origin) // CELL
+        signal = (space.bundles, space.mask, cells.by_cell, rows)
+        instant = aligned_zeros((3, rows.size + WIDTH), np.float32)
+        out = np.empty((len(height), len(self.names)), np.float32)
+        head = (directions, beside, mirror)
+        _describe_maps(*signal, *head, *peaks[:2], cell, height, instant, out)
+        out[:, 4] = log_ratio(out[:, 4].copy())
+        out[:, 8] *= window.sensors.directions.any()
+        out[:, 10] = np.log(np.minimum(out[:, 10], 64))
+        return out
 
 
+@lru_cache(maxsize=4)
+def _layout(sensors: Sensors) -> tuple[np.ndarray, ...]:
+    """Give each lane's row, direction, neighbours and mirror image.
+
+    Lists of neighbours are filled up with the lane after the last bundle.
+    """
+    n_channels, rows = len(sensors.names), lanes_of(np.arange(len(sensors.names)))
+    directions = np.zeros((3, rows.size), np.float32)
+    directions[:, :n_channels] = sensors.directions.T
+    beside = np.full((sensors.neighbours.sum(axis=1).max(), rows.size), rows.size)
+    for channel, row in enumerate(sensors.neighbours):
+        beside[: row.sum(), channel] = np.flatnonzero(row)
+    reflected = sensors.directions * [-1, 1, 1]
+    mirror = np.einsum("ci,di->cd", reflected, sensors.directions).argmax(axis=1)
+    return rows, directions, beside, mirror[rows.ravel()]
+
+
+@bare_kernel
 def _describe_maps(
-    field: np.ndarray,
-    noise: np.ndarray,
+    x: np.ndarray,
     usable: np.ndarray,
+    level: np.ndarray,
+    rows: np.ndarray,
+    directions: np.ndarray,
+    beside: np.ndarray,
+    mirror: np.ndarray,
     channel: np.ndarray,
-    window: Window,
-) -> np.ndarray:
-    """Describe maps, shape (n_peaks, n_channels), that are 1 at their own channel."""
-    neighbours, directions = window.sensors.neighbours, window.sensors.directions
-    count = np.maximum(usable.sum(axis=1), 1)
-    others = field * (np.arange(field.shape[1]) != channel[:, None])
-    beside = neighbours[channel] & usable
-    power = np.sum(field**2, axis=1) + 1e-6
-    local_mean = neighbours / np.maximum(neighbours.sum(axis=1, keepdims=True), 1)
-    smooth = np.einsum("kc,dc->kd", field, local_mean.astype(np.float32))
-    mirror = np.argmax(
-        np.einsum("ci,di->cd", directions * [-1, 1, 1], directions), axis=1
-    )
-    centre = (
-        np.einsum("kc,ci->ki", np.maximum(field, 0) ** 2, directions) / power[:, None]
-    )
-    sites = np.hstack([directions[channel], centre])
-    sites[:, ::3] = np.abs(sites[:, ::3])
-    columns = [
-        np.abs(field).max(axis=1),
-        others.max(axis=1),
-        others.min(axis=1),
-        np.sqrt(power / count),
-        log_ratio(np.sqrt(np.sum((field / noise) ** 2, axis=1) / count)),
-        np.where(beside, field, -1).max(axis=1),
-        np.sum(field * beside, axis=1) / np.maximum(beside.sum(axis=1), 1),
-        np.sum((field - smooth) ** 2, axis=1) / power,
-        np.sum(field * field[:, mirror], axis=1) / power * directions.any(),
-        beside.any(axis=1),
-        np.log(np.minimum(count, 64)),
-    ]
-    return np.column_stack([*columns, sites])
+    sample: np.ndarray,
+    cell: np.ndarray,
+    height: np.ndarray,
+    instant: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    """Describe each peak's map, scaled to 1 at its own channel.
+
+    ``instant`` is room for a map, its background, and where it is usable. Peaks of one
+    instant share that, so the time grows in step with the number of channels.
+    """
+    top = count = roughness = symmetry = 0.0
+    for k in range(len(channel)):
+        own = channel[k]
+        if k == 0 or sample[k] != sample[k - 1]:
+            top, count = _read_map(x, usable, level, rows, sample[k], cell[k], instant)
+            roughness, symmetry = _smoothness(instant[0], 1 / top, beside, mirror)
+        gain = 1 / height[k]
+        high = low = squares = significance = side = front = up = full(0, WIDTH)
+        for c in range(0, rows.size, WIDTH):
+            field = load(instant, (0, c), WIDTH) * gain
+            others = where(ramp(WIDTH) + c == own, 0, field)
+            high, low = maximum(high, others), maximum(low, -others)
+            noise = maximum(
+                minimum(load(instant, (1, c), WIDTH) * abs(gain), 1e3), 1e-3
+            )
+            squares += field * field
+            significance += field * field / (noise * noise)
+            weight = field * maximum(field, 0)
+            side += weight * load(directions, (0, c), WIDTH)
+            front += weight * load(directions, (1, c), WIDTH)
+            up += weight * load(directions, (2, c), WIDTH)
+        tallest, near_sum, n_near = -np.inf, 0.0, 0.0
+        for n in range(len(beside)):
+            other = item(beside, (n, own))
+            value, is_usable = (
+                item(instant, (0, other)) * gain,
+                item(instant, (2, other)),
+            )
+            tallest = maximum(tallest, value if is_usable else -1.0)
+            near_sum, n_near = near_sum + value, n_near + is_usable
+        power, scale = total(squares) + 1e-6, top * abs(gain)
+        row = out[k]
+        row[0], row[1], row[2] = scale, largest(high), -largest(low)
+        row[3], row[4] = (
+            math.sqrt(power / count),
+            math.sqrt(total(significance) / count),
+        )
+        row[5], row[6] = maximum(tallest, -1), near_sum / maximum(n_near, 1)
+        row[7], row[8] = (
+            roughness * scale * scale / power,
+            symmetry * scale * scale / power,
+        )
+        row[9], row[10] = n_near > 0, count
+        row[11], row[14] = abs(item(directions, (0, own))), abs(total(side)) / power
+        row[12], row[15] = item(directions, (1, own)), total(front) / power
+        row[13], row[16] = item(directions, (2, own)), total(up) / power
+
+
+@helper
+def _read_map(
+    x: np.ndarray,
+    usable: np.ndarray,
+    level: np.ndarray,
+    rows: np.ndarray,
+    at: int,
+    cell: int,
+    instant: np.ndarray,
+) -> tuple[float, float]:
+    """Fill in an instant, and give its largest height and its number of channels."""
+    top = count = full(0, WIDTH)
+    for bundle in range(len(x)):
+        c = bundle * WIDTH
+        usual = load(level, (cell, SHARP, c), WIDTH) + load(
+            level, (cell, BROAD, c), WIDTH
+        )
+        known = gather(usable, (0, at), load(rows, (bundle, 0), WIDTH)) & (
+            usual < np.inf
+        )
+        both = curvatures(x, (bundle, at, 0), _SHARP * WIDTH, WIDTH)
+        both += curvatures(x, (bundle, at, 0), _BROAD * WIDTH, WIDTH)
+        heights = where(known, 0.5 * both, 0)
+        store(instant, (0, c), heights)
+        store(instant, (1, c), 0.5 * usual)
+        store(instant, (2, c), known)
+        top, count = maximum(top, abs(heights)), count + single(known)
+    return maximum(largest(top), 1e-30), maximum(total(count), 1.0)
+
+
+@helper
+def _smoothness(
+    heights: np.ndarray, gain: float, beside: np.ndarray, mirror: np.ndarray
+) -> tuple[float, float]:
+    """Sum a map's squares less its neighbours' mean, and its mirrored products."""
+    roughness = symmetry = full(0, WIDTH)
+    for c in range(0, len(mirror), WIDTH):
+        around = n_around = full(0, WIDTH)
+        for n in range(len(beside)):
+            others = load(beside, (n, c), WIDTH)
+            around += gather(heights, 0, others)
+            n_around += single(others < len(mirror))
+        own = load(heights, c, WIDTH)
+        apart = (own - around / maximum(n_around, 1)) * gain
+        roughness += apart * apart
+        symmetry += (own * gain) * (gather(heights, 0, load(mirror, c, WIDTH)) * gain)
+    return total(roughness), total(symmetry)

@@ -3,7 +3,9 @@
 import numpy as np
 
 from .._signal import waves
-from .._utils.jit import kernel
+from .._signal.bundles import WIDTH, lanes_of
+from .._utils.jit import bare_kernel
+from .._utils.lanes import full, gather, load, maximum, minimum, sqrt, store, where
 from .._utils.params import Parameters, check_range
 from ..slots import Peaks, Window, workspace_of
 
@@ -101,7 +103,6 @@ class AreaStatistics(_BetweenTroughs):
     _columns = slice(6, 11)
 
 
-@kernel
 def measure_area(
     data: np.ndarray,
     channel: np.ndarray,
@@ -111,25 +112,53 @@ def measure_area(
     reach: int,
 ) -> np.ndarray:
     """Give the columns of `HalfWaves`, then those of `AreaStatistics`."""
-    out = np.empty((len(channel), 11), np.float32)
-    for k in range(len(channel)):
-        x, sign = data[channel[k], sample[k] - reach :], -1.0 if height[k] < 0 else 1.0
-        left, right = reach - 1, reach + 1
-        for step in range(2, reach + 1):
-            left = reach - step if sign * x[reach - step] < sign * x[left] else left
-            right = reach + step if sign * x[reach + step] < sign * x[right] else right
-        total, squares, top, bottom = 0.0, 0.0, -np.inf, np.inf
-        for i in range(left, right + 1):
-            value = sign * x[i]
-            total, squares = total + value, squares + value * value
-            top, bottom = max(top, value), min(bottom, value)
-        rise, fall = sign * (x[reach] - x[left]), sign * (x[reach] - x[right])
-        mean = total / (right - left + 1)
-        out[k, 0], out[k, 1], out[k, 2] = rise + fall, rise, fall
-        out[k, 3] = rise * sfreq / (reach - left)
-        out[k, 4] = fall * sfreq / (right - reach)
-        out[k, 5] = (right - left) / sfreq
-        out[k, 6] = mean
-        out[k, 7] = np.sqrt(max(squares / (right - left + 1) - mean * mean, 0.0))
-        out[k, 8], out[k, 9], out[k, 10] = top, bottom, top - bottom
-    return out
+    x, at = waves.flattened(data, channel, sample)
+    at, sign = lanes_of(at), lanes_of(np.where(height < 0, -1, 1)).astype(np.float32)
+    out = np.empty((11, at.size), np.float32)
+    _measure_area(x, at, sign, float(sfreq), int(reach), out)
+    return out.T[: len(channel)]
+
+
+@bare_kernel
+def _measure_area(
+    x: np.ndarray,
+    at: np.ndarray,
+    signs: np.ndarray,
+    sfreq: float,
+    reach: int,
+    out: np.ndarray,
+) -> None:
+    """Measure eight peaks at a time, each in a lane."""
+    for eight in range(len(at)):
+        peaks, sign = load(at, (eight, 0), WIDTH), load(signs, (eight, 0), WIDTH)
+        peak, k = sign * gather(x, 0, peaks), eight * WIDTH
+        # Squares are taken at about the size of one, which no gain can overflow.
+        size = abs(peak) + abs(gather(x, -1, peaks))
+        unit = 1 / where(size > 0, size, 1)
+        # Of depths below the peak, between the troughs:
+        total = squares = least = most = both = n_steps = full(0, WIDTH)
+        for side in range(2):
+            trough = full(0, WIDTH) - np.inf
+            steps, sums, powers, lowest = n_steps, total, squares, least
+            for step in range(1, reach + 1):
+                depth = peak - sign * gather(x, step if side else -step, peaks)
+                sums, powers = sums + depth, powers + (depth * unit) * (depth * unit)
+                lowest, deeper = minimum(lowest, depth), depth > trough
+                trough, steps = maximum(depth, trough), where(deeper, step, steps)
+                total, squares = (
+                    where(deeper, sums, total),
+                    where(deeper, powers, squares),
+                )
+                least = where(deeper, lowest, least)
+            store(out, (1 + side, k), trough)
+            store(out, (3 + side, k), trough * sfreq / steps)
+            both, n_steps, most = both + trough, n_steps + steps, maximum(most, trough)
+        mean = total / (n_steps + 1)
+        store(out, (0, k), both)
+        store(out, (5, k), n_steps / sfreq)
+        store(out, (6, k), peak - mean)
+        variance = squares / (n_steps + 1) - (mean * unit) * (mean * unit)
+        store(out, (7, k), sqrt(maximum(variance, 0)) / unit)
+        store(out, (8, k), peak - least)
+        store(out, (9, k), peak - most)
+        store(out, (10, k), most - least)

@@ -1,11 +1,12 @@
 """The maps that a source in the brain, an eye or a reference makes on a montage."""
 
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from .._signal.head import lead_field, skin_field
+from .._utils.jit import bare_kernel
+from .._utils.lanes import folded, full, item, largest, load, maximum
 
 # Spheres on which dipoles are tried: the radius, and the number of places.
 _SHELLS = ((0.3, 12), (0.55, 36), (0.75, 72))
@@ -14,25 +15,39 @@ ARTEFACTS = ("blink", "glance", "one_side")
 
 
 class HeadPatterns(NamedTuple):
-    """Maps of unit length and zero mean over channels, each a column."""
+    """Maps of unit length and zero mean over channels."""
 
-    dipoles: np.ndarray  # three at right angles for each place, shell after shell
-    artefacts: np.ndarray
-    gradients: np.ndarray  # three, as from a far source such as the heart
+    sources: np.ndarray  # (n, channels, 3, 8): three at right angles, for eight places
+    kinds: np.ndarray  # which of FIT_NAMES each eight are of
+    artefacts: np.ndarray  # each a column
     placed: bool  # if the electrodes' places are unknown, all maps are zero
 
     def fits(self, maps: np.ndarray) -> np.ndarray:
-        """Give the shares of unit maps that each shell, artefact and gradient fit."""
-        project = partial(np.einsum, "kc,cp->kp", maps)
-        dipoles = np.square(project(self.dipoles)).reshape(len(maps), -1, 3).sum(axis=2)
-        starts = np.cumsum([0, *(count for _, count in _SHELLS[:-1])])
-        return np.column_stack(
-            [
-                np.maximum.reduceat(dipoles, starts, axis=1),
-                np.square(project(self.artefacts)),
-                np.square(project(self.gradients)).sum(axis=1),
-            ]
-        )
+        """Give the share of unit maps that the best source of each kind fits.
+
+        The maps' shape is (channels, 3, n), and the shares' (kinds, 3, n).
+        """
+        out = np.zeros((len(FIT_NAMES), *maps.shape[1:]), np.float32)
+        _fit(maps, self.sources, self.kinds, out)
+        return out
+
+
+@bare_kernel
+def _fit(
+    maps: np.ndarray, sources: np.ndarray, kinds: np.ndarray, out: np.ndarray
+) -> None:
+    for k in range(maps.shape[2]):
+        for n in range(len(sources)):
+            a = b = c = full(0, 24)
+            for channel in range(len(maps)):
+                source = load(sources, (n, channel, 0, 0), 24)
+                a += source * item(maps, (channel, 0, k))
+                b += source * item(maps, (channel, 1, k))
+                c += source * item(maps, (channel, 2, k))
+            kind = kinds[n]
+            out[kind, 0, k] = maximum(largest(folded(a * a)), item(out, (kind, 0, k)))
+            out[kind, 1, k] = maximum(largest(folded(b * b)), item(out, (kind, 1, k)))
+            out[kind, 2, k] = maximum(largest(folded(c * c)), item(out, (kind, 2, k)))
 
 
 FIT_NAMES = (*(f"dipole_at_{radius}" for radius, _ in _SHELLS), *ARTEFACTS, "gradient")
@@ -57,12 +72,21 @@ def head_patterns(poles: np.ndarray) -> HeadPatterns:
         missing = [(0, 0)] * (basis.ndim - 1) + [(0, maps.shape[-1] - basis.shape[-1])]
         return np.pad(basis, missing).astype(np.float32)
 
-    places = np.vstack([radius * _spiral(count) for radius, count in _SHELLS])
-    dipoles = on_channels(lead_field(sites, places[:, None, None]))
     artefacts = [on_channels(each[..., None]) for each in _artefacts(sites)]
-    return HeadPatterns(
-        np.hstack(list(dipoles)), np.hstack(artefacts), on_channels(sites), placed
-    )
+    places = (radius * _spiral(count)[:, None, None] for radius, count in _SHELLS)
+    by_kind = [on_channels(lead_field(sites, each)) for each in places]
+    # A gradient is what a far source makes, such as the heart.
+    by_kind += [each[None] for each in (*artefacts, on_channels(sites))]
+    eights = [_in_eights(each) for each in by_kind]
+    kinds = np.repeat(range(len(eights)), [len(each) for each in eights])
+    return HeadPatterns(np.concatenate(eights), kinds, np.hstack(artefacts), placed)
+
+
+def _in_eights(maps: np.ndarray) -> np.ndarray:
+    """Turn (places, channels, up to 3) into (n, channels, 3, 8), filled with zeros."""
+    whole = np.zeros((-(-len(maps) // 8) * 8, maps.shape[1], 3), np.float32)
+    whole[: len(maps), :, : maps.shape[2]] = maps
+    return whole.reshape(-1, 8, *whole.shape[1:]).transpose(0, 2, 3, 1).copy()
 
 
 def _spiral(count: int) -> np.ndarray:

@@ -1,18 +1,39 @@
 """What else the channel has shown in the last half minute."""
 
+import math
+
 import numpy as np
 
 from .._signal import background
-from .._signal.background import BROAD, CELL, MEMORY, SHARP, WIDTHS, curvature
-from .._utils.jit import helper, kernel, maximum
+from .._signal.background import BROAD, CELL, MEMORY, SHARP, WIDTHS
+from .._utils.jit import bare_kernel
+from .._utils.lanes import (
+    count,
+    curvatures,
+    first,
+    item,
+    largest,
+    load,
+    maximum,
+    minimum,
+    ramp,
+    single,
+    sqrt,
+    store,
+    total,
+    where,
+)
 from ..slots import Peaks, Window, workspace_of
 from ._base import StandardExtractor
 
 _SHARES = (0.35, 0.5, 0.7, 1.0)
 _LEVELS = (8.0, 16.0, 32.0)
+_KNOWN = len(_SHARES) + len(_LEVELS)  # the column after those
 _RIVALS = 3
 _BEFORE, _LENGTH = 16, 48  # the samples of two waves that are compared
 _SEARCHED = 64  # samples in which a rival is aligned
+_HALF = MEMORY // 2  # cells; masks have at most 64 lanes
+_SHARP, _BROAD = WIDTHS[SHARP], WIDTHS[BROAD]
 _SKIP = 2  # cells just before the peak, which belong to its own context
 
 
@@ -34,86 +55,88 @@ class Recurrence(StandardExtractor):
     look_ahead = (_LENGTH - _BEFORE + WIDTHS[BROAD]) / 200
 
     def _measure(self, window: Window, peaks: Peaks, height: np.ndarray) -> np.ndarray:
-        cells = workspace_of(window).levels
-        where = (window.data, peaks.channel, peaks.sample)
-        level = cells.level[peaks.channel, SHARP, (peaks.sample - cells.origin) // CELL]
-        return compare_with_past(*where, height, level, cells.peak, cells.origin)
+        space = workspace_of(window)
+        cells, places = space.levels, (peaks.channel, peaks.sample)
+        cell = (peaks.sample - cells.origin) // CELL
+        limits = np.zeros((2, _KNOWN + 1), np.float32)  # in sizes, and in levels
+        limits[0, : len(_SHARES)], limits[1, len(_SHARES) : _KNOWN] = _SHARES, _LEVELS
+        out = np.zeros((len(height), len(self.names)), np.float32)
+        rivals = np.empty((len(height), _RIVALS), np.int64)
+        size = np.empty_like(height)
+        history = (cell, cells.by_cell, cells.peak, limits)
+        _rank_in_past(space.rows, *places, *history, size, rivals, out)
+        rivals = np.where(rivals < 0, -1, cells.origin + CELL * rivals)
+        _compare_with_rivals(
+            space.rows, *places, np.copysign(1 / size, height), rivals, out
+        )
+        return out
 
 
-@kernel
-def compare_with_past(
+@bare_kernel
+def _rank_in_past(
     data: np.ndarray,
     channel: np.ndarray,
     sample: np.ndarray,
-    height: np.ndarray,
+    cell: np.ndarray,
     level: np.ndarray,
     cell_peak: np.ndarray,
-    origin: int,
-) -> np.ndarray:
-    """Give the features of `Recurrence`. Rivals are the largest peaks of the past."""
-    n_limits = len(_SHARES) + len(_LEVELS)
-    out = np.zeros((len(channel), n_limits + 1 + 2 * _RIVALS), np.float32)
-    past, scratch = np.empty(MEMORY, np.float32), np.empty(_SEARCHED, np.float32)
+    limits: np.ndarray,
+    sizes: np.ndarray,
+    rivals: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    """Count the past cells with larger peaks, and list those of the largest, or -1."""
     for k in range(len(channel)):
-        row, size = data[channel[k]], np.float32(1e-30)
-        for at in range(sample[k] - 2, sample[k] + 3):
-            size = max(size, abs(curvature(row, at, WIDTHS[SHARP])))
-        first = (sample[k] - origin) // CELL - MEMORY
-        recent = cell_peak[channel[k], first:]
-        known = 0
-        for i in range(MEMORY):
-            counts = (recent[i] > 0) & (i < MEMORY - _SKIP)
-            past[i] = recent[i] / size if counts else 0
-            known += counts
-        for j in range(n_limits):
-            if j < len(_SHARES):
-                share = np.float32(_SHARES[j])
-            else:
-                share = np.float32(_LEVELS[j - len(_SHARES)] * level[k] / size)
-            count = 0
-            for i in range(MEMORY):
-                count += past[i] > share
-            out[k, j] = np.sqrt(count / max(known, 1))
-        out[k, n_limits] = np.sqrt(known / MEMORY)
-        for column in range(n_limits + 1, out.shape[1], 2):
-            cell = _largest(past, MEMORY)
-            if past[cell] > 0:
-                rival = _align(row, origin + (first + cell) * CELL, height[k], scratch)
-                out[k, column] = min(past[cell], 4)
-                out[k, column + 1] = _likeness(row, sample[k], rival, 1 / size)
-            past[max(cell - 1, 0) : cell + 2] = 0
-    return out
+        row, start = channel[k], cell[k] - MEMORY
+        near = curvatures(data, (row, sample[k] - 2), _SHARP, 8)
+        size = sizes[k] = maximum(largest(where(ramp(8) < 5, abs(near), 0)), 1e-30)
+        early = maximum(load(cell_peak, (row, start), _HALF), 0)
+        late = maximum(load(cell_peak, (row, start + _HALF), _HALF), 0)
+        late = where(ramp(_HALF) < _HALF - _SKIP, late, 0)
+        usual = item(level, (cell[k], SHARP, row))
+        for j in range(_KNOWN + 1):
+            limit = item(limits, (0, j)) * size + item(limits, (1, j)) * minimum(
+                usual, 1e36
+            )
+            out[k, j] = count(early > limit) + count(late > limit)
+        known = out[k, _KNOWN]
+        of = where(ramp(8) < _KNOWN, maximum(known, 1), MEMORY)
+        store(out, (k, 0), sqrt(load(out, (k, 0), 8) / of))
+        for n in range(_RIVALS):
+            top = largest(maximum(early, late))
+            at = first(early == top)
+            at += first(late == top) if at == _HALF else 0
+            rivals[k, n] = start + at if top > 0 else -1
+            out[k, _KNOWN + 1 + 2 * n] = minimum(top / size, 4)
+            apart = single(ramp(_HALF)) - at
+            early = where(abs(apart) > 1, early, 0)
+            late = where(abs(apart + _HALF) > 1, late, 0)
 
 
-@helper
-def _largest(values: np.ndarray, count: int) -> int:
-    """Give argmax of the first non-negative values, in loops that vectorise."""
-    top, at = np.float32(0), np.int32(count)
-    for i in range(count):
-        top = background.larger(top, values[i])
-    for i in range(count):
-        at = min(at, np.int32(i if values[i] == top else count))
-    return int(at)
-
-
-@helper
-def _align(row: np.ndarray, start: int, height: float, sharpness: np.ndarray) -> int:
-    """Find the sharpest point, of the same sign as a height, in or just by a cell."""
-    sign, first = np.float32(1 if height > 0 else -1), start - (_SEARCHED - CELL) // 2
-    for i in range(_SEARCHED):
-        both = curvature(row, first + i, WIDTHS[SHARP]) + curvature(
-            row, first + i, WIDTHS[BROAD]
-        )
-        sharpness[i] = maximum(sign * both, np.float32(0))
-    return first + _largest(sharpness, _SEARCHED)
-
-
-@helper
-def _likeness(row: np.ndarray, one: int, other: int, scale: float) -> float:
-    """Correlate the waves round two samples."""
-    ab = aa = bb = np.float32(1e-12)
-    for i in range(_LENGTH):
-        a = np.float32(scale) * curvature(row, one - _BEFORE + i, WIDTHS[BROAD])
-        b = np.float32(scale) * curvature(row, other - _BEFORE + i, WIDTHS[BROAD])
-        ab, aa, bb = ab + a * b, aa + a * a, bb + b * b
-    return ab / (np.sqrt(aa) * np.sqrt(bb))
+@bare_kernel
+def _compare_with_rivals(
+    data: np.ndarray,
+    channel: np.ndarray,
+    sample: np.ndarray,
+    scale: np.ndarray,
+    rivals: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    """Correlate each wave with the sharpest of its sign, in or just by some cells."""
+    for k in range(len(channel)):
+        row, gain = channel[k], scale[k]
+        own = curvatures(data, (row, sample[k] - _BEFORE), _BROAD, _LENGTH) * gain
+        energy = total(own * own) + 1e-12
+        for n in range(_RIVALS):
+            if rivals[k, n] < 0:
+                continue
+            at = rivals[k, n] - (_SEARCHED - CELL) // 2
+            both = curvatures(data, (row, at), _SHARP, _SEARCHED)
+            both += curvatures(data, (row, at), _BROAD, _SEARCHED)
+            sharpness = maximum(both * gain, 0)
+            at += first(sharpness == largest(sharpness))
+            other = curvatures(data, (row, at - _BEFORE), _BROAD, _LENGTH) * gain
+            product = total(own * other) + 1e-12
+            out[k, _KNOWN + 2 + 2 * n] = product / math.sqrt(
+                energy * (total(other * other) + 1e-12)
+            )

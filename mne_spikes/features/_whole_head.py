@@ -3,7 +3,19 @@
 import numpy as np
 
 from .._signal.background import CELL, curvature
-from .._utils.jit import kernel
+from .._signal.medians import sort_columns
+from .._utils.jit import aligned_empty, bare_kernel
+from .._utils.lanes import (
+    curvatures,
+    full,
+    item,
+    load,
+    maximum,
+    ramp,
+    store,
+    total,
+    where,
+)
 from ..slots import Window, workspace_of
 from ._base import log_ratio
 from ._head_patterns import ARTEFACTS, FIT_NAMES, HeadPatterns
@@ -36,116 +48,143 @@ NAMES = (
 
 def describe(window: Window, sample: np.ndarray, patterns: HeadPatterns) -> np.ndarray:
     """Give the features in `NAMES`, which no gain, order or polarity changes."""
-    cells = workspace_of(window).levels
-    level = cells.level[:, :, (sample - cells.origin) // CELL].transpose(2, 0, 1)
-    usable = window.usable[:, sample].T & np.isfinite(level[..., 0])
-    maps = _centred(read_maps(window.data, sample), usable)
-    sizes = np.linalg.norm(maps, axis=2) + 1e-300
-    maps = (maps / sizes[..., None]).astype(np.float32)
-    height = sizes[0]
-    artefacts = np.broadcast_to(
-        patterns.artefacts.T, (len(sample), 3, len(window.data))
-    )
-    filters = np.concatenate([maps[0][:, None], artefacts], axis=1) * usable[:, None]
-    power, sharpness = measure_power(window.data, sample, filters, 1 / height)
-    columns = [
-        np.column_stack([_fits(each, patterns), log_ratio(size / height)])
-        for each, size in zip(maps, sizes, strict=True)
+    space = workspace_of(window)
+    level = space.levels.by_cell[(sample - space.levels.origin) // CELL].T
+    level = np.ascontiguousarray(level[: len(window.data)])  # channels, widths, events
+    usable = np.take(window.usable, sample, axis=1) & np.isfinite(level[:, 0])
+    maps = np.empty((len(usable), len(_MAPS), len(sample)))
+    _read_maps(space.rows, sample, maps)
+    maps = _centred(maps, usable[:, None])
+    sizes = np.sqrt(np.square(maps).sum(axis=0)) + 1e-300
+    maps, height = (maps / sizes).astype(np.float32), sizes[0]
+    described = np.concatenate([_fits(maps, patterns), log_ratio(sizes / height)[None]])
+    rows = [
+        described.swapaxes(0, 1).reshape(-1, len(sample)),
+        np.sum(maps[:, :1] * maps[:, 1:], axis=0),
+        np.full((1, len(sample)), patterns.placed),
     ]
-    columns += [np.sum(maps[0] * other, axis=1)[:, None] for other in maps[1:]]
-    columns.append(np.full((len(sample), 1), patterns.placed))
-    relative = level[..., _LEVELS] / height[:, None, None]
-    columns += _activity(power, relative, usable)
-    columns.append(sharpness)
-    return np.hstack(columns, dtype=np.float32)
+    filters = np.empty((len(sample), len(usable), 1 + len(ARTEFACTS)), np.float32)
+    filters[..., 0], filters[..., 1:] = maps[:, 0].T, patterns.artefacts
+    gain = (usable / np.maximum(height, 1e-30)).astype(np.float32)
+    calm = np.square(level[:, _LEVELS] / height.astype(np.float32) + 1e-15)
+    columns = _activity(space.rows, sample, gain, filters, calm)
+    return np.hstack([np.vstack(rows).T, *columns], dtype=np.float32)
 
 
 def _centred(maps: np.ndarray, usable: np.ndarray) -> np.ndarray:
     """Take away the reference, unless there are too few channels to tell it."""
-    count = usable.sum(axis=1, keepdims=True)
-    mean = np.sum(maps * usable, axis=2, keepdims=True) / np.maximum(count, 1)
+    count = usable.sum(axis=0)
+    mean = np.sum(maps * usable, axis=0) / np.maximum(count, 1)
     return (maps - mean * (count > 3)) * usable
 
 
 def _fits(maps: np.ndarray, patterns: HeadPatterns) -> np.ndarray:
     """Give how badly each kind of source fits, and one or two loose electrodes."""
-    apart = np.square(maps - np.median(maps, axis=1, keepdims=True))
-    apart = np.sort(np.pad(apart, ((0, 0), (1, 0))), axis=1)
-    largest = np.cumsum(apart[:, :-3:-1], axis=1) / (apart.sum(axis=1)[:, None] + 1e-9)
-    shares = np.hstack([patterns.fits(maps), largest])
-    return np.log(np.maximum(1 - shares, 0) + 0.02)
+    ranked, n = sort_columns(maps.copy()), len(maps)
+    apart = np.square(ranked - (ranked[(n - 1) // 2] + ranked[n // 2]) / 2)
+    apart = sort_columns(apart)
+    two = np.array([apart[-1], apart[-2:].sum(axis=0)]) / (apart.sum(axis=0) + 1e-9)
+    return np.log(np.maximum(1 - np.concatenate([patterns.fits(maps), two]), 0) + 0.02)
 
 
 def _activity(
-    power: np.ndarray, level: np.ndarray, usable: np.ndarray
+    data: np.ndarray,
+    sample: np.ndarray,
+    gain: np.ndarray,
+    filters: np.ndarray,
+    calm: np.ndarray,
 ) -> list[np.ndarray]:
     """Compare the zones with the event's height, and with each channel's background."""
-    n_events, n_channels = usable.shape
-    channels = power[:, :n_channels] * usable[..., None, None]
-    own, artefacts = power[:, n_channels], power[:, n_channels + 1 :, 1:, _NEAR]
-    rest = np.maximum(channels.sum(axis=1) - own, 0)
-    loudness = np.sort(channels / np.square(level[..., None] + 1e-15), axis=1)
-    middle = n_channels - 1 - usable.sum(axis=1) // 2
-    usual, top = loudness[np.arange(n_events), np.maximum(middle, 0)], loudness[:, -1]
-    parts = (own, rest, usual, top, artefacts)
-    return [log_ratio(np.sqrt(part).reshape(n_events, -1)) for part in parts]
+    n_events, n_channels, n_filters = filters.shape
+    rows = aligned_empty((n_channels + n_filters, _BEFORE + _AFTER), np.float32)
+    loudness = aligned_empty((n_channels, n_events, len(_CELLS)), np.float32)
+    power = np.zeros(
+        (1 + n_filters, n_events, len(_WIDTHS), len(_ZONES) - 1), np.float32
+    )
+    sharpness = np.empty((n_events, 4), np.float32)
+    _measure_power(data, sample, gain, filters, calm, rows, loudness, power, sharpness)
+    sort_columns(loudness)
+    middle = np.maximum(n_channels - 1 - np.count_nonzero(gain, axis=0) // 2, 0)
+    usual, own = loudness[middle, np.arange(n_events)], power[1]
+    artefacts = power[2:, :, 1:, _NEAR].swapaxes(0, 1)
+    parts = (own, np.maximum(power[0] - own, 0), usual, loudness[-1], artefacts)
+    return [*(log_ratio(np.sqrt(x).reshape(n_events, -1)) for x in parts), sharpness]
 
 
-@kernel
-def read_maps(data: np.ndarray, sample: np.ndarray) -> np.ndarray:
+@bare_kernel
+def _read_maps(data: np.ndarray, sample: np.ndarray, out: np.ndarray) -> None:
     """Give the maps of the sharp part, of the whole peak, and of the wave after."""
-    out = np.empty((3, len(sample), len(data)))
-    for k in range(len(sample)):
-        for channel in range(len(data)):
-            row, at = data[channel], sample[k]
-            before = after = 0.0
-            for i in range(32):
-                before += row[np.uint64(at - 48 + i)] / 32
-                after += row[np.uint64(at + 20 + i)] / 32
-            sharp = 0.0
-            for i in range(at - 1, at + 2):
-                sharp += (curvature(row, i, 4) + curvature(row, i, 10)) / 6
-            out[0, k, channel] = sharp
-            out[1, k, channel] = row[at] - before
-            out[2, k, channel] = after - before
-    return out
+    for channel in range(len(data)):
+        for k in range(len(sample)):
+            at = sample[k]
+            before = total(load(data, (channel, at - 48), 32)) * (1 / 32)
+            both = curvatures(data, (channel, at - 1), 4, 8)
+            both += curvatures(data, (channel, at - 1), 10, 8)
+            out[channel, 0, k] = total(where(ramp(8) < 3, both, 0)) * (1 / 6)
+            out[channel, 1, k] = item(data, (channel, at)) - before
+            out[channel, 2, k] = (
+                total(load(data, (channel, at + 20), 32)) * (1 / 32) - before
+            )
 
 
-@kernel
-def measure_power(
-    data: np.ndarray, sample: np.ndarray, filters: np.ndarray, scale: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Give each zone's mean squared curvature, on channels and then through filters.
+@bare_kernel
+def _measure_power(
+    data: np.ndarray,
+    sample: np.ndarray,
+    gain: np.ndarray,
+    filters: np.ndarray,
+    calm: np.ndarray,
+    rows: np.ndarray,
+    loudness: np.ndarray,
+    power: np.ndarray,
+    sharpness: np.ndarray,
+) -> None:
+    """Give each zone's mean squared curvature, and the first filter's at the peak.
 
-    Also give the curvatures at the peak through the first filter.
+    ``loudness`` is of each channel over its background. ``power`` is summed over
+    channels, and then taken through each filter.
     """
-    n_rows, n_zones = len(data) + filters.shape[1], len(_ZONES) - 1
-    power = np.empty((len(sample), n_rows, len(_WIDTHS), n_zones), np.float32)
-    sharpness = np.empty((len(sample), 4), np.float32)
-    rows = np.empty((n_rows, _BEFORE + _AFTER), np.float32)
+    n_channels, n_zones = len(data), len(_ZONES) - 1
     for k in range(len(sample)):
-        rows[len(data) :] = 0
-        for channel in range(len(data)):
-            x, gain = data[channel, sample[k] - _BEFORE :], np.float32(scale[k])
-            own = rows[channel]
-            for i in range(len(own)):
-                own[i] = gain * x[i]
-            for n in range(filters.shape[1]):
-                total, weight = rows[len(data) + n], filters[k, n, channel]
-                for i in range(len(own)):
-                    total[i] += weight * own[i]
-        for n in range(n_rows):
-            row = rows[n]
+        for t in range(0, _BEFORE + _AFTER, 24):
+            a = b = c = d = full(0, 24)
+            for row in range(n_channels):
+                x = load(data, (row, item(sample, k) - _BEFORE + t), 24) * item(
+                    gain, (row, k)
+                )
+                store(rows, (row, t), x)
+                a, b = (
+                    a + x * item(filters, (k, row, 0)),
+                    b + x * item(filters, (k, row, 1)),
+                )
+                c, d = (
+                    c + x * item(filters, (k, row, 2)),
+                    d + x * item(filters, (k, row, 3)),
+                )
+            for n, through in enumerate((a, b, c, d)):
+                store(rows, (n_channels + n, t), through)
+        for row in range(len(rows)):
             for zone in range(n_zones):
-                start, length = _BEFORE + _ZONES[zone], _ZONES[zone + 1] - _ZONES[zone]
-                fine = middle = slow = np.float32(0)
-                for i in range(length):
-                    fine += curvature(row, start + i, _WIDTHS[0]) ** 2
-                    middle += curvature(row, start + i, _WIDTHS[1]) ** 2
-                    slow += curvature(row, start + i, _WIDTHS[2]) ** 2
-                power[k, n, 0, zone] = fine / length
-                power[k, n, 1, zone] = middle / length
-                power[k, n, 2, zone] = slow / length
+                start, stop = item(_ZONES, zone), item(_ZONES, zone + 1)
+                fine = middle = slow = full(0, 8)
+                for t in range(_BEFORE + start, _BEFORE + stop, 8):
+                    x1 = curvatures(rows, (row, t), _WIDTHS[0], 8)
+                    x2 = curvatures(rows, (row, t), _WIDTHS[1], 8)
+                    x3 = curvatures(rows, (row, t), _WIDTHS[2], 8)
+                    fine, middle, slow = (
+                        fine + x1 * x1,
+                        middle + x2 * x2,
+                        slow + x3 * x3,
+                    )
+                share = np.float32(1) / np.float32(stop - start)
+                for n, squares in enumerate((total(fine), total(middle), total(slow))):
+                    mean = squares * share
+                    power[np.uint64(maximum(row + 1 - n_channels, 0)), k, n, zone] += (
+                        mean
+                    )
+                    if row < n_channels:
+                        loudness[row, k, np.uint64(n * n_zones + zone)] = mean / item(
+                            calm, (row, n, k)
+                        )
         for n in range(4):
-            sharpness[k, n] = curvature(rows[len(data)], _BEFORE, 2 << n)
-    return power, sharpness
+            sharpness[k, n] = curvature(rows[n_channels], _BEFORE, 2 << n)

@@ -9,7 +9,8 @@ from scipy import signal
 from mne_spikes import candidates, features
 from mne_spikes._engine import merge
 from mne_spikes._engine.pipeline import Candidates, Merging
-from mne_spikes._signal import background, faults, filters, resample, waves
+from mne_spikes._signal import background, bundles, faults, filters, resample, waves
+from mne_spikes._signal.medians import sort_columns
 from mne_spikes.classifiers import Network
 from mne_spikes.slots import Peaks, Sensors, Window, workspace_of
 
@@ -67,6 +68,7 @@ def test_resampler(sfreq, order):
     rows = np.array([5, 0, 2, 3, 1])
     resampler = resample.Resampler(sfreq, 200.0, rows, 0)
     y = np.hstack([resampler.push(block) for block in np.split(x, [1, 3, 170], axis=1)])
+    y = bundles.as_rows(y, len(rows))
     half = resample.half_length(sfreq, 200.0) or 1
     # Other than whole-number rates are rounded to a 200th of a sample.
     phase_error = np.abs(np.diff(x)).max() / 200 if sfreq % 1 else 1e-16
@@ -81,13 +83,20 @@ def test_resampler(sfreq, order):
 def test_resampler_keeps_the_band_and_stops_aliases(sfreq):
     freqs = np.array([5, 35, 180, 240, 165])
     x = np.sin(2 * np.pi * np.outer(freqs, np.arange(2 * sfreq)) / sfreq)
-    y = resample.Resampler(sfreq, 200.0, np.arange(5), 0).push(x)[:, 50:350]
+    y = resample.Resampler(sfreq, 200.0, np.arange(5), 0).push(x)
+    y = bundles.as_rows(y, 5)[:, 50:350]
     assert_allclose(
         y[:2],
         np.sin(2 * np.pi * np.outer(freqs[:2], np.arange(50, 350)) / 200),
         atol=0.015,
     )
     assert np.abs(y[2:]).max() < 0.01
+
+
+def detrended(x, spread):
+    lanes = x[bundles.lanes_of(np.arange(len(x)))].swapaxes(1, 2).copy()
+    found = filters.Detrender(len(lanes), 200.0, spread).push(lanes)
+    return [bundles.as_rows(each, len(x)) for each in found]
 
 
 def test_blank_flat():
@@ -98,23 +107,31 @@ def test_blank_flat():
     for row, at in np.ndindex(2, 395):
         if len(set(x[row, at : at + 6])) == 1:
             expected[row, max(at - 3, 0) : at + 9] = False
-    assert_array_equal(filters.blank_flat(x, 6, 3, 8, 392), expected[:, 8:392])
+    assert_array_equal(detrended(x, 3)[1] == 0, expected[:, 8:392])
 
 
 def test_high_pass_bridges_gaps():
     x = noise(2, 5, 200) + 0.1
     usable = np.ones(x.shape, bool)
     usable[0, 300:400], x[0, 400:] = False, x[0, 400:] + 5
-    steps = np.diff(x, prepend=0) * (usable & np.roll(usable, 1, axis=1))
+    steps = (np.diff(x, prepend=0) * (usable & np.roll(usable, 1, axis=1)))[:, 6:-6]
     steps[:, 0] = 0
-    y = filters.high_pass(x, 0, usable, 0.98, np.tile([0, np.nan], (2, 1)), 0)
-    assert_allclose(y, signal.lfilter([1], [1, -0.98], steps), atol=1e-10)
+    y = detrended(np.where(usable, x, np.nan), 1)[0]
+    pole = np.exp(-2 * np.pi * 0.5 / 200)
+    assert_allclose(y, signal.lfilter([1], [1, -pole], steps), atol=1e-10)
+
+
+@pytest.mark.parametrize("n_rows", [1, 2, 3, 7, 16, 19, 37, 130])
+@pytest.mark.parametrize("n_columns", [5, 32, 77])
+def test_sorting_across_channels(n_rows, n_columns):
+    x = np.random.default_rng(0).integers(-20, 20, (n_rows, n_columns)).astype("f4")
+    assert_array_equal(sort_columns(x.copy()), np.sort(x, axis=0))
 
 
 def test_low_pass():
     x, taps = noise(2, 3, 200).astype(np.float32), filters.low_pass_taps()
     expected = [np.convolve(row, taps, "valid") for row in x]
-    assert_allclose(filters.slide(x, taps), expected, atol=1e-10)
+    assert_allclose(filters.slide(bundles.bundled(x), taps)[:2], expected, atol=1e-10)
     gain = np.abs(signal.freqz(taps, worN=[1, 10, 30, 49.8, 50, 60, 60.2], fs=200)[1])
     assert_allclose(gain[:3], 1, atol=0.02)
     assert gain[3:].max() < 1e-3
@@ -122,7 +139,8 @@ def test_low_pass():
 
 @pytest.mark.parametrize("first", [1003, -700])
 def test_background_level(window, first):
-    level, peak, origin = background.measure(window.data, window.usable, first)
+    found = background.measure(window.data, window.usable, first)
+    level, peak, origin = found.level, found.peak, found.origin
     assert (first + origin) % CELL == 0
     warm = 32 - (first + origin) // CELL  # the recording's first 32 cells share a level
 
@@ -344,13 +362,18 @@ def test_merging(kind):
                 (sample[members[0]] / 200, tuple(channel[members]), score[leader])
             )
     table = Candidates(channel, sample, score, -size, size, np.empty((500, 0)), size)
-    events = merge.Merger(chain(8, kind), 200.0, 0.3, Merging()).push([table], np.inf)
+    groups = merge.Merger(chain(8, kind), 200.0, 0.3, Merging()).push([table], np.inf)
+    events = groups.events(200.0)
     assert len(expected) > 30
     assert [(event.time, event.channels, event.score) for event in events] == expected
 
 
 def test_fault_activity(window):
-    found = faults.activity(window.data, window.usable)
+    monitor, cuts = faults.FaultMonitor(5, 0, True), [7, 30, 31, 500, 560]
+    blocks = (np.split(x[:, 16:], cuts, axis=1) for x in (window.data, window.usable))
+    monitor._x, monitor._sound = window.data[:, :16], window.usable[:, :16]
+    pairs = zip(*blocks, strict=True)
+    found = np.dstack([monitor._measure(x.copy(), ok.copy()) for x, ok in pairs])[:, :5]
     n_cells = found.shape[2]
 
     def cells(x):

@@ -66,8 +66,8 @@ def peak_examples(kind, recording, method="auto"):
 def label_events(seen, spikes, sd, peaks):
     """Label the largest event of each discharge 1, and what else it causes 0."""
     labels = np.zeros(len(seen.time), np.int8)
-    rows = np.array([event.channels[0] for event in seen.events])
-    times = np.array([event.time for event in seen.events])
+    rows = np.array([members[0, 0] for members in seen.peaks])
+    times = seen.peak_time
     for peak in peaks:
         height = _heights(spikes, peak)
         lag = np.abs(times - peak)
@@ -75,7 +75,7 @@ def label_events(seen, spikes, sd, peaks):
         is_clear = len(own) and (height / sd)[height.argmax()] > 3.5
         labels[(lag < (0.13 if is_clear else 0.3)) & (labels == 0)] = -1
         if is_clear:
-            labels[own[seen.size[own].argmax()]] = 1
+            labels[own[np.abs(seen.amplitude[own]).argmax()]] = 1
     return labels
 
 

@@ -1,0 +1,49 @@
+"""Short vectors for kernels, which the processor works on in one instruction.
+
+``load(x, (row, column), 24)`` gives 24 neighbouring values as one value, a vector of
+24 *lanes*. Vectors take ``+ - * /``, ``abs``, comparisons and ``& | ~``, with each
+other or with a number. They live in registers, so a kernel written with them is
+faster, and compiles several times sooner, than loops left to the compiler.
+
+Numbers of lanes are constant multiples of eight. No index is checked, and none may
+be negative. The code is LLVM's own, so it runs on any processor.
+"""
+
+from .arithmetic import (
+    evens,
+    full,
+    log,
+    maximum,
+    minimum,
+    paired_products,
+    ramp,
+    single,
+    sqrt,
+    where,
+)
+from .memory import curvatures, gather, item, load, store, store_turned
+from .reductions import count, first, folded, largest, total
+
+__all__ = [
+    "count",
+    "curvatures",
+    "evens",
+    "first",
+    "folded",
+    "full",
+    "gather",
+    "item",
+    "largest",
+    "load",
+    "log",
+    "maximum",
+    "minimum",
+    "paired_products",
+    "ramp",
+    "single",
+    "sqrt",
+    "store",
+    "store_turned",
+    "total",
+    "where",
+]

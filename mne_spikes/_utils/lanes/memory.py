@@ -1,0 +1,175 @@
+"""Move vectors from and to arrays, which must be C-contiguous."""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+
+from .vector import (
+    INT32,
+    PART,
+    Vector,
+    join,
+    like,
+    operation,
+    parts_as,
+    pick,
+    sized,
+    split,
+)
+
+_BYTE = ir.IntType(8)
+
+
+def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    """Point at the element that a call's first two arguments name."""
+    kind, index_kind = signature.args[:2]
+    array = context.make_array(kind)(context, builder, args[0])
+    if isinstance(index_kind, types.BaseTuple):
+        given = list(
+            zip(cgutils.unpack_tuple(builder, args[1]), index_kind, strict=True)
+        )
+    else:
+        given = [(args[1], index_kind)]
+    index = [context.cast(builder, value, own, types.intp) for value, own in given]
+    return cgutils.get_item_pointer(context, builder, kind, array, index)
+
+
+def _part_at(builder: Any, address: Any, n: int) -> Any:
+    kind = ir.VectorType(address.type.pointee, PART).as_pointer()
+    return builder.bitcast(builder.gep(address, [INT32(n * PART)]), kind)
+
+
+def _read(builder: Any, address: Any, kind: Vector) -> list[Any]:
+    places = (_part_at(builder, address, n) for n in range(kind.n_parts))
+    parts = [builder.load(place, align=1) for place in places]
+    if kind.dtype == types.boolean:
+        return [builder.icmp_unsigned("!=", part, like(part, 0)) for part in parts]
+    return parts
+
+
+def _write(builder: Any, address: Any, parts: list[Any]) -> None:
+    for n, part in enumerate(parts):
+        if part.type.element == ir.IntType(1):
+            part = builder.zext(part, ir.VectorType(_BYTE, PART))
+        builder.store(part, _part_at(builder, address, n), align=1)
+
+
+def _vector_of(array: Any, size: Any) -> Vector | None:
+    return sized(array.dtype, size) if array.layout == "C" else None
+
+
+@operation
+def load(_: Any, array: Any, index: Any, size: Any) -> Any:
+    """Give ``size`` values from an index on."""
+
+    def code(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        address = _address(context, builder, signature, args)
+        return join(builder, _read(builder, address, signature.return_type))
+
+    result = _vector_of(array, size)
+    return result and (result(array, index, size), code)
+
+
+@operation
+def item(_: Any, array: Any, index: Any) -> Any:
+    """Give ``array[index]``, without the time that negative indices cost."""
+
+    def code(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        address = _address(context, builder, signature, args)
+        return context.unpack_value(builder, array.dtype, address)
+
+    return array.dtype(array, index), code
+
+
+@operation
+def curvatures(_: Any, array: Any, index: Any, step: Any, size: Any) -> Any:
+    """Give what `load` does, less the mean of what lies ``step`` values to each side.
+
+    Nearly every measure of a wave starts from this.
+    """
+
+    def code(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        address = _address(context, builder, signature, args)
+        ahead = context.cast(builder, args[2], step, types.intp)
+        sides = [builder.gep(address, [each]) for each in (builder.neg(ahead), ahead)]
+        read = (_read(builder, x, signature.return_type) for x in (address, *sides))
+        parts = []
+        for here, before, after in zip(*read, strict=True):
+            mean = builder.fmul(builder.fadd(before, after), like(here, 0.5))
+            parts.append(builder.fsub(here, mean))
+        return join(builder, parts)
+
+    result = _vector_of(array, size)
+    return result and (result(array, index, step, size), code)
+
+
+@operation
+def gather(_: Any, array: Any, index: Any, rows: Any) -> Any:
+    """Give ``array[index]`` with a vector of ``rows`` added to the first axis.
+
+    The array may have any layout.
+    """
+
+    def code(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        start = builder.bitcast(
+            _address(context, builder, signature, args), _BYTE.as_pointer()
+        )
+        strides = context.make_array(array)(context, builder, args[0]).strides
+        stride = builder.extract_value(strides, 0)
+        pointer, parts = context.get_data_type(array.dtype).as_pointer(), []
+        for eight in split(builder, args[2]):
+            part = context.get_value_type(signature.return_type).element(None)
+            for lane in map(INT32, range(PART)):
+                row = builder.extract_element(eight, lane)
+                row = context.cast(builder, row, rows.dtype, types.intp)
+                address = builder.gep(start, [builder.mul(row, stride)])
+                address = builder.bitcast(address, pointer)
+                value = context.unpack_value(builder, array.dtype, address, align=1)
+                part = builder.insert_element(part, value, lane)
+            parts.append(part)
+        return join(builder, parts)
+
+    return Vector(array.dtype, rows.size)(array, index, rows), code
+
+
+@operation
+def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
+    """Write a vector from an index on, in the array's own type."""
+
+    def code(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        value = parts_as(
+            context, builder, args[2], vector, Vector(array.dtype, vector.size)
+        )
+        _write(builder, _address(context, builder, signature, args), value)
+
+    return (types.none(array, index, vector), code) if array.layout == "C" else None
+
+
+@operation
+def store_turned(_: Any, array: Any, index: Any, vector: Any) -> Any:
+    """Write eight frames of eight channels as eight rows, from an index on."""
+
+    def code(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        address = _address(context, builder, signature, args)
+        shape = context.make_array(array)(context, builder, args[0]).shape
+        length = builder.extract_value(shape, 1)
+        for row in _transposed(builder, split(builder, args[2])):
+            _write(builder, address, [row])
+            address = builder.gep(address, [length])
+
+    fits = array.layout == "C" and vector == Vector(array.dtype, 64)
+    return (types.none(array, index, vector), code) if fits else None
+
+
+def _transposed(builder: Any, rows: list[Any]) -> list[Any]:
+    """Swap ever larger squares across the diagonal."""
+    for side in (1, 2, 4):
+        upper = [k + 8 - side if k & side else k for k in range(8)]
+        lower = [k + side for k in upper]
+        for top in (k for k in range(8) if not k & side):
+            a, b = rows[top], rows[top + side]
+            rows[top] = pick(builder, a, upper, b)
+            rows[top + side] = pick(builder, a, lower, b)
+    return rows
