@@ -118,7 +118,7 @@ def bind(
         )
     pipelines = [make_pipeline(group, sfreq) for group in groups]
     for pipeline in pipelines:
-        pipeline.front_end(0)  # which refuses a band that the rate is too low for
+        _ = pipeline.filtering  # which refuses a band that the rate is too low for
     return pipelines
 
 

@@ -21,10 +21,9 @@ class Likeness:
         self._bundles = bundled(self._pairs.view(np.float32)).view(np.int32)
 
     def of(self, rows: np.ndarray, oldest: np.ndarray) -> np.ndarray:
-        """Compare rising rows with those from ``oldest`` on; the rest stays zero."""
-        out = np.zeros((len(rows) + 4, (len(self._bundles) + 2) * WIDTH), np.float32)
-        if len(rows):
-            _correlate(self._pairs, self._bundles, rows, oldest, out)
+        """Compare rising rows with those from ``oldest`` on; the rest is unfilled."""
+        out = np.empty((len(rows) + 4, (len(self._bundles) + 2) * WIDTH), np.float32)
+        _correlate(self._pairs, self._bundles, rows, oldest, out)
         return out
 
 

@@ -76,6 +76,14 @@ class Merging(NamedTuple):
         return self.simultaneous if self.first_wins else self.look_back
 
 
+class Filtering(NamedTuple):
+    """A front end's rate, and the seconds that it reads round a sample."""
+
+    sfreq: float
+    look_back: float
+    look_ahead: float
+
+
 class Stopwatch(Counter[str]):
     """Seconds spent in each stage."""
 
@@ -120,6 +128,12 @@ class Pipeline:
         if not self.witnesses:
             return front
         return WithWitnesses(front, self.sfreq, self.witnesses, start)
+
+    @cached_property
+    def filtering(self) -> Filtering:
+        """What the front end gives and needs. Asking checks that it suits the rate."""
+        front = self.front_end(0)
+        return Filtering(front.sfreq, front.look_back, front.look_ahead)
 
     @property
     def slots_look_back(self) -> float:

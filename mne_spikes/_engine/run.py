@@ -9,6 +9,7 @@ from typing import Protocol
 
 import numpy as np
 
+from .._signal.digital import Block
 from .pipeline import Pipeline, Stopwatch
 from .stream import ScanResult, Stream, look_back, samples_needed
 
@@ -24,8 +25,8 @@ class Source(Protocol):
     sfreq: float
     n_times: int
 
-    def blocks(self, start: int, stop: int) -> Iterator[np.ndarray]:
-        """Yield consecutive blocks of float64, with NaN for samples not to be used."""
+    def stored_blocks(self, start: int, stop: int) -> Iterator[Block]:
+        """Yield consecutive blocks, with NaN for samples not to be used."""
 
 
 def run(
@@ -60,7 +61,7 @@ def run_span(
     start, stop = samples_needed(pipelines, span, source.n_times)
     streams = [Stream(each, start, span, _hop(each), watch) for each in pipelines]
     totals: list[ScanResult] = []
-    blocks = source.blocks(start, stop)
+    blocks = source.stored_blocks(start, stop)
     while True:
         with watch.stage("reading"):
             block = next(blocks, None)
@@ -71,7 +72,7 @@ def run_span(
 
 
 def _hop(pipeline: Pipeline) -> float:
-    per_second = len(pipeline.sensors.names) * pipeline.front_end(0).sfreq
+    per_second = len(pipeline.sensors.names) * pipeline.filtering.sfreq
     return float(np.clip(_WINDOW_SAMPLES / per_second, _SHORTEST_HOP, _LONGEST_HOP))
 
 

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from .._signal.digital import Block
 from .._signal.workspace import Workspace
 from ..slots import Window
 from .fault_times import FaultTimes
@@ -68,7 +69,7 @@ class Scanner:
         self._tallied = (max(tallied[0], _EDGE) * sfreq, tallied[1] * sfreq)
         self.fault_times = FaultTimes.empty(pipeline.montage)
 
-    def push(self, block: np.ndarray) -> list[Candidates]:
+    def push(self, block: Block) -> list[Candidates]:
         """Take the next block, and give the candidates that are now known."""
         self._received += block.shape[1]
         arrived = self._received * self.sfreq / self._pipeline.sfreq
@@ -99,7 +100,7 @@ class Scanner:
         """Whether all that was pushed has been searched, once finished."""
         return self._length is not None and self.done >= self._length
 
-    def _filter(self, block: np.ndarray, later: bool = False) -> None:
+    def _filter(self, block: Block, later: bool = False) -> None:
         with self._watch.stage("filters"):
             traces = self._front.push(block, later)
         if traces:

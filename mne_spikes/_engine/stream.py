@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from .._signal.digital import Block
 from .fault_times import FaultTimes
 from .judging import LOWEST_SCORE, Judge, Sightings
 from .merge import Event, Groups, Merger
@@ -19,7 +20,7 @@ _SLACK = 0.01  # seconds searched past a span's margin, against rounding
 
 def look_ahead(pipeline: Pipeline) -> float:
     """Give the seconds after a peak that decide its mark, once warmed up."""
-    filters = pipeline.front_end(0)
+    filters = pipeline.filtering
     return (
         filters.look_ahead
         + pipeline.slots_look_ahead
@@ -31,7 +32,7 @@ def look_ahead(pipeline: Pipeline) -> float:
 def look_back(pipeline: Pipeline) -> float:
     """Give the seconds before a peak that decide its mark."""
     return (
-        pipeline.front_end(0).look_back
+        pipeline.filtering.look_back
         + pipeline.slots_look_back
         + pipeline.merging.look_back
     )
@@ -125,7 +126,7 @@ class Stream:
             pipeline.sensors, self._scanner.sfreq, lowest, pipeline.merging
         )
 
-    def push(self, block: np.ndarray) -> ScanResult:
+    def push(self, block: Block) -> ScanResult:
         """Take the next block, and give what is now final."""
         return self._result(self._scanner.push(block), self._scanner.done)
 

@@ -67,9 +67,8 @@ def final_scores(seen: Sightings, start: int, offset: float) -> np.ndarray:
     # Each place's events are put together, as only they bear on each other.
     order = np.argsort(seen.place, kind="stable")
     time, place, log_odds = seen.time[order], seen.place[order], seen.log_odds[order]
-    oldest = np.empty(len(time), np.int64)
-    for rows in np.split(np.arange(len(time)), np.flatnonzero(np.diff(place)) + 1):
-        oldest[rows] = rows[:1] + np.searchsorted(time[rows], time[rows] - MEMORY)
+    keys = place + 1j * time  # which are in order by the one, then the other
+    oldest = np.searchsorted(keys, keys - 1j * MEMORY)
     bounded = np.clip(log_odds, -_SUREST, _SUREST)
     columns = [
         time,
@@ -77,11 +76,13 @@ def final_scores(seen: Sightings, start: int, offset: float) -> np.ndarray:
         np.abs(seen.amplitude[order]),
         np.exp(rules.sure - bounded),
     ]
-    table = np.pad(columns, ((0, 0), (0, 8)))  # a last vector may run past the end
+    table = np.hstack(
+        [columns, np.zeros((len(columns), 8))]
+    )  # a last vector may run past the end
     moved = order if place.any() else slice(None)
     likeness, overlap = Likeness(seen.shape[moved]), Likeness(seen.field[moved])
     wanted, out = np.flatnonzero(order >= start), np.empty(len(time))
-    for events in np.split(wanted, range(_BATCH, len(wanted), _BATCH)):
+    for events in (wanted[n : n + _BATCH] for n in range(0, len(wanted), _BATCH)):
         compared = (each.of(events, oldest[events]) for each in (likeness, overlap))
         _support(events, oldest, table, log_odds, *compared, has_field, rules, out)
     scores = np.empty(len(time) - start)

@@ -58,8 +58,9 @@ def intracranial_sensors(
         rows = np.flatnonzero(stems == stem)
         neighbours[np.ix_(rows, rows)] = _close_by_number(numbers[rows])
     known = _known(positions)
-    distance = np.linalg.norm(positions[:, None] - positions, axis=2)
-    neighbours |= (distance < _CONTACT_DISTANCE) & known & known[:, None]
+    if known.any():
+        distance = np.linalg.norm(positions[:, None] - positions, axis=2)
+        neighbours |= (distance < _CONTACT_DISTANCE) & known & known[:, None]
     np.fill_diagonal(neighbours, False)
     nowhere, electrodes = np.zeros((len(names), 3)), tuple(stems.tolist())
     return Sensors("intracranial", tuple(names), neighbours, nowhere, None, electrodes)

@@ -84,9 +84,8 @@ def make_layout(info: mne.Info, picks: Any, montage: str) -> Layout:
         rows = [row for row in families if families[row] == family]
         rows.sort(key=lambda row: (*_natural_order(labels[row]), names[row]))
         groups.append(_group(info, family, rows, labels, montage))
-        if unpaired := [
-            names[row] for row in rows if row not in groups[-1].montage.rows
-        ]:
+        used = set(groups[-1].montage.rows.tolist())
+        if unpaired := [names[row] for row in rows if row not in used]:
             left_out.setdefault("in no bipolar pair", []).extend(unpaired)
     witnesses = _witnesses(info, left_out)
     doubts = describe_doubts(info, {names[row] for row in families})

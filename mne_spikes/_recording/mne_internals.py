@@ -3,6 +3,7 @@
 import gzip
 import inspect
 import re
+import sys
 from collections import UserDict
 from collections.abc import Iterator
 from functools import cache
@@ -66,6 +67,48 @@ def read(
         return raw.get_data(channels, start, stop)
     buffer = aligned_zeros((stop - start, len(channels))).T
     return raw._read_segment(start=start, stop=stop, sel=channels, data_buffer=buffer)
+
+
+class Records(NamedTuple):
+    """Where a part of a Raw lies in an EDF or BDF. Arrays have a row for each channel."""
+
+    part: Part
+    header_bytes: int
+    sample_bytes: int
+    size: int  # the samples of all signals in a record
+    length: int  # those of one channel
+    starts: np.ndarray  # in a record
+    calibration: np.ndarray  # a step, an offset, a unit and a gain, used in that order
+    plain: np.ndarray  # whether it is at the full rate, and is no trigger channel
+
+
+def records(raw: mne.io.BaseRaw) -> list[Records]:
+    """Describe a Raw's files, or none if MNE does more than calibrate their numbers."""
+    if raw.preload or type(raw).__name__ not in ("RawEDF", "RawBDF"):
+        return []
+    try:
+        if raw._projector is not None or sys.byteorder != "little":
+            return []
+        each = zip(parts(raw), raw._raw_extras, raw._read_picks, strict=True)
+        return [_records(*file, raw._cals) for file in each if file[0].path]
+    except (AttributeError, LookupError, TypeError, ValueError):
+        return []
+
+
+def _records(part: Part, extras: dict, picks: np.ndarray, gains: np.ndarray) -> Records:
+    lengths, signals = extras["n_samps"].astype(np.int64), extras["sel"][picks]
+    factors = [extras[name][picks] for name in ("cal", "offsets", "units")]
+    return Records(
+        part,
+        int(extras["data_offset"]),
+        {"edf": 2, "bdf": 3}[extras["subtype"]],
+        int(lengths.sum()),
+        int(extras["max_samp"]),
+        (np.cumsum(lengths) - lengths)[signals],
+        np.column_stack([*factors, gains]).astype(float),
+        (lengths[signals] == extras["max_samp"])
+        & ~np.isin(picks, extras["stim_channel_idxs"]),
+    )
 
 
 def block_edges(raw: mne.io.BaseRaw) -> list[int]:

@@ -13,7 +13,8 @@ from pathlib import Path
 import mne
 import numpy as np
 
-from . import edf, mne_internals
+from .._signal.digital import Digital
+from . import edf, mne_internals, records
 from .lazy import LazyRaw
 
 _PADDING = 3.0  # seconds in which the error at the edge of an upsampled read dies away
@@ -38,6 +39,7 @@ class Samples:
             length = round(header.record_seconds * sfreq) if header and mixed else 1
             self._records.append((part, length))
         self.by_records = any(length > 1 for _, length in self._records)
+        self._files = mne_internals.records(raw)
         self._cuts = [] if raw.preload else mne_internals.block_edges(raw)
         self._is_zipped = not raw.preload and any(
             str(name).lower().endswith(".fif.gz") for name in raw.filenames
@@ -60,6 +62,11 @@ class Samples:
         edges = [start, *(cut for cut in self._cuts if start < cut < stop), stop]
         parts = [mne_internals.read(raw, channels, *span) for span in pairwise(edges)]
         return parts[0] if len(parts) == 1 else np.hstack(parts)
+
+    def digital(self, channels: np.ndarray, start: int, stop: int) -> Digital | None:
+        """Read the same as stored, if the format and the channels allow."""
+        blocks = (records.read(file, channels, start, stop) for file in self._files)
+        return next(filter(None, blocks), None)
 
     def _unzipped(self) -> mne.io.BaseRaw:
         with _INFLATING:

@@ -1,10 +1,12 @@
 """Read a Raw in blocks, with the spans that must not be used blanked."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import mne
 import numpy as np
 
+from .._signal.digital import Block
 from . import mne_internals
 from .bad_spans import BadSpan
 from .samples import Samples
@@ -12,6 +14,7 @@ from .samples import Samples
 # Samples of all channels in one block: large enough to hide the cost of a call. What
 # is read from a file should also stay in the processor's cache.
 _READ_SAMPLES, _LOADED_SAMPLES = 1_000_000, 6_000_000
+_FILTERED_SAMPLES = 250_000  # the same once they are at 200 Hz
 _LONGEST_BLOCK = 60.0
 
 
@@ -52,27 +55,46 @@ class RawSource:
 
     def blocks(self, start: int, stop: int) -> Iterator[np.ndarray]:
         """Yield consecutive blocks that cover the samples from start to stop."""
+        return (self.read(*span) for span in self._spans(start, stop))
+
+    def stored_blocks(self, start: int, stop: int) -> Iterator[Block]:
+        """Yield the same, but as the file stores them wherever that is possible."""
+        is_digital = self._samples.digital(self.channels, start, start + 1) is not None
+        for span in self._spans(start, stop, 2 if is_digital else 1):
+            is_clean = not len(self._bad_within(*span))
+            digital = self._samples.digital(self.channels, *span) if is_clean else None
+            yield digital or self.read(*span)
+
+    def _bad_within(self, start: int, stop: int) -> np.ndarray:
+        return np.flatnonzero(
+            (self._bad_edges[:, 0] < stop) & (self._bad_edges[:, 1] > start)
+        )
+
+    def _spans(
+        self, start: int, stop: int, packing: int = 1
+    ) -> Iterator[tuple[int, int]]:
         plain_file = self._loaded is None and not self._samples.by_records
-        size = _READ_SAMPLES if plain_file else _LOADED_SAMPLES
+        size = packing * _READ_SAMPLES if plain_file else _LOADED_SAMPLES
         if self._loaded is None and mne_internals.is_by_frame(self._raw):
             size //= 2
         # Files are mostly stored by the second, and a cut one would be read twice.
+        size = min(size, round(_FILTERED_SAMPLES * self.sfreq / 200))
         seconds = np.clip(size // (len(self.channels) * self.sfreq), 1, _LONGEST_BLOCK)
         step = min(round(seconds * self.sfreq), _LOADED_SAMPLES // len(self.channels))
         for first in range(start - start % step, stop, step):
-            yield self.read(max(first, start), min(first + step, stop))
+            yield max(first, start), min(first + step, stop)
 
-    def read(self, start: int, stop: int) -> np.ndarray:
+    def read(self, start: int, stop: int, rows: Any = slice(None)) -> np.ndarray:
         """Read one block. Don't write to it: it may be the Raw's own memory."""
-        bad = np.flatnonzero(
-            (self._bad_edges[:, 0] < stop) & (self._bad_edges[:, 1] > start)
-        )
+        bad = self._bad_within(start, stop)
         if self._loaded is None:
-            block = np.asarray(self._samples(self.channels, start, stop), np.float64)
+            block = np.asarray(
+                self._samples(self.channels[rows], start, stop), np.float64
+            )
         else:
-            block = self._loaded[:, start:stop]
+            block = self._loaded[rows, start:stop]
             block = block.copy("K") if len(bad) else block
         for first, last, names in (self._bad_spans[k] for k in bad):
-            rows = np.isin(self._names, names) if names else slice(None)
-            block[rows, max(first - start, 0) : last - start] = np.nan
+            hit = np.isin(self._names[rows], names) if names else slice(None)
+            block[hit, max(first - start, 0) : last - start] = np.nan
         return block

@@ -2,7 +2,9 @@
 
 import mne
 import numpy as np
+from scipy import fft
 
+from .._signal.medians import median
 from .source import RawSource
 
 _PROBES, _SECONDS = 3, 2.0
@@ -14,17 +16,22 @@ def describe_filtering(source: RawSource, rows: np.ndarray, info: mne.Info) -> s
     length = min(round(_SECONDS * source.sfreq), source.n_times)
     starts = np.linspace(0, source.n_times - length, _PROBES + 2)[1:-1].astype(int)
     rows = rows[:: len(rows) // _MOST_ROWS + 1]
-    x = np.vstack([source.read(start, start + length)[rows] for start in starts])
+    x = np.vstack([source.read(start, start + length, rows) for start in starts])
     x = x[np.isfinite(x).all(axis=1)]
-    x = x[np.ptp(x, axis=1) > 0]
+    x -= x.mean(axis=1, keepdims=True)
+    size = np.ptp(x, axis=1, keepdims=True)
+    x = np.divide(x, np.where(size > 0, size, 1), out=x).astype(np.float32)[
+        size[:, 0] > 0
+    ]
     if not len(x):
         return ""
-    x = (x - x.mean(axis=1, keepdims=True)) * np.blackman(length)
-    power = np.abs(np.fft.rfft(x / np.abs(x).max(axis=1, keepdims=True))) ** 2
+    x *= np.blackman(length).astype(np.float32)
+    x /= np.maximum(x.max(axis=1), -x.min(axis=1))[:, None]
+    power = np.square(np.abs(fft.rfft(x)))
     freqs = np.fft.rfftfreq(length, 1 / source.sfreq)
 
     def level(low: float, high: float) -> float:
-        return float(np.median(power[:, (freqs >= low) & (freqs <= high)]))
+        return float(median(power[:, (freqs >= low) & (freqs <= high)].ravel()))
 
     edges = np.geomspace(15, 0.45 * source.sfreq, 12)
     fast = max(level(low, 1.3 * low) for low in edges[:-1])

@@ -137,6 +137,8 @@ def _running_quantile(
                     old = load(mean_bits, (cell - MEMORY, n, first), WIDTH)
                 # Remove the old and insert the new, in one pass without a branch.
                 below, here = new * 0, load(ranked_bits, (n, 0, 0), WIDTH)
+                if count(new == old) == WIDTH:  # as in a gap
+                    continue
                 for i in range(MEMORY):
                     above = load(ranked_bits, (n, i + 1, 0), WIDTH)
                     kept = where(here < old, here, above)

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._utils.jit import aligned_empty
 from . import bundles, faults, filters, resample
+from .digital import Block
 from .faults import Fault, FaultMonitor
 from .filters import LOW_PASS_REACH, SFREQ
 from .montage import Montage
@@ -26,7 +27,7 @@ class FrontEnd(Protocol):
     look_ahead: float
     standard: bool  # whether "data" is the 200 Hz signal of the default method
 
-    def push(self, block: np.ndarray, later: bool = False) -> dict[str, np.ndarray]:
+    def push(self, block: Block, later: bool = False) -> dict[str, np.ndarray]:
         """Give what is now final of "data", "usable" and any other traces.
 
         If they are only wanted ``later``, it may give none, and more the next time.
@@ -106,7 +107,7 @@ class Conditioner:
             + (self._margin + low_pass * LOW_PASS_REACH) / rate
         )
 
-    def push(self, block: np.ndarray, later: bool = False) -> dict[str, np.ndarray]:
+    def push(self, block: Block, later: bool = False) -> dict[str, np.ndarray]:
         """Take the next block, and give the traces that are now final."""
         room = 0 if self._waiting else self._resampled.room
         self._waiting.append(self._resampler.push(block, room))
@@ -185,7 +186,7 @@ class WithWitnesses:
             for name, rows in witnesses.items()
         }
 
-    def push(self, block: np.ndarray, later: bool = False) -> dict[str, np.ndarray]:
+    def push(self, block: Block, later: bool = False) -> dict[str, np.ndarray]:
         """Take the next block, and give the traces that are now final."""
         others = {name: each.push(block, later) for name, each in self._others.items()}
         traces = self._front.push(block, later)

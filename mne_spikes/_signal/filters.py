@@ -14,7 +14,8 @@ from .._utils.lanes import (
     minimum,
     single,
     store,
-    store_turned,
+    store_rows,
+    turned,
     where,
 )
 from .bundles import WIDTH
@@ -146,4 +147,4 @@ def _slide(x: np.ndarray, taps: np.ndarray, out: np.ndarray) -> None:
             t, total = 8 * ((tile if tile else n_tiles) - 1), full(0, 64)
             for j in range(len(taps)):
                 total += load(x, (bundle, t + j, 0), 64) * item(taps, j)
-            store_turned(out, (WIDTH * bundle, t), total)
+            store_rows(out, (WIDTH * bundle, t), turned(total))

@@ -2,16 +2,26 @@
 
 import math
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
 from .._utils.jit import aligned_empty, any_layout, bare_kernel
-from .._utils.lanes import full, gather, item, load, minimum, store
+from .._utils.lanes import (
+    double,
+    full,
+    gather,
+    item,
+    load,
+    load_turned,
+    repeated,
+    store,
+)
 from .bundles import WIDTH, lanes_of
+from .digital import Block, Digital
 
 # With this many phases, every whole-number rate lands on 200 Hz exactly.
 _PHASES = 200
-_AHEAD = 32  # samples that are fetched before they are needed
 
 
 def half_length(sfreq: float, target: float) -> int:
@@ -68,7 +78,9 @@ def pair_table(sfreq: float, target: float) -> tuple[np.ndarray, int]:
 @bare_kernel
 def apply_phases(
     samples: np.ndarray,
+    span: tuple[int, int],
     lanes: np.ndarray,
+    scaling: np.ndarray | None,
     starts: np.ndarray,
     phases: np.ndarray,
     table: np.ndarray,
@@ -80,32 +92,51 @@ def apply_phases(
     """Fill bundles from a column on, with two outputs for each start and phase.
 
     The samples pass through ``ring``, which keeps the last of them for the next call.
-    Its start is repeated after its end, so that the taps never have to wrap.
+    Their shape is (rows, records, length), and ``span`` counts through the records.
+    Whole numbers have a ``scaling``: the gain and the offset of each lane.
     """
-    n_taps = table.shape[1] // 2
-    wrap, n_new = ring.shape[1] - n_taps - 1, samples.shape[1]
+    n_taps, n_new, wrap = table.shape[1] // 2, span[1] - span[0], ring.shape[1] - 1
+    length, is_dense = samples.shape[2], samples.strides[2] == samples.itemsize
     for bundle in range(len(lanes)):
-        rows, taken = load(lanes, (bundle, 0), WIDTH), 0
+        rows, taken, record, t = load(lanes, (bundle, 0), WIDTH), 0, 0, span[0]
+        if scaling is not None:
+            gain, zero = (
+                load(scaling, (0, bundle, 0), WIDTH),
+                load(scaling, (1, bundle, 0), WIDTH),
+            )
         for k in range(len(starts) + 1):
             needed = item(starts, k) + n_taps if k < len(starts) else n_new
-            if taken < needed:
-                ahead = minimum(needed + _AHEAD, n_new)
-                for i in range(taken, ahead):
-                    frame, at = gather(samples, (0, i), rows), (received + i) & wrap
-                    store(ring, (bundle, at, 0), frame)
-                    if at < n_taps:
-                        store(ring, (bundle, at + wrap + 1, 0), frame)
-                taken = ahead
+            while taken < needed:
+                at = (bundle, (received + taken) & wrap, 0)
+                if (
+                    is_dense
+                    & (t + 8 <= length)
+                    & (taken + 8 <= n_new)
+                    & (at[1] + 7 <= wrap)
+                ):
+                    frames = double(load_turned(samples, (0, record, t), rows))
+                    if scaling is not None:
+                        frames = frames * repeated(gain, 64) + repeated(zero, 64)
+                    store(ring, at, frames)
+                    taken, t = taken + 8, t + 8
+                else:
+                    frame = double(gather(samples, (0, record, t), rows))
+                    if scaling is not None:
+                        frame = frame * gain + zero
+                    store(ring, at, frame)
+                    taken, t = taken + 1, t + 1
+                if t == length:
+                    record, t = record + 1, 0
             if k == len(starts):
                 break
             # Odd and even taps have sums of their own, so that none waits for another.
             one = two = odd_one = odd_two = full(0.0, WIDTH)
-            at, phase = (received + item(starts, k)) & wrap, item(phases, k)
+            at, phase = received + item(starts, k), item(phases, k)
             for j in range(0, n_taps, 2):
-                x = load(ring, (bundle, at, WIDTH * j), WIDTH)
+                x = load(ring, (bundle, 0, WIDTH * ((at + j) & wrap)), WIDTH)
                 one += x * item(table, (phase, 2 * j))
                 two += x * item(table, (phase, 2 * j + 1))
-                x = load(ring, (bundle, at, WIDTH * j + WIDTH), WIDTH)
+                x = load(ring, (bundle, 0, WIDTH * ((at + j + 1) & wrap)), WIDTH)
                 odd_one += x * item(table, (phase, 2 * j + 2))
                 odd_two += x * item(table, (phase, 2 * j + 3))
             store(out, (bundle, offset, 2 * WIDTH * k), one + odd_one)
@@ -125,23 +156,32 @@ class Resampler:
         self._n_taps = self._table.shape[1] // 2
         self._step = sfreq / target
         self._lanes = lanes_of(rows)
-        length = (1 << (self._n_taps + _AHEAD).bit_length()) + self._n_taps
+        length = 1 << (self._n_taps + 8).bit_length()
         self._ring = aligned_empty((len(self._lanes), length, WIDTH))
         self._ring.fill(np.nan)
         self._received = start
         self.first = self._next = 2 * math.ceil(start / self._step / 2)
         self.look_ahead = (self._n_taps - self._before - 1) / sfreq
 
-    def push(self, block: np.ndarray, room: int = 0) -> np.ndarray:
+    def push(self, block: Block, room: int = 0) -> np.ndarray:
         """Resample the chosen rows into bundles, after some columns left unfilled."""
         n_new = block.shape[1]
         starts, phases = self._positions(n_new)
         out = aligned_empty((len(self._lanes), room + 2 * len(starts), WIDTH))
         taps, kept = (starts, phases, self._table), (self._ring, self._received)
-        apply_phases(block, self._lanes, *taps, *kept, out, room)
+        apply_phases(*self._as_records(block), *taps, *kept, out, room)
         self._received += n_new
         self._next += 2 * len(starts)
         return out
+
+    def _as_records(self, block: Block) -> tuple[Any, ...]:
+        """Give a block's samples, span, lanes and scaling."""
+        if not isinstance(block, Digital):
+            return block[:, None], (0, block.shape[1]), self._lanes, None
+        step, offset, unit, gain = block.calibration.T[:, self._lanes]
+        scaling = np.ascontiguousarray([step, offset] * (unit * gain))
+        span = (block.span.start, block.span.stop)
+        return block.runs, span, block.starts[self._lanes], scaling
 
     def _positions(self, n_new: int) -> tuple[np.ndarray, np.ndarray]:
         """Find each pair's first input sample, in the new block, and its phase."""

@@ -9,7 +9,6 @@ import numpy as np
 
 from .._utils.jit import plain
 from .background import BROAD, CELL, Background, measure
-from .bundles import bundled
 from .filters import SFREQ
 
 
@@ -47,11 +46,6 @@ class Workspace:
     def mask(self) -> np.ndarray:
         """The same for ``usable``."""
         return plain(self.usable, bool)
-
-    @cached_property
-    def bundles(self) -> np.ndarray:
-        """The data in bundles of channels."""
-        return bundled(self.rows)
 
     def background(self, channel: np.ndarray, sample: np.ndarray) -> np.ndarray:
         """Give the background level at some rows and columns."""

@@ -4,7 +4,6 @@ import ctypes
 import functools
 import logging
 import math
-import threading
 from collections.abc import Callable
 from typing import Any
 
@@ -42,18 +41,20 @@ def any_layout(compiled: Any) -> Callable[..., Any]:
     """Give a kernel one compilation for every layout of its first argument.
 
     That argument is a block of the user's samples, which may be a slice, a
-    transpose or read-only.
+    transpose or read-only. The types of the others must follow from its dtype.
     """
-    samples = numba.types.Array(numba.float64, 2, "A", readonly=True)
-    lock = threading.Lock()
+    by_dtype: dict[np.dtype, Callable[..., Any]] = {}
 
     @functools.wraps(compiled.py_func)
-    def call(*args: Any) -> Any:
-        with lock:
-            if not compiled.signatures:
-                compiled.compile((samples, *map(numba.typeof, args[1:])))
-                compiled.disable_compile()
-        return compiled(*args)
+    def call(block: np.ndarray, *args: Any) -> Any:
+        if block.dtype not in by_dtype:
+            samples = numba.types.Array(
+                numba.from_dtype(block.dtype), block.ndim, "A", True
+            )
+            by_dtype[block.dtype] = compiled.compile(
+                (samples, *map(numba.typeof, args))
+            )
+        return by_dtype[block.dtype](block, *args)
 
     return call
 

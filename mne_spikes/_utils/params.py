@@ -75,6 +75,7 @@ class Parameters:
         return f"{type(self).__name__}({', '.join(self._changed_settings())})"
 
 
+@functools.cache
 def default_settings(cls: type) -> dict[str, Any]:
     """Give the defaults of a class's arguments."""
     parameters = inspect.signature(cls).parameters.values()

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._signal import biquads
+from .._signal.digital import Block, physical
 from .._signal.filters import FLAT_SECONDS
 from .._signal.montage import Montage
 from .._utils.jit import aligned_zeros, any_layout, helper, kernel
@@ -74,9 +75,9 @@ class KesnerFilters:
         )
         self._set_level()
 
-    def push(self, block: np.ndarray, later: bool = False) -> dict[str, np.ndarray]:
+    def push(self, block: Block, later: bool = False) -> dict[str, np.ndarray]:
         """Take the next block, and give its traces."""
-        rows = self._montage.rows
+        block, rows = physical(block), self._montage.rows
         if self._combiner is not None:
             block, rows = self._combiner.push(block), np.arange(self._n)
         start, stop, step = self._received, self._received + block.shape[1], self._step

@@ -16,10 +16,13 @@ from .._utils.lanes import (
     item,
     largest,
     load,
+    load_turned,
     maximum,
     minimum,
     ramp,
+    repeated,
     store,
+    store_rows,
     total,
     where,
 )
@@ -30,8 +33,10 @@ from ._base import Finder, Signals
 _APEX_BEFORE, _APEX_AFTER = 10, 4  # samples round a crest in which its peak may lie
 _SNAP = 2
 _FORGOTTEN = 20  # time constants
-_SPREAD, _ENDS, _RECENT = 2, 3, 4  # what the ring holds after the two bands
-_RING = 128  # samples that are kept of the bands; more than twice any distance
+# The ring's columns: after the sharp band, the broad one, the maximum less the minimum,
+# its largest in the rest of a run, and its largest of late.
+_BROAD, _SPREAD, _REST, _RECENT, _COLUMNS = range(WIDTH, 6 * WIDTH, WIDTH)
+_RING = 256  # samples that are kept of the bands; well over twice any distance
 
 
 class DecayingMaxMin(Finder):
@@ -80,7 +85,7 @@ class DecayingMaxMin(Finder):
     def look_ahead(self) -> float:
         """Seconds read after a peak."""
         return (
-            max(self.min_distance, 0.09) + (_APEX_BEFORE + _SNAP + WIDTHS[-1] + 1) / 200
+            max(self.min_distance, 0.09) + (_APEX_BEFORE + _SNAP + WIDTHS[-1] + 9) / 200
         )
 
     def find(self, window: Window) -> Peaks:
@@ -98,6 +103,9 @@ class DecayingMaxMin(Finder):
         """
         distance = round(self.min_distance * window.sfreq)
         start = window.start - round(_FORGOTTEN * self.decay * window.sfreq) - distance
+        start += (
+            workspace_of(window).levels.origin - start
+        ) % 8  # eights lie in one cell
         stop = window.stop + _APEX_BEFORE + _SNAP + max(distance, 17) + 1
         peaks = self._track(window, range(len(window.data)), (start, stop), _RING)[0]
         order = np.argsort(peaks.channel, kind="stable")
@@ -111,9 +119,9 @@ class DecayingMaxMin(Finder):
         room = len(channels) * ((span[1] - span[0]) // distance + 1)
         found = np.empty(room, np.int64), np.empty(room, np.int64)
         strength = np.empty(room, np.float32)
-        ring = aligned_empty((kept, 5, WIDTH), np.float32)
+        ring = aligned_empty((kept, _COLUMNS), np.float32)
         n = _find_crests(
-            space.bundles,
+            space.rows,
             space.levels.by_cell,
             space.levels.origin,
             (channels.start, channels.stop),
@@ -129,12 +137,13 @@ class DecayingMaxMin(Finder):
         return Peaks(found[0][:n], found[1][:n], strength[:n]), ring
 
     def _signals(self, window: Window, channel: int) -> Signals:
-        start, length = WIDTHS[-1], window.stop - WIDTHS[-1]
-        span, kept = (start, window.stop), 1 << length.bit_length()
+        start = WIDTHS[-1] + (workspace_of(window).levels.origin - WIDTHS[-1]) % 8
+        length = window.stop - start
+        span, kept = (start, window.stop), 1 << (length + 8).bit_length()
         ring = self._track(window, range(channel, channel + 1), span, kept)[1]
         sharp, broad, spread = (
             workspace_of(window).place(x, start)
-            for x in ring[:length, :_ENDS, channel % WIDTH].T
+            for x in ring[:length, channel % WIDTH : _REST : WIDTH].T
         )
         limit = np.full(len(spread), self.threshold)
         return {
@@ -158,78 +167,91 @@ def _find_crests(
     latest: np.ndarray,
     out: tuple[np.ndarray, np.ndarray, np.ndarray],
 ) -> int:
-    """Track bundles over a span of columns, and give the number of crests' peaks."""
-    (start, stop), wrap, n = span, len(ring) - 1, 0
+    """Track eight channels at a time, and give the number of their crests' peaks.
+
+    Time goes by in runs of ``distance`` samples. The maximum of that many recent ones
+    is then that of the last run's end and of this run's start.
+    """
+    start, wrap, n = span[0], len(ring) - 1, 0
     # Extremes rest at a tiny value, as zero would be reached through slow denormals.
     rest = full(0, WIDTH) + 1e-20
     for row in range(channels[0] & -WIDTH, channels[1], WIDTH):
         wanted = (ramp(WIDTH) + row >= channels[0]) & (ramp(WIDTH) + row < channels[1])
-        floor = where(wanted, threshold, np.inf)
-        high = low = broad_high = broad_low = gain = broad_gain = of_run = rest
-        bundle, next_cell, n_in_run = row // WIDTH, start, 0
+        floor, filled = where(wanted, threshold, np.inf), 0
+        high = low = broad_high = broad_low = rest
         store(latest, 0, full(0, WIDTH))
-        for t in range(start, stop):
-            if t == next_cell:
-                cell = (t - origin) // CELL
-                next_cell = origin + (cell + 1) * CELL
-                cell = minimum(maximum(cell, 0), len(level) - 1)
-                gain = 1 / load(level, (cell, SHARP, row), WIDTH)
-                broad_gain = 1 / load(level, (cell, second, row), WIDTH)
-            sharp = gain * curvatures(x, (bundle, t, 0), WIDTH << SHARP + 1, WIDTH)
-            broad = broad_gain * curvatures(
-                x, (bundle, t, 0), WIDTH << second + 1, WIDTH
-            )
-            high = maximum(high * decay + rest, sharp)
-            low = minimum(low * decay - rest, sharp)
-            broad_high = maximum(broad_high * decay + rest, broad)
-            broad_low = minimum(broad_low * decay - rest, broad)
-            i = t - start
-            store(ring, (i & wrap, 0, 0), sharp)
-            store(ring, (i & wrap, 1, 0), broad)
-            spread = maximum(high - low, broad_high - broad_low)
-            store(ring, (i & wrap, _SPREAD, 0), spread)
-            # Time is cut into runs, and the recent samples span at most two.
-            of_run, n_in_run = maximum(of_run, spread), n_in_run + 1
-            recent = maximum(
-                of_run, load(ring, ((i + 1 - distance) & wrap, _ENDS, 0), WIDTH)
-            )
-            if n_in_run == distance:
-                recent, n_in_run, of_run, of_end = of_run, 0, rest, rest
-                for j in range(i, i - distance, -1):
-                    of_end = maximum(of_end, load(ring, (j & wrap, _SPREAD, 0), WIDTH))
-                    store(ring, (j & wrap, _ENDS, 0), of_end)
-            store(ring, (i & wrap, _RECENT, 0), recent)
-            i -= distance  # far enough back to tell whether it was a crest
-            top, before = load(ring, (i & wrap, _SPREAD, 0), WIDTH), (i - 1) & wrap
-            is_crest = top > maximum(load(ring, (before, _RECENT, 0), WIDTH), floor)
-            is_crest &= top >= recent
-            while count(is_crest) and i >= maximum(distance, _APEX_BEFORE):
-                lane = first(is_crest)
-                is_crest &= ramp(WIDTH) > lane
-                at = _apex(x, bundle, lane, ring, i, start)
-                out[0][n], out[1][n], out[2][n] = (
-                    row + lane,
-                    at,
-                    ring[i & wrap, _SPREAD, lane],
+        for run in range(0, span[1] - start, distance):
+            end, of_start, of_end = minimum(run + distance, span[1] - start), rest, rest
+            while filled < end:
+                _fill_bands(
+                    x, level, origin, row, start + filled, second, ring, filled & wrap
                 )
-                n += at != latest[lane]
-                latest[lane] = at
+                filled += 8
+            for i in range(run, end):
+                sharp, broad = (
+                    load(ring, (i & wrap, 0), WIDTH),
+                    load(ring, (i & wrap, _BROAD), WIDTH),
+                )
+                high = maximum(high * decay + rest, sharp)
+                low = minimum(low * decay - rest, sharp)
+                broad_high = maximum(broad_high * decay + rest, broad)
+                broad_low = minimum(broad_low * decay - rest, broad)
+                spread = maximum(high - low, broad_high - broad_low)
+                of_start, crest = maximum(of_start, spread), i - distance
+                store(ring, (i & wrap, _SPREAD), spread)
+                recent = maximum(of_start, load(ring, (crest & wrap, _REST), WIDTH))
+                store(ring, (i & wrap, _RECENT), maximum(recent, floor))
+                top = load(ring, (crest & wrap, _SPREAD), WIDTH)
+                is_crest = (top >= recent) & (
+                    top > load(ring, ((crest - 1) & wrap, _RECENT), WIDTH)
+                )
+                while count(is_crest) and crest > maximum(distance, _APEX_BEFORE):
+                    lane = first(is_crest)
+                    is_crest &= ramp(WIDTH) > lane
+                    at = _apex(x[row + lane], lane, ring, crest, start)
+                    strength = item(ring, (crest & wrap, _SPREAD + lane))
+                    out[0][n], out[1][n], out[2][n] = row + lane, at, strength
+                    n += at != item(latest, lane)
+                    latest[lane] = at
+            for i in range(end - 1, run - 1, -1):
+                store(ring, (i & wrap, _REST), of_end)
+                of_end = maximum(of_end, load(ring, (i & wrap, _SPREAD), WIDTH))
     return n
 
 
 @helper
-def _apex(
-    x: np.ndarray, bundle: int, lane: int, ring: np.ndarray, crest: int, start: int
-) -> int:
+def _fill_bands(
+    x: np.ndarray,
+    level: np.ndarray,
+    origin: int,
+    row: int,
+    t: int,
+    second: int,
+    ring: np.ndarray,
+    i: int,
+) -> None:
+    """Put eight samples of eight channels' bands into the ring, in units of levels."""
+    cell = minimum(maximum(t - origin, 0) // CELL, len(level) - 1)
+    for column, band in ((0, SHARP), (_BROAD, second)):
+        for lane in range(WIDTH):
+            own = (minimum(row + lane, len(x) - 1), t)
+            store(ring, (i + lane, column), curvatures(x, own, 2 << band, 8))
+        gain = 1 / load(level, (cell, band, row), WIDTH)
+        frames = load_turned(ring, (i, column), ramp(8)) * repeated(gain, 64)
+        store_rows(ring, (i, column), frames)
+
+
+@helper
+def _apex(x: np.ndarray, lane: int, ring: np.ndarray, crest: int, start: int) -> int:
     """Find the sharpest point near a crest, then the signal's own extreme there."""
     wrap, lags = len(ring) - 1, ramp(16)
     rows = (lags + (crest - _APEX_BEFORE)) & wrap
-    both = gather(ring, (0, 0, lane), rows) + gather(ring, (0, 1, lane), rows)
+    both = gather(ring, (0, lane), rows) + gather(ring, (0, _BROAD + lane), rows)
     both = where(lags <= _APEX_BEFORE + _APEX_AFTER, both, 0)
     lag = first(abs(both) == largest(abs(both))) & 15
     sign, start = total(where(lags == lag, both, 0)), start + crest - _APEX_BEFORE + lag
-    near = minimum(ramp(8), 2 * _SNAP) + (start - _SNAP)
-    heights = gather(x[bundle], (0, lane), near) - item(x, (bundle, start, lane))
+    near = load(x, start - _SNAP, 8) - item(x, start)
+    heights = where(ramp(8) <= 2 * _SNAP, near, 0)
     heights *= 1 if sign > 0 else -1
     top = largest(heights)
     return start + (first(heights == top) - _SNAP) * (top > 0)

@@ -9,7 +9,6 @@ from .._signal.background import BROAD, CELL, SHARP, WIDTHS
 from .._signal.bundles import WIDTH, lanes_of
 from .._utils.jit import aligned_zeros, bare_kernel, helper
 from .._utils.lanes import (
-    curvatures,
     full,
     gather,
     item,
@@ -115,7 +114,7 @@ class ScalpField(StandardExtractor):
         space, cells = workspace_of(window), workspace_of(window).levels
         rows, directions, beside, mirror = _layout(window.sensors)
         cell = (peaks.sample - cells.origin) // CELL
-        signal = (space.bundles, space.mask, cells.by_cell, rows)
+        signal = (space.rows, space.mask, cells.by_cell, rows)
         instant = aligned_zeros((3, rows.size + WIDTH), np.float32)
         out = np.empty((len(height), len(self.names)), np.float32)
         head = (directions, beside, mirror)
@@ -224,17 +223,15 @@ def _read_map(
 ) -> tuple[float, float]:
     """Fill in an instant, and give its largest height and its number of channels."""
     top = count = full(0, WIDTH)
-    for bundle in range(len(x)):
-        c = bundle * WIDTH
+    for bundle in range(len(rows)):
+        c, eight = bundle * WIDTH, load(rows, (bundle, 0), WIDTH)
         usual = load(level, (cell, SHARP, c), WIDTH) + load(
             level, (cell, BROAD, c), WIDTH
         )
-        known = gather(usable, (0, at), load(rows, (bundle, 0), WIDTH)) & (
-            usual < np.inf
-        )
-        both = curvatures(x, (bundle, at, 0), _SHARP * WIDTH, WIDTH)
-        both += curvatures(x, (bundle, at, 0), _BROAD * WIDTH, WIDTH)
-        heights = where(known, 0.5 * both, 0)
+        known, sides = gather(usable, (0, at), eight) & (usual < np.inf), full(0, WIDTH)
+        for lag in (-_BROAD, -_SHARP, _SHARP, _BROAD):
+            sides += gather(x, (0, at + lag), eight)
+        heights = where(known, gather(x, (0, at), eight) - 0.25 * sides, 0)
         store(instant, (0, c), heights)
         store(instant, (1, c), 0.5 * usual)
         store(instant, (2, c), known)

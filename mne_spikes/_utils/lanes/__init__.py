@@ -10,6 +10,7 @@ be negative. The code is LLVM's own, so it runs on any processor.
 """
 
 from .arithmetic import (
+    double,
     evens,
     full,
     log,
@@ -17,16 +18,27 @@ from .arithmetic import (
     minimum,
     paired_products,
     ramp,
+    repeated,
     single,
     sqrt,
     where,
 )
-from .memory import curvatures, gather, item, load, store, store_turned
+from .memory import (
+    curvatures,
+    gather,
+    item,
+    load,
+    load_turned,
+    store,
+    store_rows,
+    turned,
+)
 from .reductions import count, first, folded, largest, total
 
 __all__ = [
     "count",
     "curvatures",
+    "double",
     "evens",
     "first",
     "folded",
@@ -35,15 +47,18 @@ __all__ = [
     "item",
     "largest",
     "load",
+    "load_turned",
     "log",
     "maximum",
     "minimum",
     "paired_products",
     "ramp",
+    "repeated",
     "single",
     "sqrt",
     "store",
-    "store_turned",
+    "store_rows",
     "total",
+    "turned",
     "where",
 ]

@@ -101,6 +101,24 @@ def single(_: Any, x: Any) -> Any:
 
 
 @operation
+def double(_: Any, x: Any) -> Any:
+    """Turn a vector into float64."""
+    kind = Vector(types.float64, x.size)
+    return kind(x), lanewise(_unchanged, kind)
+
+
+@operation
+def repeated(_: Any, x: Any, size: Any) -> Any:
+    """Put copies of a vector end to end, until they have ``size`` lanes."""
+
+    def code(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return join(builder, split(builder, args[0]) * (size.literal_value // x.size))
+
+    kind = sized(x.dtype, size)
+    return kind and (kind(x, size), code)
+
+
+@operation
 def evens(_: Any, x: Any) -> Any:
     """Give every second lane, from the first on."""
 

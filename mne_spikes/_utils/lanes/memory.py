@@ -1,5 +1,6 @@
 """Move vectors from and to arrays, which must be C-contiguous."""
 
+import itertools
 from typing import Any
 
 from llvmlite import ir
@@ -20,6 +21,7 @@ from .vector import (
 )
 
 _BYTE = ir.IntType(8)
+_PREFETCHED = 96  # values ahead; the processor would not foresee eight rows at once
 
 
 def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
@@ -54,6 +56,16 @@ def _write(builder: Any, address: Any, parts: list[Any]) -> None:
         if part.type.element == ir.IntType(1):
             part = builder.zext(part, ir.VectorType(_BYTE, PART))
         builder.store(part, _part_at(builder, address, n), align=1)
+
+
+def _prefetch(builder: Any, address: Any) -> None:
+    """Ask for memory early. That is harmless even where there is none."""
+    kind = ir.FunctionType(ir.VoidType(), [_BYTE.as_pointer(), INT32, INT32, INT32])
+    ask = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+    to_read, keep_close, as_data = INT32(0), INT32(3), INT32(1)
+    builder.call(
+        ask, [builder.bitcast(address, kind.args[0]), to_read, keep_close, as_data]
+    )
 
 
 def _vector_of(array: Any, size: Any) -> Vector | None:
@@ -105,6 +117,20 @@ def curvatures(_: Any, array: Any, index: Any, step: Any, size: Any) -> Any:
     return result and (result(array, index, step, size), code)
 
 
+def _row_addresses(context: Any, builder: Any, signature: Any, args: Any) -> list[Any]:
+    """Point at the element that a call names, moved down by each of its rows."""
+    array, _, rows = signature.args
+    start = _address(context, builder, signature, args)
+    strides = context.make_array(array)(context, builder, args[0]).strides
+    stride, addresses = builder.extract_value(strides, 0), []
+    for part, lane in itertools.product(split(builder, args[2]), range(PART)):
+        row = builder.extract_element(part, INT32(lane))
+        offset = builder.mul(context.cast(builder, row, rows.dtype, types.intp), stride)
+        address = builder.gep(builder.bitcast(start, _BYTE.as_pointer()), [offset])
+        addresses.append(builder.bitcast(address, start.type))
+    return addresses
+
+
 @operation
 def gather(_: Any, array: Any, index: Any, rows: Any) -> Any:
     """Give ``array[index]`` with a vector of ``rows`` added to the first axis.
@@ -113,25 +139,35 @@ def gather(_: Any, array: Any, index: Any, rows: Any) -> Any:
     """
 
     def code(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        start = builder.bitcast(
-            _address(context, builder, signature, args), _BYTE.as_pointer()
-        )
-        strides = context.make_array(array)(context, builder, args[0]).strides
-        stride = builder.extract_value(strides, 0)
-        pointer, parts = context.get_data_type(array.dtype).as_pointer(), []
-        for eight in split(builder, args[2]):
-            part = context.get_value_type(signature.return_type).element(None)
-            for lane in map(INT32, range(PART)):
-                row = builder.extract_element(eight, lane)
-                row = context.cast(builder, row, rows.dtype, types.intp)
-                address = builder.gep(start, [builder.mul(row, stride)])
-                address = builder.bitcast(address, pointer)
-                value = context.unpack_value(builder, array.dtype, address, align=1)
-                part = builder.insert_element(part, value, lane)
-            parts.append(part)
+        empty = context.get_value_type(signature.return_type).element(None)
+        parts = [empty] * rows.n_parts
+        for n, address in enumerate(_row_addresses(context, builder, signature, args)):
+            value = context.unpack_value(builder, array.dtype, address, align=1)
+            parts[n // PART] = builder.insert_element(
+                parts[n // PART], value, INT32(n % PART)
+            )
         return join(builder, parts)
 
     return Vector(array.dtype, rows.size)(array, index, rows), code
+
+
+@operation
+def load_turned(_: Any, array: Any, index: Any, rows: Any) -> Any:
+    """Give what `gather` does for eight rows, and eight columns one after the other.
+
+    The array may be a slice, but the caller must see that each row is contiguous.
+    """
+
+    def code(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        addresses = _row_addresses(context, builder, signature, args)
+        for address in addresses:
+            _prefetch(builder, builder.gep(address, [INT32(_PREFETCHED)]))
+        if array.dtype.bitwidth == 64:
+            return join(builder, _read_turned_by_twos(builder, addresses))
+        eights = [_read(builder, x, Vector(array.dtype, PART))[0] for x in addresses]
+        return join(builder, _transposed(builder, eights))
+
+    return Vector(array.dtype, PART * PART)(array, index, rows), code
 
 
 @operation
@@ -148,19 +184,28 @@ def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
 
 
 @operation
-def store_turned(_: Any, array: Any, index: Any, vector: Any) -> Any:
-    """Write eight frames of eight channels as eight rows, from an index on."""
+def store_rows(_: Any, array: Any, index: Any, vector: Any) -> Any:
+    """Write each eight lanes to the next row of a matrix, from an index on."""
 
     def code(context: Any, builder: Any, signature: Any, args: Any) -> None:
         address = _address(context, builder, signature, args)
         shape = context.make_array(array)(context, builder, args[0]).shape
-        length = builder.extract_value(shape, 1)
-        for row in _transposed(builder, split(builder, args[2])):
+        for row in split(builder, args[2]):
             _write(builder, address, [row])
-            address = builder.gep(address, [length])
+            address = builder.gep(address, [builder.extract_value(shape, 1)])
 
-    fits = array.layout == "C" and vector == Vector(array.dtype, 64)
+    fits = (array.layout, array.ndim, array.dtype) == ("C", 2, vector.dtype)
     return (types.none(array, index, vector), code) if fits else None
+
+
+@operation
+def turned(_: Any, square: Any) -> Any:
+    """Transpose 64 lanes, as eight by eight."""
+
+    def code(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return join(builder, _transposed(builder, split(builder, args[0])))
+
+    return (square(square), code) if square.n_parts == PART else None
 
 
 def _transposed(builder: Any, rows: list[Any]) -> list[Any]:
@@ -173,3 +218,16 @@ def _transposed(builder: Any, rows: list[Any]) -> list[Any]:
             rows[top] = pick(builder, a, upper, b)
             rows[top + side] = pick(builder, a, lower, b)
     return rows
+
+
+def _read_turned_by_twos(builder: Any, rows: list[Any]) -> list[Any]:
+    """Let the loads do half of a transposition, as wide values are slow to shuffle."""
+    two, frames = ir.VectorType(rows[0].type.pointee, 2).as_pointer(), []
+    for column in map(INT32, range(0, PART, 2)):
+        places = (builder.bitcast(builder.gep(row, [column]), two) for row in rows)
+        pairs = [builder.load(place, align=1) for place in places]
+        fours = [pick(builder, pairs[k], range(4), pairs[k + 2]) for k in (0, 1, 4, 5)]
+        for lanes in ([0, 4, 2, 6], [1, 5, 3, 7]):
+            low, high = (pick(builder, fours[k], lanes, fours[k + 1]) for k in (0, 2))
+            frames.append(pick(builder, low, range(PART), high))
+    return frames
