@@ -70,7 +70,7 @@ def read(
 
 
 class Records(NamedTuple):
-    """Where a part of a Raw lies in an EDF or BDF. Arrays have a row for each channel."""
+    """Where a part of a Raw lies in an EDF or BDF. Arrays are by channel."""
 
     part: Part
     header_bytes: int

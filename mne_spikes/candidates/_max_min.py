@@ -36,7 +36,6 @@ _FORGOTTEN = 20  # time constants
 # The ring's columns: after the sharp band, the broad one, the maximum less the minimum,
 # its largest in the rest of a run, and its largest of late.
 _BROAD, _SPREAD, _REST, _RECENT, _COLUMNS = range(WIDTH, 6 * WIDTH, WIDTH)
-_RING = 256  # samples that are kept of the bands; well over twice any distance
 
 
 class DecayingMaxMin(Finder):
@@ -79,7 +78,7 @@ class DecayingMaxMin(Finder):
     @property
     def look_back(self) -> float:
         """Seconds read before a peak."""
-        return _FORGOTTEN * self.decay + self.look_ahead
+        return _FORGOTTEN * self.decay + self.look_ahead + 3 * self.min_distance
 
     @property
     def look_ahead(self) -> float:
@@ -102,12 +101,12 @@ class DecayingMaxMin(Finder):
             Their strength is the crest's height over the background level.
         """
         distance = round(self.min_distance * window.sfreq)
-        start = window.start - round(_FORGOTTEN * self.decay * window.sfreq) - distance
+        start = window.start - round(_FORGOTTEN * self.decay * window.sfreq) - 4 * distance
         start += (
             workspace_of(window).levels.origin - start
         ) % 8  # eights lie in one cell
         stop = window.stop + _APEX_BEFORE + _SNAP + max(distance, 17) + 1
-        peaks = self._track(window, range(len(window.data)), (start, stop), _RING)[0]
+        peaks = self._track(window, range(len(window.data)), (start, stop), 2 * distance + 24)[0]
         order = np.argsort(peaks.channel, kind="stable")
         return Peaks(*(column[order] for column in peaks))
 
@@ -119,7 +118,7 @@ class DecayingMaxMin(Finder):
         room = len(channels) * ((span[1] - span[0]) // distance + 1)
         found = np.empty(room, np.int64), np.empty(room, np.int64)
         strength = np.empty(room, np.float32)
-        ring = aligned_empty((kept, _COLUMNS), np.float32)
+        ring = aligned_empty((1 << kept.bit_length(), _COLUMNS), np.float32)
         n = _find_crests(
             space.rows,
             space.levels.by_cell,
@@ -139,7 +138,7 @@ class DecayingMaxMin(Finder):
     def _signals(self, window: Window, channel: int) -> Signals:
         start = WIDTHS[-1] + (workspace_of(window).levels.origin - WIDTHS[-1]) % 8
         length = window.stop - start
-        span, kept = (start, window.stop), 1 << (length + 8).bit_length()
+        span, kept = (start, window.stop), length + 8
         ring = self._track(window, range(channel, channel + 1), span, kept)[1]
         sharp, broad, spread = (
             workspace_of(window).place(x, start)
@@ -182,6 +181,7 @@ def _find_crests(
         store(latest, 0, full(0, WIDTH))
         for run in range(0, span[1] - start, distance):
             end, of_start, of_end = minimum(run + distance, span[1] - start), rest, rest
+            when = full(-1, WIDTH)
             while filled < end:
                 _fill_bands(
                     x, level, origin, row, start + filled, second, ring, filled & wrap
@@ -205,17 +205,18 @@ def _find_crests(
                 is_crest = (top >= recent) & (
                     top > load(ring, ((crest - 1) & wrap, _RECENT), WIDTH)
                 )
-                while count(is_crest) and crest > maximum(distance, _APEX_BEFORE):
-                    lane = first(is_crest)
-                    is_crest &= ramp(WIDTH) > lane
-                    at = _apex(x[row + lane], lane, ring, crest, start)
-                    strength = item(ring, (crest & wrap, _SPREAD + lane))
-                    out[0][n], out[1][n], out[2][n] = row + lane, at, strength
-                    n += at != item(latest, lane)
-                    latest[lane] = at
+                when = where(is_crest, i - run, when)  # a run has at most one
             for i in range(end - 1, run - 1, -1):
                 store(ring, (i & wrap, _REST), of_end)
                 of_end = maximum(of_end, load(ring, (i & wrap, _SPREAD), WIDTH))
+            while count(when >= 0) and run > distance + maximum(distance, _APEX_BEFORE):
+                lane = first(when >= 0)
+                crest = run - distance + int(largest(where(ramp(WIDTH) == lane, when, 0)))
+                at = _apex(x[row + lane], lane, ring, crest, start)
+                strength = item(ring, (crest & wrap, _SPREAD + lane))
+                out[0][n], out[1][n], out[2][n] = row + lane, at, strength
+                n += at != item(latest, lane)
+                latest[lane], when = at, where(ramp(WIDTH) == lane, -1, when)
     return n
 
 
