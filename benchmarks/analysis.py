@@ -4,6 +4,7 @@ The recording is read from a file, and is ten times as long for ten times the sp
 """
 
 import argparse
+import math
 import resource
 import tempfile
 import time
@@ -46,14 +47,14 @@ def write_piece(path: Path) -> np.ndarray:
 
 def make_case(path: Path, foci: np.ndarray, count: int, bare: bool) -> tuple:
     """Repeat the piece until it has so many spikes, and mark them."""
-    pieces = [mne.io.read_raw(path) for _ in range(count // PER_FILE)]
-    raw = mne.concatenate_raws(pieces)
+    pieces = [mne.io.read_raw(path) for _ in range(math.ceil(count / PER_FILE))]
+    raw = mne.concatenate_raws(pieces).crop(0, count * GAP - 1 / SFREQ)
     which = np.arange(count)
     times = (which + 0.5) * GAP
     if bare:
         return raw, mne.Annotations(times, 0, "spike")
     names = [FOCI[focus] for focus in foci[which % PER_FILE]]
-    extras = [{"method": "auto", "score": 0.9} for _ in which]
+    extras = [{"method": "auto", "score": 0.9, "amplitude": -150e-6} for _ in which]
     return raw, mne.Annotations(times - 0.05, 0.1, "spike", None, names, extras=extras)
 
 

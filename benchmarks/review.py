@@ -1,14 +1,17 @@
 """Count the decisions that a scripted reviewer needs, and time them.
 
 python benchmarks/review.py [--kind seeg] [--seed 1]
+python benchmarks/review.py --many  # how it scales from 5,000 marks to 50,000
 """
 
 import argparse
 import tempfile
 import time
+from pathlib import Path
 
 import mne
 import numpy as np
+from analysis import make_case, write_piece
 from scipy import signal
 from speed import best
 
@@ -80,13 +83,52 @@ def time_searches(raw, truth):
             )
 
 
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--kind", default="eeg")
-    parser.add_argument("--seed", type=int, default=0)
-    arguments = parser.parse_args()
-    mne.set_log_level("error")
-    raw, truth = simulate(arguments.kind, arguments.seed)
+def time_steps(raw, marks, method):
+    """Give the processor's seconds for each step of a review of a detector's marks."""
+    seconds = {}
+
+    def timed(step, job):
+        start = time.process_time()
+        result = job()
+        seconds[step] = time.process_time() - start
+        return result
+
+    def judge(mark, is_spike):
+        session.decide(mark, is_spike)  # which saves it
+        session.suggest(1)
+
+    with tempfile.TemporaryDirectory() as folder:
+        start = time.process_time()
+        with SpikeReview(raw, "script", folder, marks=marks, method=method) as session:
+            queue = session.pending()
+            seconds["open, to the queue"] = time.process_time() - start
+            session.suggest(1)
+            seconds["open, to a suggestion"] = time.process_time() - start
+            timed("accept, and suggest", lambda: judge(queue[-1], True))
+            timed("reject, and suggest", lambda: judge(queue[-2], False))
+            timed("reject a template's", lambda: judge(queue[0], False))
+            timed("annotations", lambda: session.annotations)
+    return seconds
+
+
+def time_many_marks():
+    """Print the steps' times for ten times the marks in ten times the recording."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "piece_raw.fif"
+        foci = write_piece(path)
+        warm, *cases = (make_case(path, foci, n, False) for n in (500, 5_000, 50_000))
+        time_steps(*warm, "auto")
+        for method in ("auto", None):
+            few, many = (time_steps(*case, method) for case in cases)
+            print(f"{f'method={method}':22}{'5,000':>9}{'50,000':>9}{'ratio':>7}")
+            for step, short in few.items():
+                long = many[step]
+                print(f"{step:22}{short:8.2f}s{long:8.2f}s{long / short:7.1f}")
+
+
+def count_decisions(kind, seed):
+    """Print what each setting needs, and the searches' times."""
+    raw, truth = simulate(kind, seed)
     print(f"{len(truth)} spikes: {', '.join({e['shape'] for e in truth.extras})}")
     for name, settings in SETTINGS.items():
         count, share, seconds = review(raw, truth, **settings)
@@ -97,3 +139,16 @@ if __name__ == "__main__":
             f"99th percentile {high:.0f} ms, longest {worst:.0f} ms"
         )
     time_searches(raw, truth)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--kind", default="eeg")
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--many", action="store_true", help="time 50,000 marks")
+    arguments = parser.parse_args()
+    mne.set_log_level("error")
+    if arguments.many:
+        time_many_marks()
+    else:
+        count_decisions(arguments.kind, arguments.seed)

@@ -25,7 +25,7 @@ from ._history import Span, Verdict
 from ._matching import TemplateSearch
 from ._pool import SAME_WAVE, Pool, keys_of
 from ._scw import SCWClassifier
-from ._templates import Template, Templates
+from ._templates import Spike, Template, Templates
 from ._traces import APEX, Traces
 
 _SAME_DISCHARGE = 0.2  # seconds round a spike in which other peaks are its own
@@ -157,7 +157,7 @@ class Suggester:
         samples = np.rint(np.multiply(times, SFREQ)).astype(int)
         return np.clip(samples, 0, self._excerpts.n_times - 1)
 
-    def _as_spike(self, verdict: Verdict) -> tuple[int, tuple[int, ...], bool]:
+    def _as_spike(self, verdict: Verdict) -> Spike:
         rows = tuple(self._row[name] for name in verdict.channels if name in self._row)
         sample = min(round(verdict.time * SFREQ), self._excerpts.n_times - 1)
         return sample, rows, verdict.template

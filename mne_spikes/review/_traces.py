@@ -54,7 +54,9 @@ class Traces:
         return float(np.median(sizes[sizes > 0])) if sizes.any() else np.inf
 
 
-def windows(x: np.ndarray, rows: np.ndarray, samples: np.ndarray) -> np.ndarray:
+def windows(
+    x: np.ndarray, rows: np.ndarray, samples: np.ndarray, width: int = WIDTH
+) -> np.ndarray:
     """Cut windows out of anything that has the columns of `Traces`, with 0 for NaN."""
-    cut = np.lib.stride_tricks.sliding_window_view(x, WIDTH, axis=1)[rows, samples]
+    cut = np.lib.stride_tricks.sliding_window_view(x, width, axis=1)[rows, samples]
     return np.where(cut == cut, cut, 0)
