@@ -107,9 +107,11 @@ def _join_phases(spikes: Spikes, labels: np.ndarray) -> np.ndarray:
 
 
 def _best_cosine(a: np.ndarray, b: np.ndarray) -> float:
-    middle = unit_rows(a[:, _PHASES:-_PHASES].ravel())
-    moved = sliding_window_view(b, 2 * _WHOLE + 1, axis=1).swapaxes(0, 1)
-    fits = unit_rows(moved.reshape(len(moved), -1)) @ middle
+    middle = unit_rows(a[:, _PHASES:-_PHASES].ravel()).reshape(len(a), -1)
+    products = middle.T @ b  # a diagonal for each shift
+    dots = [products.trace(shift) for shift in range(2 * _PHASES + 1)]
+    energy = sliding_window_view((b**2).sum(axis=0), 2 * _WHOLE + 1).sum(axis=1)
+    fits = dots / (np.sqrt(energy) + 1e-20)
     # Kinds that were marked on the same phase differ in earnest.
     return float(fits.max()) * (abs(int(fits.argmax()) - _PHASES) > _SAME_PHASE)
 

@@ -12,6 +12,7 @@ from ._sites import MIDLINE, lobe
 from ._spikes import Spikes, spread
 
 _MOST_TO_READ = 3000  # the others go by their strongest channel
+_MOST_GROUPS = 320  # to start from; the marks of smaller ones join those
 _REACH, _PEAK = round(0.35 * SFREQ), round(0.06 * SFREQ)
 _ONE_FOCUS, _MEMBER = 0.6, 0.45  # cosines between maps of power
 _LOPSIDED = 1.4  # the ratio of the two sides' sizes that gives a field a side
@@ -84,19 +85,29 @@ def _group(maps: np.ndarray) -> np.ndarray:
     """Start with a group for each largest channel, and join those that are alike."""
     labels = maps.argmax(axis=1)
     for _ in range(2):
-        totals = [maps[labels == k].sum(axis=0) for k in np.unique(labels[labels >= 0])]
-        while len(totals) > 1:
-            centres = unit_rows(np.array(totals))
-            alike = np.triu(centres @ centres.T, 1)
-            if alike.max() < _ONE_FOCUS:
-                break
-            a, b = np.unravel_index(alike.argmax(), alike.shape)
-            totals[a] = totals[a] + totals.pop(b)
-        if not totals:
+        found, counts = np.unique(labels[labels >= 0], return_counts=True)
+        if not len(found):
             break
-        fit = maps @ unit_rows(np.array(totals)).T
+        largest = np.sort(found[np.argsort(-counts, kind="stable")[:_MOST_GROUPS]])
+        totals = np.array([maps[labels == k].sum(axis=0) for k in largest])
+        fit = maps @ _join(totals).T
         labels = np.where(fit.max(axis=1) > _MEMBER, fit.argmax(axis=1), -1)
     return labels
+
+
+def _join(totals: np.ndarray) -> np.ndarray:
+    """Add up the two most alike maps while any are of one focus, and normalise."""
+    centres = unit_rows(totals)
+    alike = np.triu(centres @ centres.T, 1)
+    left = np.ones(len(totals), bool)
+    while alike.max() >= _ONE_FOCUS:
+        a, b = np.unravel_index(alike.argmax(), alike.shape)
+        totals[a] += totals[b]
+        centres[a], left[b] = unit_rows(totals[a]), False
+        alike[b] = alike[:, b] = 0
+        fit = centres @ centres[a] * left
+        alike[:a, a], alike[a, a + 1 :] = fit[:a], fit[a + 1 :]
+    return centres[left]
 
 
 def _extend(labels: np.ndarray, sample: np.ndarray, rows: np.ndarray) -> np.ndarray:

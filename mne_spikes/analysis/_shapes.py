@@ -1,5 +1,6 @@
 """Spikes as patterns over channels and time, to compare them and to line them up."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -17,6 +18,8 @@ _MIDDLE = round(0.3 * SFREQ)
 _SHRINKAGE = 0.3  # keeps the quietest directions of the background from being blown up
 _ELSEWHERE = 0.3  # the weight of electrodes that a mark does not name
 _MOST_FOR_BACKGROUND = _MOST_FOR_TEMPLATE = 200
+# Rows that are whitened together, at a cost of their square. An MEG with its EEG fits.
+_MOST_ROWS = 384
 
 
 class Shapes:
@@ -29,14 +32,19 @@ class Shapes:
         before = np.concatenate(
             [_sharpen(x)[..., 8 : _MIDDLE - 20] for _, x in windows]
         )
-        self._whitener = _whitener(np.hstack(list(before)), self._excerpts.group_of)
+        background, group_of = np.hstack(list(before)), self._excerpts.group_of
+        n_blocks = math.ceil(len(group_of) / _MOST_ROWS)
+        self._whiteners = [
+            _whitener(background[rows], group_of[rows])
+            for rows in np.array_split(np.arange(len(group_of)), n_blocks)
+        ]
 
     def stream(self, spikes: Spikes) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """Yield indices, and their shapes with a margin of SHIFT on each side."""
         wanted = slice(_MIDDLE - _HALF - SHIFT - 8, _MIDDLE + _HALF + SHIFT + 9)
         regions = self._excerpts.regions
         for batch, x in self._excerpts.windows(spikes.time, _MIDDLE):
-            shapes = self._whitener @ _sharpen(x[..., wanted])[..., 8:-8]
+            shapes = self._whiten(_sharpen(x[..., wanted])[..., 8:-8])
             # Another discharge may be under way on another electrode.
             for shape, rows in zip(shapes, spikes.named[batch], strict=True):
                 if rows and regions.any():
@@ -48,6 +56,10 @@ class Shapes:
         """Give the shapes of a few spikes."""
         batches, shapes = zip(*self.stream(spikes), strict=True)
         return np.concatenate(shapes)[np.argsort(np.concatenate(batches))]
+
+    def _whiten(self, x: np.ndarray) -> np.ndarray:
+        blocks = np.array_split(x, len(self._whiteners), axis=1)
+        return np.hstack(list(map(np.matmul, self._whiteners, blocks)))
 
 
 def _sharpen(x: np.ndarray) -> np.ndarray:
@@ -79,17 +91,17 @@ def unit_rows(x: np.ndarray) -> np.ndarray:
 
 def match(shapes: np.ndarray, templates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Give each shape's cosine with each template at its best shift, and that shift."""
-    n_shapes, n_rows, length = shapes.shape
+    n_rows = shapes.shape[1]
+    # With time as the slower axis, a shift is a slice that needs no copy.
+    flat = shapes.swapaxes(1, 2).reshape(len(shapes), -1)
     templates = unit_rows(templates).reshape(len(templates), n_rows, WIDTH)
-    moved = np.zeros((len(templates), 2 * SHIFT + 1, n_rows, length), np.float32)
-    for shift in range(2 * SHIFT + 1):
-        moved[:, shift, :, shift : shift + WIDTH] = templates
-    dots = shapes.reshape(n_shapes, -1) @ moved.reshape(-1, n_rows * length).T
-    dots = dots.reshape(n_shapes, len(templates), -1)
-    best = dots.argmax(axis=2)
+    columns = templates.T.reshape(-1, len(templates)).astype(flat.dtype)
+    moved = sliding_window_view(flat, WIDTH * n_rows, axis=1)[:, ::n_rows]
+    dots = moved.swapaxes(0, 1) @ columns
+    best = dots.argmax(axis=0)
     energy = sliding_window_view((shapes**2).sum(axis=1), WIDTH, axis=1).sum(axis=2)
     norms = np.sqrt(np.take_along_axis(energy, best, axis=1))
-    return dots.max(axis=2) / (norms + 1e-20), best - SHIFT
+    return dots.max(axis=0) / (norms + 1e-20), best - SHIFT
 
 
 def commonest(shifts: np.ndarray) -> int:

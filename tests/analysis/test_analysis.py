@@ -5,7 +5,13 @@ from helpers import extra, noise, planted, raw_from, shafts, triangle
 from numpy.testing import assert_allclose, assert_array_equal
 from scalp import SITES, background, bump, field, scalp, train
 
-from mne_spikes import SpikeDetector, add_annotations, analysis, make_report
+from mne_spikes import (
+    SpikeDetector,
+    add_annotations,
+    analysis,
+    declare_scalp,
+    make_report,
+)
 
 TIMES = np.arange(2.0, 58, 2)
 LEFT, RIGHT = {"LA2": 1, "LA3": 0.6}, {"RH4": -1, "RH5": -0.5}
@@ -318,3 +324,17 @@ def test_one_discharge_is_one_cluster_whichever_phase_was_marked():
     times = TIMES + np.resize([0, 0.045], len(TIMES))
     marks = mne.Annotations(times, 0, "spike", extras=[{"method": "auto"}] * len(times))
     assert set(extra(analysis.cluster_spikes(raw, marks), "cluster")) == {0}
+
+
+def test_kinds_and_foci_on_more_channels_than_are_whitened_together():
+    names = [f"E{number}" for number in range(1, 802)]
+    x, times = noise(len(names), 20, 200) / 3, np.arange(1.0, 19)
+    rows = np.where(np.arange(len(times)) % 3, 267, 700)  # the first is between blocks
+    for time, row in zip(times, rows, strict=True):
+        gains = np.exp(-(((np.arange(len(names)) - row) / 40) ** 2))
+        x += np.outer(gains, triangle(x.shape[1], 200, time, 200e-6))
+    raw = declare_scalp(raw_from(x, names, 200, "eeg"))
+    marks = mne.Annotations(times, 0, "spike")
+    clusters = extra(analysis.cluster_spikes(raw, marks), "cluster")
+    assert_array_equal(clusters, rows == 700)
+    assert analysis.summarize_spikes(raw, marks).foci["count"].tolist() == [12, 6]
