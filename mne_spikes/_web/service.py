@@ -32,6 +32,7 @@ DOWNLOADS = {
     "spikes-brainstorm.csv": "brainstorm",
 }
 _SHOWN = ("id", "name", "state", "progress", "reason", "created", "verdict", "focus")
+_MOST_DESKS = 4  # that stay open. Every step is on the disk, so any can open again.
 
 
 class Service:
@@ -42,7 +43,8 @@ class Service:
     ):
         self.store, self.limits = Store(folder), limits
         self.runner = Runner(self.store, executor, patience)
-        self._desks: dict[tuple[str, str], Desk] = {}
+        self._desks: dict[tuple[str, str], Desk] = {}  # the last used is last
+        self._busy: list[Desk] = []  # once for each request that has or awaits one
         self._opening = threading.RLock()
 
     def describe(self, entry: Entry) -> dict[str, Any]:
@@ -100,11 +102,16 @@ class Service:
                 raise Refusal(
                     409, f"The recording is {entry['state']}, and has no marks."
                 )
-            if (key, reviewer) not in self._desks:
-                self._desks[key, reviewer] = Desk(self.store.path(key), entry, reviewer)
-            desk = self._desks[key, reviewer]
-        with desk.lock:
-            yield desk
+            desk = self._desks.pop((key, reviewer), None)
+            desk = desk or Desk(self.store.path(key), entry, reviewer)
+            self._desks[key, reviewer] = desk
+            self._close_old_desks()
+            self._busy.append(desk)
+        try:
+            with desk.lock:
+                yield desk
+        finally:
+            self._busy.remove(desk)
 
     def download(self, key: str, reviewer: str, name: str) -> bytes:
         """Give the marks as they stand after review, in a format."""
@@ -133,6 +140,11 @@ class Service:
             with desk.lock:
                 desk.report = page if desk.marks() == state else None
         return page
+
+    def _close_old_desks(self) -> None:
+        for own in list(self._desks)[:-_MOST_DESKS]:
+            if self._desks[own] not in self._busy:
+                self._desks.pop(own).review.close()
 
     def _close_desks(self, key: str) -> None:
         for own in [each for each in self._desks if each[0] == key]:
