@@ -126,9 +126,8 @@ def _add_where(page: _Page, results: Results) -> None:
     caption = "Each mark counts on every channel that it involves, sure or not."
     if excerpts.on_scalp.any():
         caption += " The head is seen from above, with its left on the left."
-    page.figure(
-        "Where", draw_rates(spikes, results.rates, "auto", detached_axes), caption
-    )
+    axes = draw_rates(spikes, results.rates, "auto", detached_axes, "Marks")
+    page.figure("Where", axes, caption)
     contacts = [
         n for n, on in zip(excerpts.names, excerpts.on_scalp, strict=True) if not on
     ]
@@ -136,13 +135,15 @@ def _add_where(page: _Page, results: Results) -> None:
         axes = draw_brain(places, results.rates, detached_axes)
         page.figure("Where, in the brain", axes, "Marks a minute, on a standard brain.")
     elif has_own_positions(spikes.raw.info, contacts):
-        axes = draw_rates(spikes, results.rates, "positions", detached_axes)
+        axes = draw_rates(spikes, results.rates, "positions", detached_axes, "Marks")
         page.figure("Where, in space", axes, "The same, at the electrodes' positions.")
     page.words("By channel", tables.channels(results))
 
 
 def _add_when(page: _Page, results: Results) -> None:
-    axes = draw_raster(results.spikes, results.findings.coverage, detached_axes)
+    axes = draw_raster(
+        results.spikes, results.findings.coverage, detached_axes, "Marks"
+    )
     caption = "The rate, and the marks by channel. Time that was left out is grey."
     page.figure("When", axes, caption)
     if results.by_state is not None:

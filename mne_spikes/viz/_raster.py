@@ -55,7 +55,9 @@ def plot_raster(
     return finish(draw_raster(placed, coverage, partial(make_axes, axes)), show)
 
 
-def draw_raster(spikes: Spikes, coverage: Coverage, canvas: Canvas) -> Any:
+def draw_raster(
+    spikes: Spikes, coverage: Coverage, canvas: Canvas, what: str = "Spikes"
+) -> Any:
     """Draw the rate above the raster."""
     duration = spikes.raw.duration
     height = 0.16 * np.clip(len(spikes.excerpts.names), 10, _MOST_NAMES)
@@ -64,7 +66,8 @@ def draw_raster(spikes: Spikes, coverage: Coverage, canvas: Canvas) -> Any:
     )
     unit, label = time_unit(duration)
     _draw_rate(top, spikes, coverage, unit)
-    _draw_spikes(bottom, spikes, unit)
+    top.set_ylabel(f"{what}\na minute")
+    _draw_spikes(bottom, spikes, unit, what)
     skipped = Spans([(0.0, duration)]).without(coverage.anywhere).intervals / unit
     bars = [(start, stop - start) for start, stop in skipped]
     for axes in (top, bottom):
@@ -84,10 +87,10 @@ def _draw_rate(axes: Any, spikes: Spikes, coverage: Coverage, unit: float) -> No
     rate = rates["rate"].where(rates["minutes"] >= rates["minutes"].max() / 5)
     edges = np.append(rates["start"], spikes.raw.duration) / unit
     axes.stairs(rate.fillna(0), edges, fill=True, color="#4a6fa5")
-    axes.set(ylabel="Spikes\na minute", ylim=(0, None if len(spikes) else 1))
+    axes.set_ylim(0, None if len(spikes) else 1)
 
 
-def _draw_spikes(axes: Any, spikes: Spikes, unit: float) -> None:
+def _draw_spikes(axes: Any, spikes: Spikes, unit: float, what: str) -> None:
     from matplotlib.colors import PowerNorm
 
     order = reading_order(spikes.excerpts)
@@ -104,7 +107,7 @@ def _draw_spikes(axes: Any, spikes: Spikes, unit: float) -> None:
             norm=PowerNorm(0.5, vmin=0),
             rasterized=True,
         )
-        label = f"Spikes in {spikes.raw.duration / 200:.3g} s"
+        label = f"{what} in {spikes.raw.duration / 200:.3g} s"
         axes.figure.colorbar(image, ax=axes, label=label, pad=0.01)
     elif len(spikes):
         half = max(0.4, len(order) / 150)

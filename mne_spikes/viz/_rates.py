@@ -62,7 +62,9 @@ def plot_rates(
     return finish(draw_rates(placed, rates, kind, partial(make_axes, axes)), show)
 
 
-def draw_rates(spikes: Spikes, rates: Any, kind: str, canvas: Canvas) -> Any:
+def draw_rates(
+    spikes: Spikes, rates: Any, kind: str, canvas: Canvas, what: str = "Spikes"
+) -> Any:
     """Draw the table that `channel_rates` gives."""
     values = rates["rate"]
     look = dict(cmap="YlOrRd", vlim=(0, values.fillna(0).max() or 1))
@@ -78,7 +80,7 @@ def draw_rates(spikes: Spikes, rates: Any, kind: str, canvas: Canvas) -> Any:
         panels = canvas(len(maps), nrows=1, ncols=len(maps), figsize=size)
         for axes, (group, own) in zip(panels, maps, strict=True):
             image = draw_map(axes, group, own, natural_kind(group), **look)
-    label = "Spikes a minute"
+    label = f"{what} a minute"
     panels[0].figure.colorbar(image, ax=panels, label=label, shrink=0.85)
     if not len(spikes):
         panels[0].set_title("No spikes")

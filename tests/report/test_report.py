@@ -192,6 +192,18 @@ def test_doubtful_marks_get_no_place_and_no_source():
     assert "temporal" not in report.html[0] and "dipole" not in words(report)
 
 
+def test_figures_do_not_call_doubtful_marks_spikes(monkeypatch):
+    labels = []
+
+    def add_figure(report, figure, *args, **options):
+        labels.extend(" ".join(axes.get_ylabel().split()) for axes in figure.axes)
+
+    monkeypatch.setattr(mne.Report, "add_figure", add_figure)
+    extras = [{"method": "auto", "score": 0.6}] * 2
+    make_report(scalp(), mne.Annotations(TIMES[:2], 0, "spike", extras=extras))
+    assert [each for each in labels if "minute" in each] == ["Marks a minute"] * 2
+
+
 def test_a_noted_seizure_is_in_no_rate():
     raw = depth().set_annotations(mne.Annotations([12], [0], "Okafor sz start"))
     text = words(make_report(raw, MARKS))
