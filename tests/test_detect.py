@@ -12,6 +12,7 @@ import mne_spikes
 from mne_spikes import SpikeDetector, detect_spikes
 from mne_spikes._engine import run
 from mne_spikes.evaluation import score_spikes
+from mne_spikes.simulation import simulate_raw
 
 
 def test_a_mark():
@@ -97,18 +98,27 @@ def test_progress_bar(monkeypatch, capsys, verbose):
     assert ("Detecting: 100%" in capsys.readouterr().err) == verbose
 
 
-def test_first_run_says_it_compiles_and_the_next_does_not(tmp_path):
+def test_first_run_says_it_compiles_and_later_ones_do_not(tmp_path):
+    scalp, _ = simulate_raw("eeg", duration=40, rng=0)
+    depth = planted([(12.0, {"LA2": 1})])
+    scalp.export(tmp_path / "scalp.edf")
+    depth.save(tmp_path / "depth_raw.fif")
     code = (
-        "import mne.utils, numpy, mne_spikes._signal.waves as w;"
-        "w.heights(numpy.ones((1, 99)), *numpy.zeros((2, 1), int), 200.)"
+        "import sys, mne, mne_spikes; raw = mne.io.read_raw(sys.argv[1]);"
+        "assert len(mne_spikes.detect_spikes(raw))"
     )
-    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-    first, second = (
-        subprocess.check_output([sys.executable, "-c", code], env=env, text=True)
-        for _ in range(2)
+    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    first, *later = (
+        subprocess.check_output([sys.executable, "-c", code, tmp_path / name], env=env)
+        for name in ("scalp.edf", "depth_raw.fif", "scalp.edf")
     )
-    assert "Compiling" in first
-    assert second == ""
+    assert b"Later runs skip this" in first
+    assert b"Later runs skip this" not in later[0]
+    assert b"Compiling" not in later[1]
+    # The second process must have compiled for the very types that a run uses.
+    kernels = [path.name.rsplit(".", 2) for path in tmp_path.rglob("*.nbc")]
+    assert len(kernels) > 30
+    assert {version for _, version, _ in kernels} == {"1"}
 
 
 def test_a_detector_as_method_keeps_its_settings():

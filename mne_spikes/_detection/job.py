@@ -3,6 +3,7 @@
 import logging
 import os
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import Any
@@ -24,6 +25,7 @@ from .._recording.layout import Group, Layout, make_layout
 from .._recording.source import RawSource
 from .._recording.spectrum import describe_filtering
 from .fault_log import report_faults
+from .first_run import compiling_ahead
 
 logger = logging.getLogger("mne")
 
@@ -42,7 +44,9 @@ class DetectionJob:
     ) -> list[ScanResult]:
         """Analyse the whole recording, and say what could not be used."""
         logger.info(self.layout.describe())
-        findings = run(self.source, self.pipelines, count_threads(n_jobs), watch)
+        is_default = any(pipeline.judges_events for pipeline in self.pipelines)
+        with compiling_ahead(count_threads(-1)) if is_default else nullcontext():
+            findings = run(self.source, self.pipelines, count_threads(n_jobs), watch)
         report_faults(self.layout.groups, [found.fault_times for found in findings])
         return findings
 

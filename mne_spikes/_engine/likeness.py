@@ -17,8 +17,7 @@ class Likeness:
 
     def __init__(self, rows: np.ndarray):
         self._pairs = np.ascontiguousarray(rows).view(np.int32)
-        # Bundling only moves the bits, whatever they stand for.
-        self._bundles = bundled(self._pairs.view(np.float32)).view(np.int32)
+        self._bundles = bundled(self._pairs)
 
     def of(self, rows: np.ndarray, oldest: np.ndarray) -> np.ndarray:
         """Compare rising rows with those from ``oldest`` on; the rest is unfilled."""
@@ -48,10 +47,8 @@ def _correlate(
                 load(bundles, (one, 0, 0), WIDTH) * 0
             )
             for i in range(pairs.shape[1]):
-                x, y = (
-                    load(bundles, (one, i, 0), WIDTH),
-                    load(bundles, (two, i, 0), WIDTH),
-                )
+                x = load(bundles, (one, i, 0), WIDTH)
+                y = load(bundles, (two, i, 0), WIDTH)
                 own = item(pairs, (a, i))
                 a1, a2 = a1 + paired_products(x, own), a2 + paired_products(y, own)
                 own = item(pairs, (b, i))

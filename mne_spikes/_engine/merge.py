@@ -67,10 +67,8 @@ class Groups(NamedTuple):
             return []
         found, first = self.members, self.edges[:-1]
         peaks = self.split(np.column_stack([found.channel, found.sample]))
-        times, scores = (
-            (found.sample[first] / sfreq).tolist(),
-            found.score[self.best].tolist(),
-        )
+        times = (found.sample[first] / sfreq).tolist()
+        scores = found.score[self.best].tolist()
         return list(
             map(Event.of, times, peaks, scores, found.amplitude[first].tolist())
         )
@@ -187,11 +185,9 @@ def _find_groups(
         count = _gather(
             channel, score, size, merit, leader, first, last, linked, taken_by, own
         )
-        tallest, first, last = (
-            item(size, own[0]),
-            item(reach, (n, 2)),
-            item(reach, (n, 3)),
-        )
+        tallest = item(size, own[0])
+        first = item(reach, (n, 2))
+        last = item(reach, (n, 3))
         for other in range(first, last if count else first):
             if not _beats(merit, other, leader):
                 continue

@@ -48,10 +48,8 @@ def find_main_peaks(
     between two phases, which is sharp but lies on the baseline, is no peak.
     """
     found, data = groups.members, workspace_of(window).rows
-    peaks, near = (
-        np.column_stack([found.channel, found.sample]),
-        groups.led_at - window.first,
-    )
+    peaks = np.column_stack([found.channel, found.sample])
+    near = groups.led_at - window.first
     columns, amplitudes = near.copy(), np.zeros(len(near))
     main = groups.edges[:-1].copy()
     _find_main_peaks(data, peaks, groups.edges, near, main, columns, amplitudes)
@@ -141,11 +139,9 @@ def _cut_shapes(
             store(waves, (n, 0), wave)
             size = top / item(level, (cell[k], BROAD, row)) * item(usable, (row, at[k]))
             length = math.sqrt(total(wave * wave)) * size * size
-            sizes[n, 0], sizes[n, 1], energy = (
-                size * size,
-                length,
-                energy + length * length,
-            )
+            sizes[n, 0] = size * size
+            sizes[n, 1] = length
+            energy = energy + length * length
         gain = UNIT / math.sqrt(energy)
         for n in range(len(waves)):
             store(

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .._signal.digital import Block
+from .._signal.digital import Block, Digital, missing
 from .._signal.workspace import Workspace
 from ..slots import Window
 from .fault_times import FaultTimes
@@ -64,6 +64,7 @@ class Scanner:
         self.done = max(math.ceil(span[0] * sfreq), self._front.first)
         self.window: Window | None = None
         self._stop = span[1] * sfreq
+        self._last_digital: Digital | None = None
         self._chunks: list[dict[str, np.ndarray]] = []
         self._first = self._end = self._front.first
         self._tallied = (max(tallied[0], _EDGE) * sfreq, tallied[1] * sfreq)
@@ -72,6 +73,7 @@ class Scanner:
     def push(self, block: Block) -> list[Candidates]:
         """Take the next block, and give the candidates that are now known."""
         self._received += block.shape[1]
+        self._last_digital = block if isinstance(block, Digital) else None
         arrived = self._received * self.sfreq / self._pipeline.sfreq
         self._filter(block, later=arrived - self._end < self._hop / _BATCHES)
         ready = (self._end - self._ahead) // self._grid * self._grid
@@ -86,7 +88,7 @@ class Scanner:
         self._length = math.ceil(self._received * self.sfreq / self._pipeline.sfreq)
         every = [self._pipeline.montage.rows, *self._pipeline.witnesses.values()]
         n_rows = np.concatenate(every).max() + 1
-        self._filter(np.full((n_rows, n_flush), np.nan))
+        self._filter(missing(n_rows, n_flush, self._last_digital))
         ready = min(self._end, self._length)
         # Events are judged a little later than peaks, and may read that much further.
         waited = math.ceil(self._pipeline.merging.look_ahead * self.sfreq)
@@ -129,10 +131,10 @@ class Scanner:
 
     def _window(self, stop: int) -> Window:
         """Join the chunks, and keep of them only what the next window needs."""
-        missing = self._first - (self.done - self._back)
-        if missing > 0:
-            self._chunks.insert(0, self._blank(missing))
-            self._first -= missing
+        lacking = self._first - (self.done - self._back)
+        if lacking > 0:
+            self._chunks.insert(0, self._blank(lacking))
+            self._first -= lacking
         first = self._first
         traces = {
             name: np.concatenate([chunk[name] for chunk in self._chunks], axis=1)

@@ -21,6 +21,7 @@ from .._utils.lanes import (
     load,
     maximum,
     minimum,
+    put,
     store,
     total,
     where,
@@ -171,7 +172,7 @@ def _set_level(
     lane, after = row & (WIDTH - 1), cell + 1
     for n in range(len(WIDTHS)):
         usual = item(ranked, (n, int(QUANTILE * known), lane))
-        level[np.uint64(after), n, np.uint64(row)] = usual
+        put(level, (after, n, row), usual)
     if cell < _RECENT or not item(means, (cell, len(WIDTHS) - 1, row)) > STALE * usual:
         return
     white = item(level, (after, BROAD, row)) < WHITE * item(level, (after, 0, row))

@@ -6,8 +6,7 @@ shape is (n_bundles, n_times, 8), and the last bundle repeats the last channel.
 
 import numpy as np
 
-from .._utils.jit import aligned_empty, bare_kernel, plain
-from .._utils.lanes import gather, load, store
+from .._utils.jit import aligned_empty
 
 WIDTH = 8
 
@@ -24,21 +23,13 @@ def lanes_of(rows: np.ndarray) -> np.ndarray:
 
 
 def bundled(x: np.ndarray) -> np.ndarray:
-    """Turn rows of float32 into bundles."""
-    out = aligned_empty((n_bundles(len(x)), x.shape[1], WIDTH), np.float32)
-    _copy(plain(x, np.float32), lanes_of(np.arange(len(x))), out)
+    """Turn rows into bundles."""
+    out = aligned_empty((n_bundles(len(x)), x.shape[1], WIDTH), x.dtype)
+    out[:] = x[lanes_of(np.arange(len(x)))].swapaxes(1, 2)
     return out
 
 
-@bare_kernel
-def _copy(x: np.ndarray, lanes: np.ndarray, out: np.ndarray) -> None:
-    for bundle in range(len(lanes)):
-        rows = load(lanes, (bundle, 0), WIDTH)
-        for t in range(x.shape[1]):
-            store(out, (bundle, t, 0), gather(x, (0, t), rows))
-
-
 def as_rows(bundles: np.ndarray, n_channels: int) -> np.ndarray:
-    """Turn bundles of any type back into rows."""
+    """Turn bundles back into rows."""
     shape = (len(bundles) * WIDTH, bundles.shape[1])
     return np.ascontiguousarray(bundles.swapaxes(1, 2)).reshape(shape)[:n_channels]

@@ -56,3 +56,12 @@ def physical(block: Block) -> np.ndarray:
     out *= unit
     out *= gain
     return out
+
+
+def missing(n_rows: int, n_times: int, like: Block | None) -> Block:
+    """Make a block of NaN. One of the kind before needs no kernel of its own."""
+    if not isinstance(like, Digital):
+        return np.full((n_rows, n_times), np.nan)
+    zeros = np.zeros((1, n_times), like.records.dtype)
+    unknown = np.full((n_rows, 4), np.nan)
+    return Digital(zeros, np.zeros(n_rows, np.int64), n_times, range(n_times), unknown)

@@ -188,15 +188,11 @@ def _judge_channels(
                 loud, louder = loud & (share > _LOUD_IF_EVEN), louder & (share > _LOUD)
                 lone &= own > _LONE * load(fifth, at, 8)
                 # A wild gain must not wait for cells that there are none of.
-                absurd, any_known = (
-                    absurd & ~(share <= _ABSURD),
-                    any_known | (share >= 0),
-                )
+                absurd = absurd & ~(share <= _ABSURD)
+                any_known = any_known | (share >= 0)
                 # A channel of zeros that got this far is the reference.
-                quiet, any_signal = (
-                    quiet & (share < _QUIET),
-                    any_signal | (share > 1e-9),
-                )
+                quiet = quiet & (share < _QUIET)
+                any_signal = any_signal | (share > 1e-9)
             white = coarse < WHITE * fine
             noisy = (
                 (loud & (white | lone)) | (absurd & any_known)

@@ -100,10 +100,8 @@ def apply_phases(
     for bundle in range(len(lanes)):
         rows, taken, record, t = load(lanes, (bundle, 0), WIDTH), 0, 0, span[0]
         if scaling is not None:
-            gain, zero = (
-                load(scaling, (0, bundle, 0), WIDTH),
-                load(scaling, (1, bundle, 0), WIDTH),
-            )
+            gain = load(scaling, (0, bundle, 0), WIDTH)
+            zero = load(scaling, (1, bundle, 0), WIDTH)
         for k in range(len(starts) + 1):
             needed = item(starts, k) + n_taps if k < len(starts) else n_new
             while taken < needed:

@@ -32,7 +32,7 @@ def over_mean(
 ) -> np.ndarray:
     """Give each peak's value less the mean of those at some lags from it."""
     out = np.empty(len(channel))
-    _over_mean(*flattened(data, channel, sample), np.array(lags, np.int64), out)
+    subtract_means(*flattened(data, channel, sample), np.array(lags, np.int64), out)
     return out
 
 
@@ -45,9 +45,10 @@ def flattened(
 
 
 @bare_kernel
-def _over_mean(
+def subtract_means(
     x: np.ndarray, at: np.ndarray, lags: np.ndarray, out: np.ndarray
 ) -> None:
+    """Do what `over_mean` does, on flattened rows."""
     for k in range(len(at)):
         total = 0.0
         for lag in lags:

@@ -2,9 +2,14 @@
 
 import ctypes
 import functools
+import gc
 import logging
 import math
+import sys
+import time
+import types
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numba
@@ -13,15 +18,19 @@ from numba.core import event
 
 # Plain fastmath=True would also assume that there is no NaN, our "missing sample".
 _OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "reassoc"}}
+_NOTICEABLE = 2.0  # seconds of compiling
 
 
 def kernel(function: Callable[..., Any], **changes: Any) -> Any:
     """Compile on first use, and cache the result where a folder is writable."""
-    options = _OPTIONS | {"no_cfunc_wrapper": True} | changes
+    return _cached(function, _OPTIONS | {"no_cfunc_wrapper": True} | changes)
+
+
+def _cached(function: Callable[..., Any], options: dict[str, Any]) -> Any:
     try:
-        return numba.njit(cache=True, **options)(function)
+        return numba.jit(cache=True, **options)(function)
     except RuntimeError:
-        return numba.njit(**options)(function)
+        return numba.jit(**options)(function)
 
 
 def ordered_kernel(function: Callable[..., Any]) -> Any:
@@ -44,16 +53,20 @@ def any_layout(compiled: Any) -> Callable[..., Any]:
     transpose or read-only. The types of the others must follow from its dtype.
     """
     by_dtype: dict[np.dtype, Callable[..., Any]] = {}
+    function = compiled.py_func
 
-    @functools.wraps(compiled.py_func)
+    @functools.wraps(function)
     def call(block: np.ndarray, *args: Any) -> Any:
         if block.dtype not in by_dtype:
+            # With a name of its own, it has cache files of its own. Processes that
+            # add different types to one file at once can mix them up.
+            copy = types.FunctionType(function.__code__, function.__globals__)
+            copy.__qualname__ = f"{function.__name__}_{block.dtype}"
             samples = numba.types.Array(
                 numba.from_dtype(block.dtype), block.ndim, "A", True
             )
-            by_dtype[block.dtype] = compiled.compile(
-                (samples, *map(numba.typeof, args))
-            )
+            own = _cached(copy, compiled.targetoptions)
+            by_dtype[block.dtype] = own.compile((samples, *map(numba.typeof, args)))
         return by_dtype[block.dtype](block, *args)
 
     return call
@@ -64,8 +77,22 @@ def helper(function: Callable[..., Any]) -> Any:
 
     It can't make an array.
     """
-    wrappers = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    wrappers = {
+        "_nrt": False,
+        "no_cpython_wrapper": True,
+        "no_cfunc_wrapper": True,
+    }
     return numba.njit(forceinline=True, **wrappers, **_OPTIONS)(function)
+
+
+def is_compiled(compiled: Any) -> bool:
+    """Tell whether a kernel is loaded, or was cached since its file last changed."""
+    if compiled.signatures or not (folder := compiled.stats.cache_path):
+        return bool(compiled.signatures)
+    source = Path(compiled.py_func.__code__.co_filename)
+    python = f"py{sys.version_info.major}{sys.version_info.minor}"
+    indices = Path(folder).glob(f"{source.stem}.{compiled.__name__}-*.{python}*.nbi")
+    return any(index.stat().st_mtime >= source.stat().st_mtime for index in indices)
 
 
 def plain(x: Any, dtype: Any) -> np.ndarray:
@@ -93,20 +120,40 @@ def aligned_zeros(shape: tuple[int, ...], dtype: Any = np.float64) -> np.ndarray
 
 
 class _CompileNotice(event.Listener):
-    """Explain the pause of the first run."""
+    """Explain a pause for compiling, once. Numba compiles one function at a time."""
 
-    said = False
+    def __init__(self) -> None:
+        self._said, self._seconds, self._since = False, 0.0, 0.0
+        self._depth, self._was_collecting = 0, False
+
+    def say(self, message: str) -> None:
+        """Log a message, unless one has been."""
+        if not self._said:
+            self._said = True
+            logging.getLogger("mne").info(message)
 
     def on_start(self, compilation: event.Event) -> None:
-        module = compilation.data["dispatcher"].py_func.__module__ or ""
-        if not self.said and module.startswith("mne_spikes."):
-            self.said = True
-            logging.getLogger("mne").info(
-                "Compiling the detector for this machine. Later runs skip this."
-            )
+        if _is_ours(compilation):
+            self._depth += 1
+            if self._depth == 1:
+                self._since, self._was_collecting = time.monotonic(), gc.isenabled()
+                gc.disable()  # which would take a tenth of the time
+                if self._seconds > _NOTICEABLE:
+                    self.say("Compiling a part that this machine has not run before.")
 
     def on_end(self, compilation: event.Event) -> None:
-        pass
+        if _is_ours(compilation):
+            self._depth -= 1
+            if self._depth == 0:
+                self._seconds += time.monotonic() - self._since
+                if self._was_collecting:
+                    gc.enable()
 
 
-event.register("numba:compile", _CompileNotice())
+def _is_ours(compilation: event.Event) -> bool:
+    module = compilation.data["dispatcher"].py_func.__module__ or ""
+    return module.startswith("mne_spikes.")
+
+
+compile_notice = _CompileNotice()
+event.register("numba:compile", compile_notice)

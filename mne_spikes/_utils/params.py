@@ -75,10 +75,12 @@ class Parameters:
         return f"{type(self).__name__}({', '.join(self._changed_settings())})"
 
 
-@functools.cache
+_signature: Callable[[Any], inspect.Signature] = functools.cache(inspect.signature)
+
+
 def default_settings(cls: type) -> dict[str, Any]:
     """Give the defaults of a class's arguments."""
-    parameters = inspect.signature(cls).parameters.values()
+    parameters = _signature(cls).parameters.values()
     return {parameter.name: parameter.default for parameter in parameters}
 
 

@@ -267,19 +267,15 @@ def _advance(
     change = change if known else 0.0
     band = _filter(s, SECTIONS * LANES + k, bands[0], change)
     enhanced = _filter(s, (SECTIONS + 6) * LANES + k, bands[1], change)
-    high, low = (
-        maximum(s[HIGH * LANES + k], band),
-        minimum(s[LOW * LANES + k], band),
-    )
+    high = maximum(s[HIGH * LANES + k], band)
+    low = minimum(s[LOW * LANES + k], band)
     above = np.float64(high - low > s[LIMIT * LANES + k])
     since = s[SINCE * LANES + k] + 1
     fires = (above > s[ABOVE * LANES + k]) & (since >= min_distance)
     broken = np.float64((not known) | (still >= flat_run))
     s[PREVIOUS * LANES + k], s[STILL * LANES + k] = value, still
-    s[HIGH * LANES + k], s[LOW * LANES + k] = (
-        high * factor - drop,
-        low * factor + drop,
-    )
+    s[HIGH * LANES + k] = high * factor - drop
+    s[LOW * LANES + k] = low * factor + drop
     s[ABOVE * LANES + k], s[SINCE * LANES + k] = above, 0.0 if fires else since
     s[BAND * LANES + k], s[ENHANCED * LANES + k] = band, enhanced
     s[TOTAL * LANES + k] += abs(band)

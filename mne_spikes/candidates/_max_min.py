@@ -101,12 +101,16 @@ class DecayingMaxMin(Finder):
             Their strength is the crest's height over the background level.
         """
         distance = round(self.min_distance * window.sfreq)
-        start = window.start - round(_FORGOTTEN * self.decay * window.sfreq) - 4 * distance
+        start = (
+            window.start - round(_FORGOTTEN * self.decay * window.sfreq) - 4 * distance
+        )
         start += (
             workspace_of(window).levels.origin - start
         ) % 8  # eights lie in one cell
         stop = window.stop + _APEX_BEFORE + _SNAP + max(distance, 17) + 1
-        peaks = self._track(window, range(len(window.data)), (start, stop), 2 * distance + 24)[0]
+        peaks = self._track(
+            window, range(len(window.data)), (start, stop), 2 * distance + 24
+        )[0]
         order = np.argsort(peaks.channel, kind="stable")
         return Peaks(*(column[order] for column in peaks))
 
@@ -188,10 +192,8 @@ def _find_crests(
                 )
                 filled += 8
             for i in range(run, end):
-                sharp, broad = (
-                    load(ring, (i & wrap, 0), WIDTH),
-                    load(ring, (i & wrap, _BROAD), WIDTH),
-                )
+                sharp = load(ring, (i & wrap, 0), WIDTH)
+                broad = load(ring, (i & wrap, _BROAD), WIDTH)
                 high = maximum(high * decay + rest, sharp)
                 low = minimum(low * decay - rest, sharp)
                 broad_high = maximum(broad_high * decay + rest, broad)
@@ -211,7 +213,9 @@ def _find_crests(
                 of_end = maximum(of_end, load(ring, (i & wrap, _SPREAD), WIDTH))
             while count(when >= 0) and run > distance + maximum(distance, _APEX_BEFORE):
                 lane = first(when >= 0)
-                crest = run - distance + int(largest(where(ramp(WIDTH) == lane, when, 0)))
+                crest = (
+                    run - distance + int(largest(where(ramp(WIDTH) == lane, when, 0)))
+                )
                 at = _apex(x[row + lane], lane, ring, crest, start)
                 strength = item(ring, (crest & wrap, _SPREAD + lane))
                 out[0][n], out[1][n], out[2][n] = row + lane, at, strength

@@ -125,10 +125,8 @@ def _dense(
 
     BLAS would start threads of its own, and round a row differently in each batch.
     """
-    inputs, width = (
-        np.flatnonzero(weights.any(axis=1)),
-        -(-len(bias) // _PANEL) * _PANEL,
-    )
+    inputs = np.flatnonzero(weights.any(axis=1))
+    width = -(-len(bias) // _PANEL) * _PANEL
     table = aligned_zeros((len(inputs) + 1, width), np.float32)
     table[:-1, : len(bias)], table[-1, : len(bias)] = weights[inputs], bias
     out = aligned_empty((len(x) + _ROWS, width), np.float32)

@@ -13,6 +13,7 @@ from .._utils.lanes import (
     log,
     maximum,
     minimum,
+    put,
     ramp,
     store,
     total,
@@ -123,8 +124,8 @@ def _measure_zones(
                 for t in range(at + start, at + stop, 8):
                     size = abs(curvatures(data, (row, t), 2 << n, 8))
                     sums, tops = sums + size, maximum(tops, size)
-                out[k, np.uint64(column)] = total(sums) / np.float32(stop - start)
-                out[k, np.uint64(column + 1)] = largest(tops)
+                put(out, (k, column), total(sums) / np.float32(stop - start))
+                put(out, (k, column + 1), largest(tops))
                 column += 2
     for k in range(len(channel)):  # whole vectors, so the echoes must be written after
         ratios = load(out, (k, _ACTIVITY), 48) * (1 / abs(height[k]))

@@ -187,24 +187,18 @@ def _describe_maps(
         tallest, near_sum, n_near = -np.inf, 0.0, 0.0
         for n in range(len(beside)):
             other = item(beside, (n, own))
-            value, is_usable = (
-                item(instant, (0, other)) * gain,
-                item(instant, (2, other)),
-            )
+            value = item(instant, (0, other)) * gain
+            is_usable = item(instant, (2, other))
             tallest = maximum(tallest, value if is_usable else -1.0)
             near_sum, n_near = near_sum + value, n_near + is_usable
         power, scale = total(squares) + 1e-6, top * abs(gain)
         row = out[k]
         row[0], row[1], row[2] = scale, largest(high), -largest(low)
-        row[3], row[4] = (
-            math.sqrt(power / count),
-            math.sqrt(total(significance) / count),
-        )
+        row[3] = math.sqrt(power / count)
+        row[4] = math.sqrt(total(significance) / count)
         row[5], row[6] = maximum(tallest, -1), near_sum / maximum(n_near, 1)
-        row[7], row[8] = (
-            roughness * scale * scale / power,
-            symmetry * scale * scale / power,
-        )
+        row[7] = roughness * scale * scale / power
+        row[8] = symmetry * scale * scale / power
         row[9], row[10] = n_near > 0, count
         row[11], row[14] = abs(item(directions, (0, own))), abs(total(side)) / power
         row[12], row[15] = item(directions, (1, own)), total(front) / power

@@ -145,10 +145,8 @@ def _measure_area(
                 sums, powers = sums + depth, powers + (depth * unit) * (depth * unit)
                 lowest, deeper = minimum(lowest, depth), depth > trough
                 trough, steps = maximum(depth, trough), where(deeper, step, steps)
-                total, squares = (
-                    where(deeper, sums, total),
-                    where(deeper, powers, squares),
-                )
+                total = where(deeper, sums, total)
+                squares = where(deeper, powers, squares)
                 least = where(deeper, lowest, least)
             store(out, (1 + side, k), trough)
             store(out, (3 + side, k), trough * sfreq / steps)

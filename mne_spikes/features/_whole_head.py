@@ -11,6 +11,7 @@ from .._utils.lanes import (
     item,
     load,
     maximum,
+    put,
     ramp,
     store,
     total,
@@ -153,14 +154,10 @@ def _measure_power(
                     gain, (row, k)
                 )
                 store(rows, (row, t), x)
-                a, b = (
-                    a + x * item(filters, (k, row, 0)),
-                    b + x * item(filters, (k, row, 1)),
-                )
-                c, d = (
-                    c + x * item(filters, (k, row, 2)),
-                    d + x * item(filters, (k, row, 3)),
-                )
+                a = a + x * item(filters, (k, row, 0))
+                b = b + x * item(filters, (k, row, 1))
+                c = c + x * item(filters, (k, row, 2))
+                d = d + x * item(filters, (k, row, 3))
             for n, through in enumerate((a, b, c, d)):
                 store(rows, (n_channels + n, t), through)
         for row in range(len(rows)):
@@ -171,20 +168,16 @@ def _measure_power(
                     x1 = curvatures(rows, (row, t), _WIDTHS[0], 8)
                     x2 = curvatures(rows, (row, t), _WIDTHS[1], 8)
                     x3 = curvatures(rows, (row, t), _WIDTHS[2], 8)
-                    fine, middle, slow = (
-                        fine + x1 * x1,
-                        middle + x2 * x2,
-                        slow + x3 * x3,
-                    )
+                    fine = fine + x1 * x1
+                    middle = middle + x2 * x2
+                    slow = slow + x3 * x3
                 share = np.float32(1) / np.float32(stop - start)
                 for n, squares in enumerate((total(fine), total(middle), total(slow))):
                     mean = squares * share
-                    power[np.uint64(maximum(row + 1 - n_channels, 0)), k, n, zone] += (
-                        mean
-                    )
+                    at = (maximum(row + 1 - n_channels, 0), k, n, zone)
+                    put(power, at, item(power, at) + mean)
                     if row < n_channels:
-                        loudness[row, k, np.uint64(n * n_zones + zone)] = mean / item(
-                            calm, (row, n, k)
-                        )
+                        relative = mean / item(calm, (row, n, k))
+                        put(loudness, (row, k, n * n_zones + zone), relative)
         for n in range(4):
             sharpness[k, n] = curvature(rows[n_channels], _BEFORE, 2 << n)

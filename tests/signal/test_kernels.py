@@ -1,5 +1,7 @@
 """Each kernel against a slow, obvious version."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from helpers import noise, triangle
@@ -12,6 +14,8 @@ from mne_spikes._engine.pipeline import Candidates, Merging
 from mne_spikes._signal import background, bundles, faults, filters, resample, waves
 from mne_spikes._signal.medians import sort_columns
 from mne_spikes.classifiers import Network
+from mne_spikes.features import _whole_head
+from mne_spikes.features._head_patterns import head_patterns
 from mne_spikes.slots import Peaks, Sensors, Window, workspace_of
 
 CELL = 48
@@ -393,3 +397,56 @@ def test_the_level_forgets_a_quiet_start():
     level = background.measure(x, usable, 0).level[0]
     assert_allclose(level[:, 82], expected / 30, rtol=0.2)
     assert_allclose(level[:, 89:] / expected[:, None], 1, rtol=0.3)
+
+
+def test_scalp_field(window, found):
+    directions = np.array([[-4, 3, 0], [-3, 0, 4], [0, 0, 5], [3, 0, 4], [4, 3, 0]]) / 5
+    sensors = replace(chain(5, "scalp"), directions=directions)
+    window = Window(window.data, window.usable, 200.0, 1003, 6700, 9700, sensors)
+    levels, near = workspace_of(window).levels, sensors.neighbours
+
+    def naive(x, channel, at):
+        usable, height = window.usable[:, at], height_of(x, at)
+        field = np.array([height_of(row, at) for row in window.data]) / height * usable
+        usual = levels.level[:, 1:3, (at - levels.origin) // CELL].mean(axis=1)
+        others, beside = (
+            field * (np.arange(5) != channel),
+            field[near[channel] & usable],
+        )
+        power, count = field @ field, usable.sum()
+        centre = np.maximum(field, 0) ** 2 @ directions / power
+        return [
+            *(np.abs(field).max(), others.max(), others.min(), np.sqrt(power / count)),
+            np.log(np.sum((field * height / usual) ** 2) / count) / 2,
+            *(beside.max(), beside.mean()),
+            np.sum((field - near @ field / near.sum(axis=1)) ** 2) / power,
+            *(field @ field[::-1] / power, 1, np.log(count)),
+            *(abs(directions[channel, 0]), *directions[channel, 1:]),
+            *(abs(centre[0]), *centre[1:]),
+        ]
+
+    check_each(features.ScalpField(), window, found, naive)
+
+
+def test_the_whole_head(window, found):
+    poles = np.zeros((2, 5, 3))
+    poles[0] = np.array([[-4, 3, 0], [-3, 0, 4], [0, 4, 3], [3, 0, 4], [4, -3, 0]]) / 5
+    patterns, levels = head_patterns(poles), workspace_of(window).levels
+    described = _whole_head.describe(window, found.sample, patterns)
+    for at, row in zip(found.sample, described, strict=True):
+        row, ok = dict(zip(_whole_head.NAMES, row, strict=True)), window.usable[:, at]
+        sharp = (curved(window.data, 4) + curved(window.data, 10))[:, at - 1 : at + 2]
+        sharp = (sharp.mean(axis=1) - sharp[ok].mean()) / 2 * ok
+        height = np.linalg.norm(sharp)
+        waves = curved(window.data, 8)[:, at + 16 : at + 48] * ok[:, None]
+        level = levels.level[:, 2, (at - levels.origin) // CELL]
+        loudness = np.sort((np.sqrt(np.mean(waves**2, axis=1)) / level)[ok])
+        fit = (patterns.artefacts[:, 0] @ sharp / height) ** 2
+        expected = {
+            "own_80ms_from_80ms": np.sqrt(np.mean((sharp @ waves) ** 2)) / height**2,
+            "usual_80ms_from_80ms": loudness[-1 - len(loudness) // 2],
+            "top_80ms_from_80ms": loudness[-1],
+            "map_sharp_blink": 1.02 - fit,
+        }
+        for name, value in expected.items():
+            assert row[name] == pytest.approx(np.log(value), abs=1e-4), name

@@ -96,6 +96,17 @@ def item(_: Any, array: Any, index: Any) -> Any:
 
 
 @operation
+def put(_: Any, array: Any, index: Any, number: Any) -> Any:
+    """Do ``array[index] = number``, as `item` reads it."""
+
+    def code(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        address = _address(context, builder, signature, args)
+        context.pack_value(builder, array.dtype, args[2], address)
+
+    return types.none(array, index, array.dtype), code
+
+
+@operation
 def curvatures(_: Any, array: Any, index: Any, step: Any, size: Any) -> Any:
     """Give what `load` does, less the mean of what lies ``step`` values to each side.
 
