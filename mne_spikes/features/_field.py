@@ -1,7 +1,6 @@
 """How a peak shows on the other channels."""
 
 import math
-from functools import lru_cache
 
 import numpy as np
 
@@ -16,14 +15,16 @@ from .._utils.lanes import (
     load,
     maximum,
     minimum,
+    put,
     ramp,
     single,
     store,
     total,
     where,
 )
-from ..slots import Peaks, Sensors, Window, workspace_of
+from ..slots import Peaks, Window, workspace_of
 from ._base import StandardExtractor, log_ratio
+from ._scalp_layout import ScalpLayout, scalp_layout
 
 _SHARP, _BROAD = WIDTHS[SHARP], WIDTHS[BROAD]
 
@@ -112,34 +113,19 @@ class ScalpField(StandardExtractor):
 
     def _measure(self, window: Window, peaks: Peaks, height: np.ndarray) -> np.ndarray:
         space, cells = workspace_of(window), workspace_of(window).levels
-        rows, directions, beside, mirror = _layout(window.sensors)
+        rows, layout = (
+            lanes_of(np.arange(len(window.data))),
+            scalp_layout(window.sensors),
+        )
         cell = (peaks.sample - cells.origin) // CELL
         signal = (space.rows, space.mask, cells.by_cell, rows)
-        instant = aligned_zeros((3, rows.size + WIDTH), np.float32)
+        room = aligned_zeros((3, rows.size), np.float32), np.zeros(rows.size + 1)
         out = np.empty((len(height), len(self.names)), np.float32)
-        head = (directions, beside, mirror)
-        _describe_maps(*signal, *head, *peaks[:2], cell, height, instant, out)
+        _describe_maps(*signal, layout, *peaks[:2], cell, height, *room, out)
         out[:, 4] = log_ratio(out[:, 4].copy())
         out[:, 8] *= window.sensors.directions.any()
         out[:, 10] = np.log(np.minimum(out[:, 10], 64))
         return out
-
-
-@lru_cache(maxsize=4)
-def _layout(sensors: Sensors) -> tuple[np.ndarray, ...]:
-    """Give each lane's row, direction, neighbours and mirror image.
-
-    Lists of neighbours are filled up with the lane after the last bundle.
-    """
-    n_channels, rows = len(sensors.names), lanes_of(np.arange(len(sensors.names)))
-    directions = np.zeros((3, rows.size), np.float32)
-    directions[:, :n_channels] = sensors.directions.T
-    beside = np.full((sensors.neighbours.sum(axis=1).max(), rows.size), rows.size)
-    for channel, row in enumerate(sensors.neighbours):
-        beside[: row.sum(), channel] = np.flatnonzero(row)
-    reflected = sensors.directions * [-1, 1, 1]
-    mirror = np.einsum("ci,di->cd", reflected, sensors.directions).argmax(axis=1)
-    return rows, directions, beside, mirror[rows.ravel()]
 
 
 @bare_kernel
@@ -148,14 +134,13 @@ def _describe_maps(
     usable: np.ndarray,
     level: np.ndarray,
     rows: np.ndarray,
-    directions: np.ndarray,
-    beside: np.ndarray,
-    mirror: np.ndarray,
+    layout: ScalpLayout,
     channel: np.ndarray,
     sample: np.ndarray,
     cell: np.ndarray,
     height: np.ndarray,
     instant: np.ndarray,
+    totals: np.ndarray,
     out: np.ndarray,
 ) -> None:
     """Describe each peak's map, scaled to 1 at its own channel.
@@ -163,14 +148,16 @@ def _describe_maps(
     ``instant`` is room for a map, its background, and where it is usable. Peaks of one
     instant share that, so the time grows in step with the number of channels.
     """
+    directions, neighbours = layout.directions, layout.neighbours
     top = count = roughness = symmetry = 0.0
     for k in range(len(channel)):
         own = channel[k]
         if k == 0 or sample[k] != sample[k - 1]:
             top, count = _read_map(x, usable, level, rows, sample[k], cell[k], instant)
-            roughness, symmetry = _smoothness(instant[0], 1 / top, beside, mirror)
+            roughness, symmetry = _smoothness(instant[0], 1 / top, layout, totals)
         gain = 1 / height[k]
         high = low = squares = significance = side = front = up = full(0, WIDTH)
+        near_sum, n_near, tallest = high, high, high - 1
         for c in range(0, rows.size, WIDTH):
             field = load(instant, (0, c), WIDTH) * gain
             others = where(ramp(WIDTH) + c == own, 0, field)
@@ -184,22 +171,20 @@ def _describe_maps(
             side += weight * load(directions, (0, c), WIDTH)
             front += weight * load(directions, (1, c), WIDTH)
             up += weight * load(directions, (2, c), WIDTH)
-        tallest, near_sum, n_near = -np.inf, 0.0, 0.0
-        for n in range(len(beside)):
-            other = item(beside, (n, own))
-            value = item(instant, (0, other)) * gain
-            is_usable = item(instant, (2, other))
-            tallest = maximum(tallest, value if is_usable else -1.0)
-            near_sum, n_near = near_sum + value, n_near + is_usable
+            near = load(neighbours, (own, c), WIDTH) & (
+                load(instant, (2, c), WIDTH) > 0
+            )
+            tallest = maximum(tallest, where(near, field, -1))
+            near_sum, n_near = near_sum + where(near, field, 0), n_near + single(near)
         power, scale = total(squares) + 1e-6, top * abs(gain)
         row = out[k]
         row[0], row[1], row[2] = scale, largest(high), -largest(low)
         row[3] = math.sqrt(power / count)
         row[4] = math.sqrt(total(significance) / count)
-        row[5], row[6] = maximum(tallest, -1), near_sum / maximum(n_near, 1)
+        row[5], row[6] = largest(tallest), total(near_sum) / maximum(total(n_near), 1)
         row[7] = roughness * scale * scale / power
         row[8] = symmetry * scale * scale / power
-        row[9], row[10] = n_near > 0, count
+        row[9], row[10] = total(n_near) > 0, count
         row[11], row[14] = abs(item(directions, (0, own))), abs(total(side)) / power
         row[12], row[15] = item(directions, (1, own)), total(front) / power
         row[13], row[16] = item(directions, (2, own)), total(up) / power
@@ -235,18 +220,21 @@ def _read_map(
 
 @helper
 def _smoothness(
-    heights: np.ndarray, gain: float, beside: np.ndarray, mirror: np.ndarray
+    heights: np.ndarray, gain: float, layout: ScalpLayout, totals: np.ndarray
 ) -> tuple[float, float]:
     """Sum a map's squares less its neighbours' mean, and its mirrored products."""
+    order, runs, mirror, running = layout.order, layout.runs, layout.mirror, 0.0
+    for n in range(len(order)):
+        running += item(heights, item(order, n))
+        put(totals, n + 1, running)
     roughness = symmetry = full(0, WIDTH)
     for c in range(0, len(mirror), WIDTH):
-        around = n_around = full(0, WIDTH)
-        for n in range(len(beside)):
-            others = load(beside, (n, c), WIDTH)
-            around += gather(heights, 0, others)
-            n_around += single(others < len(mirror))
+        around = full(0.0, WIDTH)
+        for n in range(len(runs)):
+            around += gather(totals, 0, load(runs, (n, 1, c), WIDTH))
+            around -= gather(totals, 0, load(runs, (n, 0, c), WIDTH))
         own = load(heights, c, WIDTH)
-        apart = (own - around / maximum(n_around, 1)) * gain
+        apart = (own - single(around) * load(layout.share, c, WIDTH)) * gain
         roughness += apart * apart
         symmetry += (own * gain) * (gather(heights, 0, load(mirror, c, WIDTH)) * gain)
     return total(roughness), total(symmetry)

@@ -4,7 +4,7 @@ import numpy as np
 
 from .._signal.background import CELL, curvature
 from .._signal.medians import sort_columns
-from .._utils.jit import aligned_empty, bare_kernel
+from .._utils.jit import aligned_empty, bare_kernel, plain
 from .._utils.lanes import (
     curvatures,
     full,
@@ -68,7 +68,7 @@ def describe(window: Window, sample: np.ndarray, patterns: HeadPatterns) -> np.n
     filters[..., 0], filters[..., 1:] = maps[:, 0].T, patterns.artefacts
     gain = (usable / np.maximum(height, 1e-30)).astype(np.float32)
     calm = np.square(level[:, _LEVELS] / height.astype(np.float32) + 1e-15)
-    columns = _activity(space.rows, sample, gain, filters, calm)
+    columns = _activity(space.rows, sample, gain, filters, plain(calm, np.float32))
     return np.hstack([np.vstack(rows).T, *columns], dtype=np.float32)
 
 

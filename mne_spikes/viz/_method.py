@@ -1,7 +1,7 @@
 """A method's inner signals."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
 import mne
@@ -111,7 +111,8 @@ def _watch(job: Any, channel: str) -> _Watched:
         for row, contacts in enumerate(group.contacts):
             if channel in contacts:
                 lines: Any = defaultdict(lambda: defaultdict(list))
-                return _Watched(**vars(pipeline), row=row, lines=lines)
+                given = {f.name: getattr(pipeline, f.name) for f in fields(pipeline)}
+                return _Watched(**given, row=row, lines=lines)
     names = [name for group in job.layout.groups for name in group.sensors.names]
     raise ValueError(
         f"{channel!r} is not among the analysed channels: {abridge(names)}."

@@ -418,7 +418,7 @@ def test_scalp_field(window, found):
         return [
             *(np.abs(field).max(), others.max(), others.min(), np.sqrt(power / count)),
             np.log(np.sum((field * height / usual) ** 2) / count) / 2,
-            *(beside.max(), beside.mean()),
+            *(max(beside.max(), -1), beside.mean()),
             np.sum((field - near @ field / near.sum(axis=1)) ** 2) / power,
             *(field @ field[::-1] / power, 1, np.log(count)),
             *(abs(directions[channel, 0]), *directions[channel, 1:]),
