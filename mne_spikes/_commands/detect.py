@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from collections import Counter
 from pathlib import Path
+from contextlib import nullcontext
 from typing import Any
 
 from . import common, detect_many, report
@@ -35,7 +36,11 @@ def run(arguments: Namespace) -> None:
     if detect_many.is_wanted(arguments):
         detect_many.run(arguments)
     else:
-        _run_one(arguments)
+        from .._detection.first_run import compiling_ahead
+
+        # Begun here, it works while the rest is still being imported.
+        with compiling_ahead() if arguments.method in (None, "auto") else nullcontext():
+            _run_one(arguments)
 
 
 def _run_one(arguments: Namespace) -> None:

@@ -1,6 +1,5 @@
 """Read short stretches as the default detector sees them, and find peaks in them."""
 
-import itertools
 import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
@@ -14,6 +13,7 @@ from scipy import linalg
 from .._recording.choice import is_meg
 from .._signal import waves
 from .._signal.conditioning import Conditioner
+from .._signal.digital import flushed
 from .._signal.filters import SFREQ
 from .._utils.wording import abridge
 from .fault_log import PLAUSIBLE
@@ -129,13 +129,10 @@ class Excerpts:
         first = int(np.clip(start * ratio - margin, 0, source.n_times))
         last = int(np.clip(stop * ratio + margin, first, source.n_times))
         fronts = [Conditioner(source.sfreq, m, first) for m in self._montages]
-        flush = np.full(
-            (len(source.channels), margin * (last == source.n_times)), np.nan
-        )
-        at = fronts[0].first
-        for block in itertools.chain(
-            source.blocks(first, last), [flush] * bool(flush.size)
-        ):
+        at, blocks = fronts[0].first, source.stored_blocks(first, last)
+        if last == source.n_times:
+            blocks = flushed(blocks, len(source.channels), margin)
+        for block in blocks:
             traces = [front.push(block) for front in fronts]
             x = np.vstack([np.where(t["usable"], t["data"], np.nan) for t in traces])
             yield max(at, start), x[:, max(start - at, 0) : max(stop - at, 0)]

@@ -1,7 +1,6 @@
 """One pass over one recording: from a Raw and pipelines to marks."""
 
 import logging
-import os
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
@@ -24,8 +23,9 @@ from .._recording.gaps import find_gaps
 from .._recording.layout import Group, Layout, make_layout
 from .._recording.source import RawSource
 from .._recording.spectrum import describe_filtering
+from .._utils.jit import compile_notice
 from .fault_log import report_faults
-from .first_run import compiling_ahead
+from .first_run import compiling_ahead, count_cores, is_first_run
 
 logger = logging.getLogger("mne")
 
@@ -45,7 +45,11 @@ class DetectionJob:
         """Analyse the whole recording, and say what could not be used."""
         logger.info(self.layout.describe())
         is_default = any(pipeline.judges_events for pipeline in self.pipelines)
-        with compiling_ahead(count_threads(-1)) if is_default else nullcontext():
+        if is_default and is_first_run():
+            compile_notice.say(
+                "Compiling the detector for this machine. Later runs skip this."
+            )
+        with compiling_ahead() if is_default else nullcontext():
             findings = run(self.source, self.pipelines, count_threads(n_jobs), watch)
         report_faults(self.layout.groups, [found.fault_times for found in findings])
         return findings
@@ -200,9 +204,4 @@ def count_threads(n_jobs: Any) -> int:
         raise ValueError(
             f"n_jobs must be a whole number, or -1 for all cores; got {n_jobs!r}."
         )
-    cores = (
-        len(os.sched_getaffinity(0))
-        if hasattr(os, "sched_getaffinity")
-        else os.cpu_count()
-    )
-    return int(n_jobs) if int(n_jobs) > 0 else max((cores or 1) + 1 + int(n_jobs), 1)
+    return int(n_jobs) if int(n_jobs) > 0 else max(count_cores() + 1 + int(n_jobs), 1)

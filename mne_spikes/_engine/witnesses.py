@@ -6,7 +6,7 @@ Times are in samples at 200 Hz.
 import numpy as np
 
 from .._signal.background import curvature
-from .._utils.jit import helper, kernel
+from .._utils.jit import bare_kernel, helper
 
 _QRS = 5  # the half-width of the curvature that finds beats
 # An event's own beat may lie this far before it, as for a T wave, or after it.
@@ -20,7 +20,6 @@ _EXPLAINED = 0.45  # share of an event that earlier beats must show on its chann
 _ALIKE = 0.8
 
 
-@kernel
 def are_heartbeats(
     data: np.ndarray, channel: np.ndarray, sample: np.ndarray, heart: np.ndarray
 ) -> np.ndarray:
@@ -28,11 +27,22 @@ def are_heartbeats(
 
     So a spike that falls on a beat by chance is kept.
     """
-    out = np.zeros(len(sample), np.bool_)
+    out = np.zeros(len(sample), bool)
+    _find_heartbeats(data, channel, sample, heart, out)
+    return out
+
+
+@bare_kernel
+def _find_heartbeats(
+    data: np.ndarray,
+    channel: np.ndarray,
+    sample: np.ndarray,
+    heart: np.ndarray,
+    out: np.ndarray,
+) -> None:
     for k in range(len(sample)):
         for lead in range(len(heart)):
             out[k] |= _follows_beats(data[channel[k]], sample[k], heart[lead])
-    return out
 
 
 @helper
@@ -68,16 +78,26 @@ def _gain(row: np.ndarray, at: int, other: np.ndarray, other_at: int) -> float:
     return product / energy
 
 
-@kernel
 def are_in_the_eyes(
     data: np.ndarray, channel: np.ndarray, sample: np.ndarray, eyes: np.ndarray
 ) -> np.ndarray:
     """Tell which events an EOG lead shows in the same shape, and larger."""
-    out = np.zeros(len(sample), np.bool_)
+    out = np.zeros(len(sample), bool)
+    _find_in_the_eyes(data, channel, sample, eyes, out)
+    return out
+
+
+@bare_kernel
+def _find_in_the_eyes(
+    data: np.ndarray,
+    channel: np.ndarray,
+    sample: np.ndarray,
+    eyes: np.ndarray,
+    out: np.ndarray,
+) -> None:
     for k in range(len(sample)):
         row, at = data[channel[k]], sample[k]
         for lead in range(len(eyes)):
             gain = _gain(row, at, eyes[lead], at)
             squared_correlation = gain * _gain(eyes[lead], at, row, at)
-            out[k] |= abs(gain) > _LARGER and squared_correlation > _ALIKE**2
-    return out
+            out[k] |= abs(gain) > _LARGER and squared_correlation > _ALIKE * _ALIKE

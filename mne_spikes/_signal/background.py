@@ -171,7 +171,7 @@ def _set_level(
     """
     lane, after = row & (WIDTH - 1), cell + 1
     for n in range(len(WIDTHS)):
-        usual = item(ranked, (n, int(QUANTILE * known), lane))
+        usual = item(ranked, (n, np.int64(QUANTILE * known), lane))
         put(level, (after, n, row), usual)
     if cell < _RECENT or not item(means, (cell, len(WIDTHS) - 1, row)) > STALE * usual:
         return
@@ -190,5 +190,5 @@ def _set_level(
             lowest = minimum(lowest, item(means, (recent, n, row)))
         while STALE / 2 * item(ranked, (n, n_quiet, lane)) < lowest:
             n_quiet += 1
-        at = n_quiet + int(QUANTILE * (known - n_quiet))
+        at = n_quiet + np.int64(QUANTILE * (known - n_quiet))
         level[after, n, row] = item(ranked, (n, at, lane))

@@ -1,5 +1,6 @@
 """A block of samples as a file stores them, which the first filter takes directly."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -65,3 +66,11 @@ def missing(n_rows: int, n_times: int, like: Block | None) -> Block:
     zeros = np.zeros((1, n_times), like.records.dtype)
     unknown = np.full((n_rows, 4), np.nan)
     return Digital(zeros, np.zeros(n_rows, np.int64), n_times, range(n_times), unknown)
+
+
+def flushed(blocks: Iterable[Block], n_rows: int, n_times: int) -> Iterator[Block]:
+    """Yield blocks, and then missing samples that push the last out of the filters."""
+    block = None
+    for block in blocks:
+        yield block
+    yield missing(n_rows, n_times, block)

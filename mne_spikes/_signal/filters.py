@@ -70,12 +70,12 @@ class Detrender:
         n_times = max(x.shape[1] - 2 * self.margin, 0)
         out = aligned_empty((len(x), room + n_times, WIDTH), np.float32)
         fault = np.zeros((len(x), n_times, WIDTH), np.int8)
-        _detrend(x, self._shortest, self._spread, self._pole, self._state, out, fault)
+        detrend(x, self._shortest, self._spread, self._pole, self._state, out, fault)
         return out, fault
 
 
 @bare_kernel
-def _detrend(
+def detrend(
     x: np.ndarray,
     shortest: int,
     spread: int,
@@ -84,6 +84,7 @@ def _detrend(
     out: np.ndarray,
     fault: np.ndarray,
 ) -> None:
+    """Do the work of `Detrender.push`."""
     margin, room = shortest - 1 + spread, out.shape[1] - fault.shape[1]
     for bundle in range(len(x)):
         y, last = load(state, (bundle, 0, 0), WIDTH), load(state, (bundle, 1, 0), WIDTH)

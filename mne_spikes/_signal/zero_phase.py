@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._utils.jit import aligned_empty, bare_kernel
+from .._utils.jit import aligned_empty, bare_kernel, plain
 from .._utils.lanes import full, item, load, store
 
 REACH = 0.83  # seconds on each side, at most
@@ -26,10 +26,15 @@ def design(response: np.ndarray, sfreq: float) -> np.ndarray:
 def apply(x: np.ndarray, taps: np.ndarray, start: int, stop: int) -> np.ndarray:
     """Filter the columns from start to stop of each row."""
     half = len(taps) // 2
-    wider = aligned_empty((len(x), stop - start + 2 * half), np.float32)
-    wider[:] = x[:, start - half : stop + half]
-    out = aligned_empty((len(x), stop - start), np.float32)
-    _slide(wider, taps, out)
+    return slide(x[:, start - half : stop + half], taps)
+
+
+def slide(x: np.ndarray, taps: np.ndarray) -> np.ndarray:
+    """Correlate each row with taps where they fit whole, in float32."""
+    roomy = aligned_empty(x.shape, np.float32)
+    roomy[:] = x
+    out = aligned_empty((len(x), max(x.shape[1] - len(taps) + 1, 0)), np.float32)
+    _slide(roomy, plain(taps, np.float32), out)
     return out
 
 

@@ -1,6 +1,5 @@
 """The time that was analysed on each channel."""
 
-import itertools
 from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any
@@ -15,6 +14,7 @@ from .._engine.pipeline import Pipeline
 from .._marks.annotations import bad_spans
 from .._marks.spans import Spans
 from .._recording.layout import Layout
+from .._signal.digital import Block, flushed
 from .._signal.faults import Fault
 from ._spikes import Spikes
 
@@ -60,8 +60,8 @@ def _usable_by(detector: Any, raw: mne.io.BaseRaw) -> tuple[Any, Layout, list[st
     source = job.source
     watches = [_Watch(pipeline, raw.duration) for pipeline in job.pipelines]
     ahead = 1.0 + max(watch.front.look_ahead for watch in watches)
-    flush = np.full((len(source.channels), round(ahead * source.sfreq)), np.nan)
-    for block in itertools.chain(source.blocks(0, source.n_times), [flush]):
+    blocks = source.stored_blocks(0, source.n_times)
+    for block in flushed(blocks, len(source.channels), round(ahead * source.sfreq)):
         for watch in watches:
             watch.push(block)
     usable: dict[str, list[np.ndarray]] = defaultdict(list)
@@ -87,7 +87,7 @@ class _Watch:
         self._last = np.zeros((pipeline.montage.n_out, 1), bool)
         self._turns: list[list[int]] = [[] for _ in self._last]
 
-    def push(self, block: np.ndarray) -> None:
+    def push(self, block: Block) -> None:
         traces = self.front.push(block)
         wanted = slice(0, max(self._end - self._at, 0))
         usable = np.hstack([self._last, traces["usable"][:, wanted]])

@@ -1,6 +1,7 @@
 """The default first level: Kesner's decaying maximum less minimum."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -213,9 +214,8 @@ def _find_crests(
                 of_end = maximum(of_end, load(ring, (i & wrap, _SPREAD), WIDTH))
             while count(when >= 0) and run > distance + maximum(distance, _APEX_BEFORE):
                 lane = first(when >= 0)
-                crest = (
-                    run - distance + int(largest(where(ramp(WIDTH) == lane, when, 0)))
-                )
+                lag: Any = np.int64(largest(where(ramp(WIDTH) == lane, when, 0)))
+                crest = run + lag - distance
                 at = _apex(x[row + lane], lane, ring, crest, start)
                 strength = item(ring, (crest & wrap, _SPREAD + lane))
                 out[0][n], out[1][n], out[2][n] = row + lane, at, strength

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import signal
 
+from .._signal.zero_phase import slide
 from .._utils.jit import kernel
 from .._utils.params import check_range
 
@@ -81,8 +82,10 @@ class TemplateSearch:
         likeness = np.full(max(self._x.shape[1] - width + 1, 0), -2, np.float32)
         for start in range(0, len(likeness), _CHUNK):
             x, norms = centre(self._chunk(start, width), width)
-            taps = unit[:, ::-1].astype(x.dtype)
-            products = signal.oaconvolve(x, taps, "valid", axes=1).sum(axis=0)
+            if x.dtype == np.float32:  # in which plain sums are faster than an FFT
+                products = sum(slide(x[[k]], unit[k])[0] for k in range(len(x)))
+            else:
+                products = signal.oaconvolve(x, unit[:, ::-1], "valid", axes=1).sum(0)
             np.divide(
                 products, norms, out=likeness[start:][:_CHUNK], where=norms < np.inf
             )

@@ -45,9 +45,12 @@ class Traces:
 
     def fields(self, rows: np.ndarray, samples: np.ndarray) -> np.ndarray:
         """Give the heights of peaks on some rows, shape (n_peaks, n_rows)."""
-        at = APEX + samples[:, None, None] + np.array([0, -8, -4, 4, 8])
-        x = self.x[rows[:, None], at]
-        return np.nan_to_num(x[..., 0] - x[..., 1:].mean(axis=2), copy=False)
+        order = np.argsort(samples)  # so that each row is read from start to end
+        at, out = APEX + samples[order], np.empty((len(rows), len(samples)), np.float32)
+        for n, row in enumerate(rows):
+            x = np.asarray(self.x[row]).take(at + np.array([[0], [-8], [-4], [4], [8]]))
+            out[n, order] = x[0] - x[1:].mean(axis=0)
+        return np.nan_to_num(out.T, copy=False)
 
     def _level(self, row: int) -> float:
         sizes = np.abs(heights(self.waves(np.array(row), self.probes)))

@@ -8,7 +8,9 @@ import numpy as np
 from scipy import linalg
 
 from .._detection.excerpts import heights
-from .._utils.jit import kernel
+from .._signal.zero_phase import slide
+from .._utils.jit import bare_kernel
+from .._utils.lanes import item, load, minimum, store, where
 from ._traces import APEX, Traces
 
 _MOST_ROWS = 24
@@ -31,7 +33,9 @@ def whitened(
     weights = linalg.lstsq(covariance, field)[0]
     weights /= np.abs(weights).max() or 1
     taps = _prediction_error(np.tensordot(weights, background, 1))
-    return combine(np.asarray(traces.x), rows, weights.astype(np.float32), row, taps)
+    total = np.zeros(_ORDER + traces.x.shape[1], np.float32)
+    _add_rows(np.asarray(traces.x), rows, weights, int(row), total[_ORDER:])
+    return slide(total[None], taps[::-1])[0]
 
 
 def _covariance(windows: np.ndarray) -> np.ndarray:
@@ -53,19 +57,15 @@ def _prediction_error(windows: np.ndarray) -> np.ndarray:
     return np.array([1, *-linalg.solve_toeplitz(lags[:-1], lags[1:])], np.float32)
 
 
-@kernel
-def combine(
-    x: np.ndarray, rows: np.ndarray, weights: np.ndarray, main: int, taps: np.ndarray
-) -> np.ndarray:
-    """Sum rows by weight, and filter. Only a NaN of the main row makes a NaN."""
-    total = x[main] * np.float32(0)
-    for k in range(len(rows)):
-        row, weight = x[rows[k]], weights[k]
-        for i in range(len(total)):
-            total[i] += weight * (row[i] if row[i] == row[i] else np.float32(0))
-    out = np.zeros_like(total)
-    for lag in range(len(taps)):
-        later, tap = out[lag:], taps[lag]
-        for i in range(len(later)):
-            later[i] += tap * total[i]
-    return out
+@bare_kernel
+def _add_rows(
+    x: np.ndarray, rows: np.ndarray, weights: np.ndarray, main: int, out: np.ndarray
+) -> None:
+    """Sum rows by weight. Only a NaN of the main row makes a NaN."""
+    for start in range(0, len(out), 64):
+        t = minimum(start, len(out) - 64)  # the padding alone is longer than that
+        total = load(x, (main, t), 64) * 0
+        for k in range(len(rows)):
+            row = load(x, (item(rows, k), t), 64)
+            total += where(row == row, row, 0) * item(weights, k)
+        store(out, t, total)
