@@ -116,17 +116,24 @@ def _measure_zones(
     """Give each zone's mean and largest absolute curvature, over the peak's height."""
     n_zones = len(zones) - 1
     for k in range(len(channel)):
-        row, at, column = channel[k], sample[k], _ACTIVITY
-        for n in range(_N_WIDTHS):
-            for zone in range(n_zones):
-                start, stop = item(zones, zone), item(zones, zone + 1)
-                sums = tops = full(0, 8)
-                for t in range(at + start, at + stop, 8):
-                    size = abs(curvatures(data, (row, t), 2 << n, 8))
-                    sums, tops = sums + size, maximum(tops, size)
-                put(out, (k, column), total(sums) / np.float32(stop - start))
-                put(out, (k, column + 1), largest(tops))
-                column += 2
+        row, at = item(channel, k), item(sample, k)
+        for zone in range(n_zones):
+            start, stop = item(zones, zone), item(zones, zone + 1)
+            sum0 = sum1 = sum2 = top0 = top1 = top2 = full(0, 8)
+            for t in range(at + start, at + stop, 8):
+                size = abs(curvatures(data, (row, t), WIDTHS[0], 8))
+                sum0, top0 = sum0 + size, maximum(top0, size)
+                size = abs(curvatures(data, (row, t), WIDTHS[1], 8))
+                sum1, top1 = sum1 + size, maximum(top1, size)
+                size = abs(curvatures(data, (row, t), WIDTHS[2], 8))
+                sum2, top2 = sum2 + size, maximum(top2, size)
+            share, column = 1 / (stop - start), _ACTIVITY + 2 * zone
+            put(out, (k, column), total(sum0) * share)
+            put(out, (k, column + 1), largest(top0))
+            put(out, (k, column + 2 * n_zones), total(sum1) * share)
+            put(out, (k, column + 2 * n_zones + 1), largest(top1))
+            put(out, (k, column + 4 * n_zones), total(sum2) * share)
+            put(out, (k, column + 4 * n_zones + 1), largest(top2))
     for k in range(len(channel)):  # whole vectors, so the echoes must be written after
         ratios = load(out, (k, _ACTIVITY), 48) * (1 / abs(height[k]))
         ratios = minimum(maximum(ratios, SMALLEST_RATIO), LARGEST_RATIO)
