@@ -14,7 +14,7 @@ from .samples import Samples
 # Samples of all channels in one block: large enough to hide the cost of a call. What
 # is read from a file should also stay in the processor's cache.
 _READ_SAMPLES, _LOADED_SAMPLES = 1_000_000, 6_000_000
-_FILTERED_SAMPLES = 250_000  # the same once they are at 200 Hz
+_FILTERED_SAMPLES = 500_000  # the same once they are at 200 Hz
 _LONGEST_BLOCK = 60.0
 
 
@@ -77,8 +77,8 @@ class RawSource:
         size = packing * _READ_SAMPLES if plain_file else _LOADED_SAMPLES
         if self._loaded is None and mne_internals.is_by_frame(self._raw):
             size //= 2
-        # Files are mostly stored by the second, and a cut one would be read twice.
         size = min(size, round(_FILTERED_SAMPLES * self.sfreq / 200))
+        # Files are mostly stored by the second, and a cut one would be read twice.
         seconds = np.clip(size // (len(self.channels) * self.sfreq), 1, _LONGEST_BLOCK)
         step = min(round(seconds * self.sfreq), _LOADED_SAMPLES // len(self.channels))
         for first in range(start - start % step, stop, step):

@@ -9,17 +9,12 @@ import numpy as np
 
 from .._utils.jit import aligned_empty, bare_kernel
 from .._utils.lanes import (
-    count,
-    curvatures,
     full,
-    largest,
     load,
-    maximum,
-    single,
     store,
-    total,
     where,
 )
+from .activity import CELL, READ, ActivityMeter
 from .background import WHITE
 from .medians import sort_columns
 
@@ -36,20 +31,16 @@ class Fault(IntEnum):
 
 
 _SILENT, _NOISY = Fault.SILENT.value, Fault.NOISY.value  # for kernels
-_CELL = 24  # samples at 200 Hz; short, so that a run of spikes leaves some cells calm
-_FINE, _COARSE = 2, 8  # half-widths of the curvatures, in samples
-_READ = _CELL + 2 * _COARSE  # samples that a cell is measured on
 _LASTING = 4  # cells in a row that must agree
 _HOLD = 17  # cells for which a verdict stands, which bridges two calibration pulses
-LOOK_BACK = ((_LASTING + _HOLD + 1) * _CELL + 2 * _COARSE) / 200
+LOOK_BACK = ((_LASTING + _HOLD) * CELL + READ) / 200
 
 # Against the median channel. Sound contacts inside the skull differ far more.
 _LOUD_IF_EVEN, _LOUD, _QUIET = 6.0, 20.0, 1 / 15
 # A source in the brain is loud on several channels, and a loose electrode on its own:
 _LONE, _ABSURD = 4.0, 40.0  # over the loudest four fifths, or else over the median
 _ALIKE = 15.0  # a pulse's edge on all channels, over what tells them apart
-_PLATEAU = 7  # samples on each side of an edge in which a square pulse is level
-_FEWEST_TO_COMPARE, _MOST_TO_SUBTRACT = 4, 9
+_FEWEST_TO_COMPARE = 4
 
 
 class FaultMonitor:
@@ -68,17 +59,12 @@ class FaultMonitor:
 
     def __init__(self, n_rows: int, first: int, even: bool):
         self._even = even
-        shape = (n_rows, 2 * _COARSE + first % _CELL)
-        self._x, self._sound = np.zeros(shape, np.float32), np.zeros(shape, bool)
-        spread = np.linspace(0, n_rows - 1, min(n_rows, _MOST_TO_SUBTRACT))
-        self._spread = spread.astype(int)
-        # Each channel, and then differences between some: a row less another, or none.
-        plus = [*range(n_rows), *self._spread[:-1]]
-        self._measured = np.column_stack([plus, [-1] * n_rows + [*self._spread[1:]]])
-        n_measured = len(self._measured) + 1
-        self._past = np.full((2, n_measured, _LASTING + _HOLD - 2), np.nan, np.float32)
+        self._meter = ActivityMeter(n_rows, first)
+        self._past = np.full(
+            (2, self._meter.n_rows, _LASTING + _HOLD - 2), np.nan, np.float32
+        )
         self._verdict = np.zeros((n_rows, 1), np.int8)
-        self._unjudged = 2 * (_CELL + _COARSE) * even  # samples before any verdict
+        self._unjudged = (CELL + READ) * even  # samples before any verdict
 
     def push(self, x: np.ndarray, fault: np.ndarray) -> np.ndarray:
         """Give a block's faults, with those that the cells before each sample show."""
@@ -87,15 +73,15 @@ class FaultMonitor:
         sound = fault == 0
         if self._unjudged:
             fault = self._without_wild_start(x, fault)
-        offset = self._x.shape[1] - 2 * _COARSE
-        verdicts, new = self._verdict, self._measure(x, sound)
+        offset = self._meter.n_waiting
+        verdicts, new = self._verdict, self._meter.push(x, sound)
         if new.shape[2]:
             cells = np.concatenate([self._past, new], axis=2)
             self._past = cells[:, :, -self._past.shape[2] :]
             verdicts = np.hstack([verdicts, self._judge(cells)])
         self._verdict = verdicts[:, -1:]
         if len(rows := np.flatnonzero(verdicts.any(axis=1))):
-            found = verdicts[rows].repeat(_CELL, axis=1)[:, offset:][:, : x.shape[1]]
+            found = verdicts[rows].repeat(CELL, axis=1)[:, offset:][:, : x.shape[1]]
             fault = fault.copy()
             fault[rows] += found * (fault[rows] == 0)
         return fault
@@ -109,37 +95,6 @@ class FaultMonitor:
         self._unjudged -= size.shape[1]
         return fault
 
-    def _measure(self, x: np.ndarray, sound: np.ndarray) -> np.ndarray:
-        """Give the new cells' activity: of channels, of differences, and edges."""
-        n_kept = self._x.shape[1]
-        n_cells = (n_kept + x.shape[1] - 2 * _COARSE) // _CELL
-        out = np.empty((*self._past.shape[:2], n_cells), np.float32)
-        # Only the cells that straddle two blocks need a copy of the samples.
-        is_short = x.shape[1] <= 2 * _READ
-        seam = [
-            np.hstack([old, new[:, : 2 * _READ]])
-            for old, new in ((self._x, x), (self._sound, sound))
-        ]
-        n_first = n_cells if is_short else -(-n_kept // _CELL)
-        self._fill(seam[0], seam[1], (0, n_first), 0, out)
-        if not is_short:
-            self._fill(x, sound, (n_first, n_cells), -n_kept, out)
-        rest, start = (seam, 0) if is_short else ((x, sound), -n_kept)
-        self._x, self._sound = (a[:, start + n_cells * _CELL :].copy() for a in rest)
-        return out
-
-    def _fill(
-        self,
-        x: np.ndarray,
-        sound: np.ndarray,
-        cells: tuple[int, int],
-        origin: int,
-        out: np.ndarray,
-    ) -> None:
-        _measure_activity(x, sound, self._measured, cells, origin, out)
-        mean = np.empty(_READ, np.float32)
-        _find_square_edges(x, sound, self._spread, cells, origin, mean, out[0, -1])
-
     def _judge(self, cells: np.ndarray) -> np.ndarray:
         n_rows = len(self._verdict)
         # Not the coarse activity, which the slow waves of a run of spikes fill too.
@@ -152,9 +107,8 @@ class FaultMonitor:
             self._even,
             verdicts,
         )
-        verdicts[:, _is_calibration(cells[0, -1], cells[:, n_rows:-1])] = (
-            Fault.CALIBRATION
-        )
+        is_calibration = _is_calibration(cells[0, -1], cells[:, n_rows:-1])
+        verdicts[:, is_calibration] = Fault.CALIBRATION
         held, rows = verdicts[:, _HOLD - 1 :], np.flatnonzero(verdicts.any(axis=1))
         if len(rows):
             held[rows] = _trailing(np.maximum, verdicts[rows], _HOLD)
@@ -162,6 +116,7 @@ class FaultMonitor:
 
 
 def _with_room(x: np.ndarray) -> np.ndarray:
+    """Copy an array to where a last vector may run past its end."""
     out = aligned_empty(x.shape, x.dtype)
     out[:] = x
     return out
@@ -208,44 +163,13 @@ def _is_calibration(edges: np.ndarray, apart: np.ndarray) -> np.ndarray:
 
     A generalised spike on a flat background is on all channels too, but is not square.
     """
-    if not (edges > _ALIKE * np.fmin.reduce(apart[1]) / _CELL).any():
+    if not (edges > _ALIKE * np.fmin.reduce(apart[1]) / CELL).any():
         return np.zeros(len(edges) - _LASTING + 1, bool)
     fine_apart, coarse_apart = (_across_channels(each)[0] for each in apart)
     is_white = (coarse_apart <= WHITE * fine_apart).astype(np.int8)
     no_brain = _trailing(np.add, is_white) >= _LASTING // 2
-    pulse = edges > _ALIKE * coarse_apart / _CELL
+    pulse = edges > _ALIKE * coarse_apart / CELL
     return no_brain & _trailing(np.logical_or, pulse)
-
-
-@bare_kernel
-def _find_square_edges(
-    x: np.ndarray,
-    sound: np.ndarray,
-    rows: np.ndarray,
-    cells: tuple[int, int],
-    origin: int,
-    mean: np.ndarray,
-    out: np.ndarray,
-) -> None:
-    """Give each cell's tallest abrupt step between two levels that some rows share."""
-    for cell in range(*cells):
-        start, both = origin + cell * _CELL, full(0, _READ)
-        for row in rows:
-            weight = single(load(sound, (row, start), _READ))
-            both += load(x, (row, start), _READ) * weight
-        store(mean, 0, both * (1 / len(rows)))
-        left, right = load(mean, _COARSE - 2, _CELL), load(mean, _COARSE + 2, _CELL)
-        step = abs(right - left)
-        quick = load(mean, _COARSE + 1, _CELL) - load(mean, _COARSE - 1, _CELL)
-        before = abs(left - load(mean, _COARSE - _PLATEAU, _CELL))
-        after = abs(load(mean, _COARSE + _PLATEAU, _CELL) - right)
-        is_edge = (abs(quick) > 0.6 * step) & (maximum(before, after) < 0.3 * step)
-        sharing, at = full(0, _CELL), start + _COARSE
-        for row in rows if count(is_edge) else rows[:0]:
-            own = load(x, (row, at + 2), _CELL) - load(x, (row, at - 2), _CELL)
-            share = own / (right - left)
-            sharing += single((share > 0.7) & (share < 1.4))
-        out[cell] = largest(where(is_edge & (sharing >= 0.75 * len(rows)), step, 0))
 
 
 def _trailing(combine: np.ufunc, x: np.ndarray, count: int = _LASTING) -> np.ndarray:
@@ -272,28 +196,3 @@ def _across_channels(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         )
         median[gaps] = np.where(known >= _FEWEST_TO_COMPARE - 1, middle / 2, np.nan)
     return median, np.maximum(ranked[-1 - max(n // 5, 2)], median)
-
-
-@bare_kernel
-def _measure_activity(
-    x: np.ndarray,
-    sound: np.ndarray,
-    measured: np.ndarray,
-    cells: tuple[int, int],
-    origin: int,
-    out: np.ndarray,
-) -> None:
-    """Give each cell's summed fine and coarse curvature; NaN if no sample is sound."""
-    for k in range(len(measured)):
-        plus, minus = measured[k, 0], measured[k, 1]
-        for cell in range(*cells):
-            at = origin + _COARSE + cell * _CELL
-            fine = curvatures(x, (plus, at), _FINE, _CELL)
-            coarse = curvatures(x, (plus, at), _COARSE, _CELL)
-            known = load(sound, (plus, at), _CELL)
-            if minus >= 0:
-                fine -= curvatures(x, (minus, at), _FINE, _CELL)
-                coarse -= curvatures(x, (minus, at), _COARSE, _CELL)
-                known &= load(sound, (minus, at), _CELL)
-            out[0, k, cell] = total(abs(fine)) if count(known) else np.nan
-            out[1, k, cell] = total(abs(coarse)) if count(known) else np.nan

@@ -12,11 +12,7 @@ _TILE = 32  # columns
 
 def median(x: np.ndarray) -> np.ndarray:
     """Give the median along the last axis, of values that are all finite."""
-    return median_of_sorted(np.sort(x))
-
-
-def median_of_sorted(ranked: np.ndarray) -> np.ndarray:
-    """Give the median along a last axis that is already in order."""
+    ranked = np.sort(x)
     n = ranked.shape[-1]
     return (ranked[..., (n - 1) // 2] + ranked[..., n // 2]) / 2
 

@@ -57,21 +57,17 @@ def gain(sfreq: float, target: float, freqs: np.ndarray) -> np.ndarray:
 
 
 @lru_cache(maxsize=8)
-def pair_table(sfreq: float, target: float) -> tuple[np.ndarray, int]:
-    """Give, for each phase, the taps of two outputs in a row, one's after the other's.
-
-    Also give the number of samples that they read before the first output's own.
-    """
+def pair_table(sfreq: float, target: float) -> np.ndarray:
+    """Give, for each phase, the taps of two outputs in a row, taking turns."""
     single = phase_table(sfreq, target)
     n_taps, step = single.shape[1], sfreq / target
     length = n_taps + math.ceil(step)
-    early = length % 2 * (step <= 1)  # taps come in twos, and this one costs no delay
-    table = np.zeros((_PHASES, length + length % 2, 2))
-    table[:, early : early + n_taps, 0] = single
+    table = np.zeros((_PHASES, length + length % 2 * (step > 1), 2))
+    table[:, :n_taps, 0] = single
     for phase in range(_PHASES):
         shift, later = divmod(phase + round(step * _PHASES), _PHASES)
-        table[phase, early + shift : early + shift + n_taps, 1] = single[later]
-    return table.reshape(_PHASES, -1), max(half_length(sfreq, target) - 1, 0) + early
+        table[phase, shift : shift + n_taps, 1] = single[later]
+    return table.reshape(_PHASES, -1)
 
 
 @any_layout
@@ -130,13 +126,17 @@ def apply_phases(
             # Odd and even taps have sums of their own, so that none waits for another.
             one = two = odd_one = odd_two = full(0.0, WIDTH)
             at, phase = received + item(starts, k), item(phases, k)
-            for j in range(0, n_taps, 2):
+            for j in range(0, n_taps - 1, 2):
                 x = load(ring, (bundle, 0, WIDTH * ((at + j) & wrap)), WIDTH)
                 one += x * item(table, (phase, 2 * j))
                 two += x * item(table, (phase, 2 * j + 1))
                 x = load(ring, (bundle, 0, WIDTH * ((at + j + 1) & wrap)), WIDTH)
                 odd_one += x * item(table, (phase, 2 * j + 2))
                 odd_two += x * item(table, (phase, 2 * j + 3))
+            if n_taps & 1:
+                x = load(ring, (bundle, (at + n_taps - 1) & wrap, 0), WIDTH)
+                one += x * item(table, (phase, 2 * n_taps - 2))
+                two += x * item(table, (phase, 2 * n_taps - 1))
             store(out, (bundle, offset, 2 * WIDTH * k), one + odd_one)
             store(out, (bundle, offset, 2 * WIDTH * k + WIDTH), two + odd_two)
 
@@ -150,7 +150,8 @@ class Resampler:
     """
 
     def __init__(self, sfreq: float, target: float, rows: np.ndarray, start: int):
-        self._table, self._before = pair_table(sfreq, target)
+        self._table = pair_table(sfreq, target)
+        self._before = max(half_length(sfreq, target) - 1, 0)
         self._n_taps = self._table.shape[1] // 2
         self._step = sfreq / target
         self._lanes = lanes_of(rows)

@@ -33,15 +33,11 @@ def _cached(function: Callable[..., Any], options: dict[str, Any]) -> Any:
         return numba.jit(**options)(function)
 
 
-def ordered_kernel(function: Callable[..., Any]) -> Any:
-    """Like `kernel`, but sums keep their order, so they round alike in any block."""
-    return kernel(function, fastmath={"contract"})
-
-
 def bare_kernel(function: Callable[..., Any]) -> Any:
-    """Like `ordered_kernel`, for a function that makes no array and returns none.
+    """Like `kernel`, for a function that makes no array and returns none.
 
     It need not count references to arrays, which is much of the time of compiling.
+    Its sums keep their order, so they round alike in any block.
     """
     return kernel(function, fastmath={"contract"}, _nrt=False)
 

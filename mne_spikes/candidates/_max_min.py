@@ -102,16 +102,11 @@ class DecayingMaxMin(Finder):
             Their strength is the crest's height over the background level.
         """
         distance = round(self.min_distance * window.sfreq)
-        start = (
-            window.start - round(_FORGOTTEN * self.decay * window.sfreq) - 4 * distance
-        )
-        start += (
-            workspace_of(window).levels.origin - start
-        ) % 8  # eights lie in one cell
+        start = window.start - round(_FORGOTTEN * self.decay * window.sfreq)
+        start = _on_grid(window, start - 4 * distance)
         stop = window.stop + _APEX_BEFORE + _SNAP + max(distance, 17) + 1
-        peaks = self._track(
-            window, range(len(window.data)), (start, stop), 2 * distance + 24
-        )[0]
+        every = range(len(window.data))
+        peaks, _ = self._track(window, every, (start, stop), 2 * distance + 24)
         order = np.argsort(peaks.channel, kind="stable")
         return Peaks(*(column[order] for column in peaks))
 
@@ -141,7 +136,7 @@ class DecayingMaxMin(Finder):
         return Peaks(found[0][:n], found[1][:n], strength[:n]), ring
 
     def _signals(self, window: Window, channel: int) -> Signals:
-        start = WIDTHS[-1] + (workspace_of(window).levels.origin - WIDTHS[-1]) % 8
+        start = _on_grid(window, WIDTHS[-1])
         length = window.stop - start
         span, kept = (start, window.stop), length + 8
         ring = self._track(window, range(channel, channel + 1), span, kept)[1]
@@ -154,6 +149,11 @@ class DecayingMaxMin(Finder):
             "Bands (levels)": {"spike band": sharp, "sharp-wave band": broad},
             "Max less min (levels)": {"max less min": spread, "threshold": limit},
         }
+
+
+def _on_grid(window: Window, column: int) -> int:
+    """Give the next column from which each eight lie in one cell of the background."""
+    return column + (workspace_of(window).levels.origin - column) % 8
 
 
 @bare_kernel
@@ -205,9 +205,8 @@ def _find_crests(
                 recent = maximum(of_start, load(ring, (crest & wrap, _REST), WIDTH))
                 store(ring, (i & wrap, _RECENT), maximum(recent, floor))
                 top = load(ring, (crest & wrap, _SPREAD), WIDTH)
-                is_crest = (top >= recent) & (
-                    top > load(ring, ((crest - 1) & wrap, _RECENT), WIDTH)
-                )
+                before = load(ring, ((crest - 1) & wrap, _RECENT), WIDTH)
+                is_crest = (top > before) & (top >= recent)
                 when = where(is_crest, i - run, when)  # a run has at most one
             for i in range(end - 1, run - 1, -1):
                 store(ring, (i & wrap, _REST), of_end)

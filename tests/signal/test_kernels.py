@@ -11,7 +11,8 @@ from scipy import signal
 from mne_spikes import candidates, features
 from mne_spikes._engine import merge
 from mne_spikes._engine.pipeline import Candidates, Merging
-from mne_spikes._signal import background, bundles, faults, filters, resample, waves
+from mne_spikes._signal import background, bundles, filters, resample, waves
+from mne_spikes._signal.activity import ActivityMeter
 from mne_spikes._signal.medians import sort_columns
 from mne_spikes.classifiers import Network
 from mne_spikes.features import _whole_head
@@ -373,11 +374,11 @@ def test_merging(kind):
 
 
 def test_fault_activity(window):
-    monitor, cuts = faults.FaultMonitor(5, 0, True), [7, 30, 31, 500, 560]
+    meter, cuts = ActivityMeter(5, 0), [7, 30, 31, 500, 560]
     blocks = (np.split(x[:, 16:], cuts, axis=1) for x in (window.data, window.usable))
-    monitor._x, monitor._sound = window.data[:, :16], window.usable[:, :16]
+    meter._x, meter._sound = window.data[:, :16], window.usable[:, :16]
     pairs = zip(*blocks, strict=True)
-    found = np.dstack([monitor._measure(x.copy(), ok.copy()) for x, ok in pairs])[:, :5]
+    found = np.dstack([meter.push(x.copy(), ok.copy()) for x, ok in pairs])[:, :5]
     n_cells = found.shape[2]
 
     def cells(x):
