@@ -27,7 +27,8 @@ def compiling_ahead() -> Iterator[None]:
     """Run the other process meanwhile, if it is of use and is not yet running."""
     with ExitStack() as at_the_end:
         can_help = count_cores() > 1 and sys.executable and not hasattr(sys, "frozen")
-        if can_help and is_first_run() and _HELPING.acquire(blocking=False):
+        is_of_use = detrend.stats.cache_path and is_first_run()
+        if can_help and is_of_use and _HELPING.acquire(blocking=False):
             at_the_end.callback(_HELPING.release)
             with suppress(OSError):  # the run does without
                 at_the_end.callback(at_the_end.enter_context(_start_helper()).kill)

@@ -14,6 +14,7 @@ from .._utils.lanes import (
     item,
     load,
     load_turned,
+    minimum,
     repeated,
     store,
 )
@@ -102,12 +103,8 @@ def apply_phases(
             needed = item(starts, k) + n_taps if k < len(starts) else n_new
             while taken < needed:
                 at = (bundle, (received + taken) & wrap, 0)
-                if (
-                    is_dense
-                    & (t + 8 <= length)
-                    & (taken + 8 <= n_new)
-                    & (at[1] + 7 <= wrap)
-                ):
+                room = minimum(minimum(length - t, n_new - taken), wrap + 1 - at[1])
+                if is_dense & (room >= 8):
                     frames = double(load_turned(samples, (0, record, t), rows))
                     if scaling is not None:
                         frames = frames * repeated(gain, 64) + repeated(zero, 64)
