@@ -1,9 +1,13 @@
 """Sphinx's settings. Build with ``make doc``."""
 
+import inspect
+import pkgutil
+import re
 import sys
 from pathlib import Path
 
 import mne
+from docutils import nodes
 
 import mne_spikes
 
@@ -20,6 +24,7 @@ extensions = [
     "sphinx.ext.autodoc",
     "sphinx.ext.autosummary",
     "sphinx_gallery.gen_gallery",
+    "sphinxcontrib.bibtex",
 ]
 exclude_patterns = ["_build"]
 default_role = "py:obj"
@@ -33,6 +38,10 @@ autodoc_default_options = {
 autodoc_typehints = "none"
 numpydoc_show_class_members = False
 templates_path = ["_templates"]
+myst_enable_extensions = ["deflist"]
+bibtex_bibfiles = ["references.bib"]
+bibtex_default_style = "plain"
+bibtex_reference_style = "author_year"
 
 html_theme = "pydata_sphinx_theme"
 html_title = project
@@ -61,3 +70,49 @@ sphinx_gallery_conf = {
     "remove_config_comments": True,
     "write_computation_times": False,
 }
+
+# Links into MNE's API are worked out from the installed MNE, since intersphinx would
+# need a network while the site builds.
+MNE_NAME = re.compile(r"\b(mne(?:\.[A-Za-z]\w*)+)")
+
+
+def link_to_mne(name, content):
+    """Wrap a node in a link, or give None if MNE has no such class or function."""
+    if not MNE_NAME.fullmatch(name):
+        return None
+    parent = name.rpartition(".")[0]
+    try:
+        target, owner = pkgutil.resolve_name(name), pkgutil.resolve_name(parent)
+    except (AttributeError, ImportError):
+        return None
+    if inspect.isclass(owner):
+        page = parent  # methods and attributes are on their class's page
+    elif callable(target):
+        page = name
+    else:
+        return None
+    address = f"https://mne.tools/stable/generated/{page}.html#{name}"
+    return nodes.reference("", "", content, refuri=address, internal=False)
+
+
+def resolve_mne_reference(app, env, node, content):
+    """Resolve a cross-reference such as `mne.Evoked` in a docstring or an example."""
+    return link_to_mne(node["reftarget"], content.deepcopy())
+
+
+def link_mne_names(app, doctree, docname):
+    """Link MNE's names in Markdown's inline code, and in the types of parameters."""
+    for code in list(doctree.findall(nodes.literal)):
+        link = link_to_mne(code.astext(), code.deepcopy())
+        if link and not isinstance(code.parent, nodes.reference):
+            code.replace_self(link)
+    for kind in list(doctree.findall(nodes.classifier)):
+        for text in [each for each in kind.children if isinstance(each, nodes.Text)]:
+            parts = [nodes.Text(part) for part in MNE_NAME.split(text.astext())]
+            kind.replace(text, [link_to_mne(str(p), p) or p for p in parts])
+
+
+def setup(app):
+    """Connect the links into MNE's API."""
+    app.connect("missing-reference", resolve_mne_reference)
+    app.connect("doctree-resolved", link_mne_names)
