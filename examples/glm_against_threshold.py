@@ -1,10 +1,10 @@
 """
-The GLM against the threshold
-=============================
+Two baselines: a threshold and a GLM
+====================================
 
 Palepu et al. cut each channel into epochs of 2 s and take the lowest point of each.
-``threshold`` scores that point by its depth alone, and ``glm`` by a logistic model of
-the samples round it. Does the shape help?
+``threshold`` scores that point by its depth alone, and ``glm`` by a generalised linear
+model (a logistic regression) of the samples around it. Does the shape help?
 """
 
 # %%
@@ -24,7 +24,8 @@ glm = glm.fit(raw, truth[truth.onset < 300], reviewed=(0, 300))
 
 # %%
 # On the second half, the ROC curve shows how well each tells the epochs that hold a
-# spike from those that don't. The dot is its point nearest the corner.
+# spike from those that don't. The dot is the point nearest the top left corner, where a
+# perfect detector would be.
 
 methods = {
     "threshold": mne_spikes.SpikeDetector("threshold", verbose=False),
@@ -41,6 +42,6 @@ fig = evaluation.plot_roc(rocs)
 # The curves lie close together: here the shape adds little to the depth. Nor does the
 # shipped GLM beat the threshold on real spike shapes; :doc:`/methods` has the figures.
 #
-# The fitted model has a weight for each sample round the lowest point.
+# The fitted model has a weight for each sample around the lowest point.
 
 fig = viz.plot_coefficients(glm)

@@ -28,15 +28,16 @@ for start in range(0, raw.n_times, block):
 last = stream.finish()
 
 # %%
-# With those that ``finish`` gives, they are the marks of the whole recording.
+# ``finish`` returns the last few. Together they are the same marks that offline
+# detection gives.
 
 whole = mne_spikes.detect_spikes(raw, verbose=False)
 print(f"Live: {len(peaks)} marks, and {len(last)} at the end. Offline: {len(whole)}.")
 
 # %%
 # The detector needs the first 8 s to learn the background, and gives their marks all at
-# once. From then on the delay is short and steady. It is counted here in signal time,
-# without the computing.
+# once. From then on the delay is short and steady. The delay shown is the signal that
+# the detector must see after a peak, and leaves out computing time.
 
 delays = np.subtract(arrivals, peaks)
 print(f"Median delay after the start: {np.median(delays[np.array(peaks) > 8]):.2f} s")
@@ -50,7 +51,7 @@ bottom.grid(axis="y")
 plt.show()
 
 # %%
-# For an answer within 100 ms, at some cost in accuracy, use
+# For a shorter delay, at some cost in accuracy, use
 # ``SpikeStream(raw.info, "kesner")``.
 #
 # From Lab Streaming Layer

@@ -40,14 +40,14 @@ summary = batch.detect_files(archive, results, n_jobs=2, verbose="error")
 print(summary[["recording", "status", "duration", "spikes"]].to_string(index=False))
 
 # %%
-# The summary compares the recordings at a glance. A low rate does not clear a
-# recording: the sleeping patient has clear spikes, but few. Any mark on a healthy adult
-# is taken to be false.
+# The summary compares the recordings at a glance. A low rate does not mean a normal
+# EEG: the sleeping patient has clear spikes, but few. Any mark on a healthy adult is
+# taken to be false.
 
 done = summary[summary.status == "done"]
 fig, ax = plt.subplots(figsize=(7, 3), layout="constrained")
 ax.bar_label(ax.barh(done.recording, done.spikes_per_minute), fmt="%.1f", padding=3)
-ax.set_xlabel("Marks a minute")
+ax.set_xlabel("Marks per minute")
 ax.margins(x=0.1)
 plt.show()
 
@@ -58,8 +58,8 @@ temporary.cleanup()
 #
 # On a cluster
 # ------------
-# These forms are not run here. Dask and Slurm need the ``cluster`` extra, and MPI the
-# ``mpi`` extra. The workers must see the recordings under the same paths.
+# These commands are shown but not run here. Dask and Slurm need the ``cluster`` extra,
+# and MPI the ``mpi`` extra. The workers must see the recordings under the same paths.
 #
 # .. code-block:: python
 #
@@ -74,4 +74,4 @@ temporary.cleanup()
 #    mne-spikes detect archive/ -o results --slurm 20                        # Slurm
 #    mpiexec -n 9 mne-spikes detect archive/ -o results --mpi                # MPI
 #
-# :doc:`/batch` has the settings of each, and says what has been tried.
+# :doc:`/batch` has the settings of each, and :doc:`/tested` says what has been tried.

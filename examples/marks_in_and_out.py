@@ -1,17 +1,18 @@
 """
-Marks in and out
-================
+Importing and exporting marks
+=============================
 
 Read a typed table of marks, compare it with the detector's, and write marks for other
 programs. :doc:`/formats` lists every format.
 """
 
 # %%
-# In
-# --
+# Import
+# ------
 # This table has a title, semicolons, decimal commas, minutes and seconds, and the newer
 # name T8 for the recording's T4. It was made up for this page, and its marks are
-# model-labelled. Pass ``raw``, so that times and names can be fitted to it.
+# model-labelled. Pass ``raw``, so that the times and channel names can be matched to
+# the recording.
 
 import tempfile
 from pathlib import Path
@@ -59,9 +60,9 @@ axes[0].legend(loc="lower left", fontsize="small")
 plt.show()
 
 # %%
-# Out
-# ---
-# The ending chooses the format. These three hold everything that a mark has.
+# Export
+# ------
+# The file's extension chooses the format. These three keep everything about a mark.
 
 for name in ["spikes.tsv", "spikes.csv", "spikes-annot.fif"]:
     mne_spikes.write_spikes(folder / name, spikes, raw)
@@ -70,7 +71,7 @@ for name in ["spikes.tsv", "spikes.csv", "spikes-annot.fif"]:
 
 # %%
 # Others hold less, and a warning names what is lost. AnyWave's markers have no place
-# for our extras, so leave those out.
+# for the score or the amplitude, so leave those out.
 
 plain = mne.Annotations(
     spikes.onset,

@@ -2,13 +2,14 @@
 OCCO step by step
 =================
 
-The morphological filter of Misiukas Misiūnas et al. estimates a signal without its
-spikes, and marks what is left over. Build it from SciPy's operators, and then run the
-package's own.
+OCCO (open-close, close-open), the morphological filter of Misiukas Misiūnas et al.,
+estimates a signal without its spikes, and marks what is left over. Build it from
+SciPy's operators, and then run the package's own.
 """
 
 # %%
-# Take five seconds round a right temporal spike, prepared much as the detector does it.
+# Take five seconds around a right temporal spike, prepared much as the detector does
+# it.
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -25,8 +26,9 @@ data, times = scalp.get_data("F8", tmin=505, tmax=510, units="uV", return_times=
 x = data[0]
 
 # %%
-# The filter slides two parabolic caps along the signal. They are fitted to the
-# background: as high as its median size, and 0.5 and 1.5 times as wide as its waves.
+# The filter slides two parabolic caps along the signal. They are scaled to the
+# background: as high as its median amplitude, and 0.5 and 1.5 times as wide as its
+# waves.
 
 height = median_abs_deviation(x)
 arc = np.median(np.diff(argrelmax(x)[0]))

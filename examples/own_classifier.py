@@ -2,13 +2,14 @@
 Your own classifier
 ===================
 
-Put a scikit-learn classifier in the place of the shipped network.
+Score the candidate peaks with a scikit-learn classifier instead of the built-in neural
+network.
 """
 
 # %%
-# It is fitted from scratch, so it needs many more marks than the 20 that adapt the
-# default. Here it learns from simulated people, and is tested on others. Simulated
-# spikes are not expert-marked spikes.
+# It is fitted from scratch, so it needs many more marks than the 20 or so that are
+# enough to adapt the built-in network. Here it learns from simulated people, and is
+# tested on others. Simulated spikes are not expert-marked spikes.
 
 from sklearn.ensemble import RandomForestClassifier
 
@@ -28,12 +29,12 @@ detector = detector.fit(raws, truths, reviewed=[(0, 60)] * len(raws))
 
 # %%
 # Two classifiers' scores are not on one scale, so compare their whole curves. The
-# shipped network has the advantage of having learned from far more recordings.
+# built-in network has the advantage of having learned from far more recordings.
 
 raws, truths = simulate(range(6, 10))
 
 curves = {}
-for name, method in {"random forest": detector, "shipped network": "auto"}.items():
+for name, method in {"random forest": detector, "built-in network": "auto"}.items():
     found = [
         mne_spikes.detect_spikes(raw, method=method, threshold=0.02, verbose=False)
         for raw in raws

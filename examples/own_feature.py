@@ -45,7 +45,8 @@ print(f"F1 on the half that it has not seen: {score.f1:.2f}")
 
 # %%
 # The feature is now a column of the table of candidates. It tends to be larger for
-# those at an added spike, though it does not part them from the rest by itself.
+# candidates at an added spike, though it does not separate them from the rest by
+# itself.
 
 table = detector.candidate_table(raw)
 peaks = truth.onset + truth.duration / 2
@@ -56,6 +57,10 @@ fig, ax = plt.subplots(figsize=(6, 3.5), layout="constrained")
 bins = np.geomspace(size.min(), size.max(), 30)
 ax.hist(size[~at_spike], bins, alpha=0.6, label="elsewhere")
 ax.hist(size[at_spike], bins, alpha=0.6, label="at an added spike")
-ax.set(xscale="log", xlabel="Slow wave over the background", ylabel="Candidates")
+ax.set(
+    xscale="log",
+    xlabel="Slow wave, in multiples of the background",
+    ylabel="Candidates",
+)
 ax.legend()
 plt.show()

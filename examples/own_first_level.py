@@ -1,15 +1,16 @@
 """
-Your own first level
-====================
+Your own candidate finder
+=========================
 
-Propose peaks with the nonlinear energy operator, which is large where a wave is both
-high and sharp.
+Replace the detector's first stage, which finds candidate peaks. This one uses the
+nonlinear energy operator, which is large where a wave is both high and sharp.
 """
 
 # %%
-# A first level has a method ``find``, and says how many seconds it reads on each side
-# of a peak. It gets a `~mne_spikes.slots.Window` of filtered signal. Measuring against
-# the window's background makes it independent of the recording's gain.
+# A candidate finder is a class with a ``find`` method. Its ``look_back`` and
+# ``look_ahead`` say how many seconds it reads before and after a peak. It gets a
+# `~mne_spikes.slots.Window` of filtered signal. Measuring against the window's
+# background makes it independent of the recording's gain.
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -40,7 +41,8 @@ class Energy:
 
 # %%
 # With no features there is no classifier, and a peak's strength is its score. The
-# package still chooses the channels, skips faults, and merges peaks into marks.
+# package still chooses the channels, skips flat or clipped signal, and merges peaks
+# into marks.
 
 raw = mne_spikes.datasets.fetch_ripplelab()
 detector = mne_spikes.SpikeDetector(candidates=Energy(), features=None)

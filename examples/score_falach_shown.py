@@ -13,8 +13,8 @@ that neurologists marked (CC BY-NC). This script scores every method against the
 """
 
 # %%
-# Scores can be added, which pools the patients' counts. A mark is right if it lies
-# within 0.1 s of a neurologist's, on whichever channel.
+# Adding scores together pools the patients' counts. A mark is right if it lies within
+# 0.1 s of a neurologist's, on whichever channel.
 
 import matplotlib.pyplot as plt
 import pandas as pd

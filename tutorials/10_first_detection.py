@@ -4,8 +4,8 @@ Your first detection
 
 Open an EDF file, find its spikes, look at them in MNE's browser, and save them.
 
-This is research software, not a medical device. Its marks are a model's, so check them
-by eye.
+This is research software, not a medical device. An automatic detector misses some
+spikes and marks some other waves, so check its marks by eye.
 """
 
 # %%
@@ -25,9 +25,9 @@ path = mne_spikes.datasets.fetch_file("sampleInput.edf")
 raw = mne.io.read_raw(path, preload=True, verbose=False)
 
 # %%
-# This one file says millivolts where it means microvolts. The detector would warn of
-# that and find the same spikes, but the amplitudes and plots need the right unit.
-# **Leave this line out for your own file.**
+# This sample file's header says millivolts, but its values are in microvolts. The
+# detector would warn of that and find the same spikes, but the amplitudes and plots
+# need the right unit. **Leave this line out for your own file.**
 
 raw = raw.rescale(1e-3)
 
@@ -40,8 +40,9 @@ raw = raw.rescale(1e-3)
 spikes = mne_spikes.detect_spikes(raw)
 
 # %%
-# The result is `mne.Annotations`, with one mark for each discharge. A mark is 0.1 s
-# long with the peak in its middle, names its channels, and has a score from 0 to 1.
+# The result is `mne.Annotations`, with one annotation, or "mark", for each discharge. A
+# mark is 0.1 s long with the peak in its middle, names its channels, and has a score
+# from 0 to 1: the higher, the more it looks like a spike.
 
 table = spikes.to_data_frame(time_format=None)
 table["peak"] = table.onset + table.duration / 2
@@ -82,7 +83,7 @@ for mark in clearest:
 # %%
 # Save them
 # ---------
-# The file's ending chooses the :doc:`format </formats>`. This one is a BIDS table.
+# The file's extension chooses the :doc:`format </formats>`. This one is a BIDS table.
 # These pages write to temporary folders, so give a path of your own to keep a file.
 
 with tempfile.TemporaryDirectory() as folder:
@@ -97,5 +98,5 @@ with tempfile.TemporaryDirectory() as folder:
 #
 #    mne-spikes detect patient.edf -o spikes.tsv --threshold 0.9
 #
-# Next, go :doc:`inside the skull <20_depth_eeg>`, or straight on
-# :doc:`to a source <30_scalp_to_source>`.
+# Next, try :doc:`depth EEG <20_depth_eeg>`, or
+# :doc:`locate the source of scalp spikes <30_scalp_to_source>`.

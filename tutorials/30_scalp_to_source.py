@@ -26,14 +26,15 @@ fig = viz.plot_rates(raw, spikes)
 # -----
 # A patient may have several kinds of spike, and an average of them all would blur
 # their sources. `~mne_spikes.analysis.cluster_spikes` groups them by field and shape.
-# Cluster 0 is the largest. Spikes that fit no group get -1, and are not drawn.
+# Cluster 0 is the largest. Spikes that fit no group get the number -1, and are not
+# drawn.
 
 spikes = analysis.cluster_spikes(raw, spikes)
 fig = viz.plot_clusters(raw, spikes)
 
 # %%
 # Look at the averages before you count foci. A discharge with several peaks may be
-# marked now on one and now on another, so two clusters need not be two foci.
+# marked on a different peak each time, so two clusters need not be two foci.
 #
 # Average
 # -------
@@ -47,29 +48,52 @@ fig = averages[0].plot_joint(times=[-0.025, 0, 0.1], title="Cluster 0")
 # %%
 # Locate
 # ------
-# `~mne_spikes.analysis.localize_spikes` fits one dipole to each average. It takes the
-# rising flank, because by the peak a discharge has often spread.
+# `~mne_spikes.analysis.localize_spikes` fits one dipole to each average. It fits
+# halfway up the rising flank, because by the peak a discharge has often spread.
+#
+# Not every fit deserves trust, so there are two checks:
+#
+# - **Stability.** The fit is repeated on resampled spikes. If its position is uncertain
+#   by more than 25 mm, the cluster gets no dipole, and a warning says so.
+# - **Goodness of fit.** This is the share of the field that the dipole explains. Below
+#   70 %, one dipole is a poor model. This check is yours to make.
 
 dipoles = analysis.localize_spikes(raw, spikes, verbose=False)
-for cluster, dipole in dipoles.items():
-    x, y, z = dipole.pos[0] * 1000
-    print(
-        f"Cluster {cluster}: x = {x:.0f}, y = {y:.0f}, z = {z:.0f} mm, "
-        f"which explains {dipole.gof[0]:.0f} % of the field"
-    )
 
-# sphinx_gallery_thumbnail_number = 4
-fig = viz.plot_dipoles(raw, dipoles)
+trusted = {}
+for cluster, average in averages.items():
+    print(f"Cluster {cluster}, {average.nave} spikes:", end=" ")
+    if cluster not in dipoles:
+        print("no dipole; see the warning.")
+        continue
+    dipole = dipoles[cluster]
+    fit, radius = dipole.gof[0], dipole.conf["radius"][0] * 1000
+    if fit < 70:
+        print(f"rejected, with a goodness of fit of only {fit:.0f} %.")
+        continue
+    x, y, z = dipole.pos[0] * 1000
+    print(f"x = {x:.0f}, y = {y:.0f}, z = {z:.0f} mm, to within {radius:.0f} mm;")
+    print(f"  goodness of fit {fit:.0f} %.")
+    trusted[cluster] = dipole
 
 # %%
-# The sources lie on the left, where x is negative. With 19 electrodes at standard
-# positions and a sphere for a head, read that as a side and a region, and not as a
-# point. If you have the patient's MRI, pass its ``bem`` and ``trans``.
+# Only the largest cluster passes. The small ones have too few spikes for a stable fit,
+# so they are no evidence of a second source. The shaded circle is the uncertainty.
+
+# sphinx_gallery_thumbnail_number = 4
+fig = viz.plot_dipoles(raw, trusted)
+
+# %%
+# The source lies on the left, where x is negative. The uncertainty leaves out the error
+# of the head model. With 19 electrodes at standard positions and a sphere for a head,
+# read the result as a side and a region, and not as a point. If you have the patient's
+# MRI, pass its ``bem`` and ``trans``. For a map instead of a dipole, see
+# :doc:`/auto_examples/distributed_source`.
 #
 # Report
 # ------
 # `~mne_spikes.make_report` puts the rates, clusters and sources on one page, which
-# opens in any browser.
+# opens in any browser. Here is :doc:`a sample </auto_examples/sample_report>`.
 
 report = mne_spikes.make_report(raw, spikes, verbose=False)
 with tempfile.TemporaryDirectory() as folder:

@@ -4,8 +4,8 @@ Reviewing spikes
 
 Mark one spike, and confirm the rest from a ranked list.
 
-Most people will do that in :doc:`the review window </review-window>`, which needs the
-``gui`` extra:
+Most people will do that in :doc:`a browser </web>`, or in
+:doc:`the review window </review-window>`, which needs the ``gui`` extra:
 
 .. code-block:: sh
 
@@ -14,8 +14,8 @@ Most people will do that in :doc:`the review window </review-window>`, which nee
 .. image:: /_static/review.png
    :alt: The review window, with depth EEG beside a list of candidates
 
-This page takes the same steps from Python. A rule stands in for the reader, so its
-marks, like those in the picture, are model-labelled.
+This page takes the same steps from Python. A simple rule stands in for the reader, so
+the marks here and in the picture are model-labelled, not an expert's.
 """
 
 # %%
@@ -64,8 +64,8 @@ plt.show()
 # %%
 # Decide
 # ------
-# Each verdict re-ranks what is left. You would give it by eye; this rule accepts a wave
-# whose sharp part is high enough.
+# Accept or reject each suggestion, and the rest are ranked again. You would decide by
+# eye. Here, a rule accepts a wave whose sharp part is high enough.
 
 
 def give_verdicts(review, height, n=50):
@@ -86,7 +86,8 @@ review.close()
 # A second reader
 # ---------------
 # Each reader has a record of their own in the same folder. This one is stricter.
-# Kappa counts the epochs that both left unmarked, so dense spikes need short epochs.
+# Cohen's kappa compares the readers epoch by epoch. These spikes are so frequent that
+# nearly every long epoch would have one, so use epochs of 0.1 s.
 
 with SpikeReview(raw, "reader-2", folder.name) as review:
     review.mark(4.5, "L'4")

@@ -45,8 +45,10 @@ fig = shown.plot(duration=9, scalings={"eeg": 50e-6}, verbose=False)
 # %%
 # Score the default detector
 # --------------------------
-# The first minute is for training, so only the rest is scored. A mark is right if it
-# lies within 0.1 s of a true one, and each true one counts once.
+# The first minute is for training, so only the rest is scored. A detection is correct
+# if it lies within 0.1 s of a true spike, and each true spike counts once. Sensitivity
+# is the share of true spikes that were found. F1 also falls with false detections, and
+# is 1 when there are no errors.
 
 train, test = (0, 60), (60, 178)
 
@@ -54,8 +56,9 @@ train, test = (0, 60), (60, 178)
 def print_score(found):
     score = evaluation.score_spikes(raw, truth, found, reviewed=test)
     print(
-        f"Found {score.n_matched} of {score.n_true}, with {score.n_false} false: "
-        f"sensitivity {score.sensitivity:.2f}, F1 {score.f1:.2f}"
+        f"Found {score.n_matched} of {score.n_true} (sensitivity "
+        f"{score.sensitivity:.0%}). False detections: {score.n_false}. "
+        f"F1: {score.f1:.2f}."
     )
 
 
@@ -64,9 +67,10 @@ print_score(mne_spikes.detect_spikes(raw, verbose=False))
 # %%
 # Train
 # -----
-# About 20 marks are enough, because `~mne_spikes.SpikeDetector.fit` corrects the
-# shipped model and does not start afresh. ``reviewed`` is the time in which **every**
-# spike is marked: whatever has no mark there is learned as not a spike.
+# About 20 marks are enough, because `~mne_spikes.SpikeDetector.fit` adjusts the
+# built-in model and does not start from scratch. ``reviewed`` is the time in which
+# **every** spike is marked: whatever has no mark there is learned as not a spike. The
+# warning is expected: a detector trained on one person suits only that person.
 
 marks = truth[truth.onset < train[1]]
 print(f"Training on {len(marks)} marks.")
@@ -78,7 +82,8 @@ print_score(detector.predict(raw))
 # Compare at every threshold
 # --------------------------
 # A detector can always find more by marking more. To see whether it is better, detect
-# with a low threshold and draw sensitivity against false marks. Higher is better.
+# with a low threshold and draw sensitivity against the rate of false marks. The higher
+# curve is the better detector.
 
 curves = {}
 for name, method in {"default": "auto", "trained": detector}.items():
@@ -94,8 +99,7 @@ fig = evaluation.plot_sensitivity_curve(curves)
 #
 # Keep it
 # -------
-# A saved detector works in the place of a method's name, and as ``--detector`` in a
-# shell.
+# A saved detector can be passed as ``method``, and as ``--detector`` in a shell.
 
 with tempfile.TemporaryDirectory() as folder:
     file = Path(folder) / "detector.npz"
