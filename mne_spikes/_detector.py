@@ -22,28 +22,32 @@ if TYPE_CHECKING:
 
 
 class SpikeDetector(Parameters):
-    """A spike detector with three slots: candidates, features and a classifier.
+    """A spike detector that you can configure, train and save.
+
+    It works in three stages: it finds candidate peaks, measures features of each, and
+    scores them with a classifier. Any stage can be replaced with your own.
 
     Parameters
     ----------
     method : str
-        The ready combination that fills each slot left at ``"auto"``: ``"auto"``,
+        The method, which supplies each stage that you don't give: ``"auto"``,
         ``"kesner"``, ``"barkmeier"``, ``"janca"``, ``"occo"``, ``"threshold"`` or
         ``"glm"``.
     candidates : CandidateFinder | "auto"
-        The first level, which proposes peaks. See `mne_spikes.slots`.
+        What finds the candidate peaks. See `mne_spikes.slots`.
     features : FeatureExtractor | list of FeatureExtractor | "auto" | None
         What describes each peak.
     classifier : Classifier | "auto" | None
-        What scores each peak. With None, the first level's strength is the score.
-        The same goes for ``"auto"`` when ``features`` is None.
+        What scores each peak. With None, a peak's score is the strength that the
+        candidate finder gave it. The same goes for ``"auto"`` when ``features`` is
+        None.
     picks : str | array-like | slice | None
         The channels to analyse. None takes the brain channels that are not in
         ``info["bads"]``. Channels given by name or index are used whatever they are.
     threshold : float | None
-        The lowest score that makes a mark: from 0 to 1 with a classifier, and without
-        one in the unit of the first level's own threshold, which it replaces. None is
-        the method's default.
+        The lowest score that gets a mark. With a classifier it is from 0 to 1, and None
+        means 0.5. Without one it replaces the candidate finder's own threshold, and has
+        that one's unit.
     montage : "auto" | "recorded" | "average" | "bipolar"
         ``"auto"`` is the average for referential scalp data, and otherwise as recorded.
         ``"bipolar"`` is the double banana, and neighbouring intracranial contacts.
@@ -51,7 +55,7 @@ class SpikeDetector(Parameters):
         Whether to skip spans annotated ``BAD...``, on the channels that they name
         or else on all.
     n_jobs : int | None
-        The number of threads; -1 is one for each core. It changes no mark.
+        The number of threads; -1 is one for each core. The marks are the same.
     verbose : bool | str | int | None
         MNE's log level while it runs.
 
@@ -120,7 +124,8 @@ class SpikeDetector(Parameters):
 
         With features of your own the model is a logistic regression. Any other
         classifier is copied and fitted from scratch. ``"kesner"`` and ``"glm"``
-        refit their paper's model, and ``"threshold"`` picks the ROC's corner.
+        refit their paper's model, and ``"threshold"`` takes the point of the ROC curve
+        that is nearest the top left corner.
 
         Parameters
         ----------
@@ -198,8 +203,8 @@ class SpikeDetector(Parameters):
         Parameters
         ----------
         path : path-like
-            The file, such as ``"detector.npz"``. It holds no pickle. Estimators and
-            slots that are not this package's need skops.
+            The file, such as ``"detector.npz"``. It holds no pickle. Saving a
+            classifier or another stage of your own needs skops.
         overwrite : bool
             Whether to replace an existing file.
         """
@@ -233,8 +238,8 @@ def read_detector(path: PathLike, *, trusted: Any = ()) -> SpikeDetector:
     path : path-like
         The file.
     trusted : list of class
-        Classes of your own that the detector uses as slots. A file that refers to
-        any other code than these, this package and scikit-learn's models is refused.
+        Classes of your own that the detector uses as stages. A file that refers to any
+        other code than these, this package and scikit-learn's models is refused.
 
     Returns
     -------
@@ -285,8 +290,9 @@ def detect_spikes(
         ``"threshold"``, ``"glm"``, or a detector. A detector keeps its own settings,
         except for the arguments here that are not at their defaults.
     threshold : float | None
-        The lowest score that makes a mark: from 0 to 1 for ``"auto"``. None is the
-        method's own default.
+        The lowest score that gets a mark; raise it for fewer marks. For ``"auto"``,
+        ``"kesner"`` and ``"glm"`` it is from 0 to 1, and None means 0.5. The other
+        methods have their own units and defaults; see ``mne_spikes.candidates``.
     montage : "auto" | "recorded" | "average" | "bipolar"
         ``"auto"`` is the average for referential scalp data, and otherwise as recorded.
         ``"bipolar"`` is the double banana, and neighbouring intracranial contacts.
@@ -294,7 +300,7 @@ def detect_spikes(
         Whether to skip spans annotated ``BAD...``, on the channels that they name
         or else on all.
     n_jobs : int | None
-        The number of threads; -1 is one for each core. It changes no mark.
+        The number of threads; -1 is one for each core. The marks are the same.
     verbose : bool | str | int | None
         MNE's log level while it runs.
 

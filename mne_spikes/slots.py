@@ -1,10 +1,10 @@
-"""What the three slots of a detector are given, and what they must return.
+"""The interfaces for writing your own stage of a detector.
 
-A first-level detector proposes peaks, feature extractors describe them, and a
-classifier scores them. All see plain arrays. Each says how many seconds it reads
-before and after a peak. The engine then always supplies that much, so a slot that
-keeps to it gives the same answer however the recording is cut into windows.
-Slots may be called from several threads at once, and must keep no state.
+A detector has three stages, or slots: a candidate finder proposes peaks, feature
+extractors describe them, and a classifier scores them. All see plain arrays. Each says
+how many seconds it reads before and after a peak. It is then always given that much
+signal, so a stage that reads no more gives the same answer however the recording is cut
+into windows. Stages may be called from several threads at once, and must keep no state.
 """
 
 from collections.abc import Sequence
@@ -82,14 +82,14 @@ class Window:
     data : array of float32, shape (n_channels, n_times)
         The signal in SI units. It is finite everywhere. Don't change it.
     usable : array of bool, shape (n_channels, n_times)
-        False in bad or flat stretches and outside the recording. The engine drops
-        peaks in or beside them.
+        False in bad or flat stretches and outside the recording. Peaks in or beside
+        them are dropped.
     sfreq : float
         The rate of ``data`` in Hz, which need not be the recording's.
     first : int
         The time of column 0, in samples after the recording's start. May be negative.
     start, stop : int
-        The columns to search. The engine drops peaks outside them.
+        The columns to search. Peaks outside them are dropped.
     sensors : Sensors
         What the rows are.
     """
@@ -129,7 +129,7 @@ def workspace_of(window: Window) -> Workspace:
 
 
 class CandidateFinder(Protocol):
-    """The first slot."""
+    """The first stage, which finds candidate peaks."""
 
     @property
     def look_back(self) -> float:
@@ -144,7 +144,7 @@ class CandidateFinder(Protocol):
 
 
 class FeatureExtractor(Protocol):
-    """The second slot.
+    """The second stage, which measures features of each candidate.
 
     An extractor may also have ``units``, a mapping from feature names to SI units.
     Features in ``"V"`` or ``"V/s"`` are divided by the background level before the
@@ -168,7 +168,7 @@ class FeatureExtractor(Protocol):
 
 
 class Classifier(Protocol):
-    """The third slot, which any fitted scikit-learn classifier fills.
+    """The third stage, which scores candidates: any fitted scikit-learn classifier.
 
     One that has only ``decision_function`` works too: its output goes through the
     logistic function.

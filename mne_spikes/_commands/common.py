@@ -11,12 +11,24 @@ if TYPE_CHECKING:
 
     from .._detector import SpikeDetector
 
+# Repeated here, and checked by a test, so that --help need not import the detectors.
+METHODS = {
+    "auto": "this package's own, recommended",
+    "kesner": "Kesner et al., with the shortest delay",
+    "barkmeier": "Barkmeier et al. 2012",
+    "janca": "Janca et al. 2015",
+    "occo": "a morphological filter",
+    "threshold": "a simple amplitude baseline",
+    "glm": "a logistic regression baseline",
+}
+RECORDING_HELP = "the recording: EDF, or any other format that MNE opens"
+
 
 def add_output(parser: ArgumentParser, what: str, default: str | None = None) -> None:
     """Add ``-o`` and ``--overwrite``."""
     parser.add_argument("-o", "--output", type=Path, default=default, help=what)
     parser.add_argument(
-        "--overwrite", action="store_true", help="replace an existing output"
+        "--overwrite", action="store_true", help="replace the output if it exists"
     )
 
 
@@ -27,8 +39,9 @@ def add_marks_output(parser: ArgumentParser, what: str) -> None:
         "--to",
         default="auto",
         metavar="FORMAT",
-        help="bids, csv, fif, mne-txt, mne-csv, anywave, brainstorm or edf (default: "
-        "by the ending: .tsv, .csv, .fif, .txt, .mrk or .edf)",
+        help="the format to write: bids, csv, fif, mne-txt, mne-csv, anywave, "
+        "brainstorm or edf (default: chosen by the file's extension: .tsv, .csv, "
+        ".fif, .txt, .mrk or .edf)",
     )
 
 
@@ -39,39 +52,70 @@ def add_labels(options: Any, flag: str, what: str) -> None:
         nargs="+",
         default=["spikes"],
         metavar="LABEL",
-        help=f"{what}, or 'all' (default: those that name a spike)",
+        help=f"{what}, or 'all' (default: labels that mean a spike, such as 'spike' or "
+        "'sharp wave')",
     )
 
 
 def add_reading_options(parser: ArgumentParser, what: str) -> None:
     """Add the options that `read_marks` reads."""
-    group = parser.add_argument_group(f"reading {what}")
-    add_labels(group, "--labels", "the labels to take")
-    group.add_argument("--fmt", default="auto", help="the format (default: auto)")
-    group.add_argument(
-        "--unit", help="of a table's times: s, ms, us, min, h, samples, clock, elapsed"
+    group = parser.add_argument_group(
+        f"reading {what}", "Most files need none of these. A message says if one does."
     )
-    group.add_argument("--decimal", metavar="MARK", help="a point or a comma")
-    group.add_argument("--encoding", help="a code page, such as cp1251")
-    group.add_argument("--sheet", help="the sheet of a workbook")
-    group.add_argument("--sfreq", type=float, help="in Hz, for times in samples")
+    add_labels(group, "--labels", "read only the marks with these labels")
+    group.add_argument(
+        "--fmt",
+        default="auto",
+        help="the file's format, such as csv, xlsx or persyst (default: recognised "
+        "from the file)",
+    )
+    group.add_argument(
+        "--unit",
+        help="the unit of a table's times: s, ms, us, min, h, samples, clock "
+        "(time of day) or elapsed (h:mm:ss since the start)",
+    )
+    group.add_argument(
+        "--decimal", metavar="MARK", help="a table's decimal separator: '.' or ','"
+    )
+    group.add_argument("--encoding", help="the text encoding, such as cp1251")
+    group.add_argument("--sheet", help="the sheet to read from an Excel workbook")
+    group.add_argument(
+        "--sfreq", type=float, help="the sampling rate in Hz, if times are in samples"
+    )
 
 
 def add_detector_options(parser: ArgumentParser) -> None:
     """Add the options that `make_detector` reads."""
     add_method(parser)
     parser.add_argument(
-        "--threshold", type=float, help="the lowest score that is marked"
+        "--threshold",
+        type=float,
+        help="the lowest score that gets a mark; raise it for fewer marks. For "
+        "auto, kesner and glm it is from 0 to 1 (default: 0.5). The other "
+        "methods take any value from 0 up, each in its own unit (defaults: "
+        "barkmeier 600, janca 3.65, occo 2, threshold 3.5)",
     )
     add_channel_options(parser)
-    parser.add_argument("--n-jobs", type=int, help="threads; -1 is one for each core")
+    parser.add_argument(
+        "--n-jobs", type=int, help="the number of threads, or -1 for one per core"
+    )
 
 
 def add_method(parser: ArgumentParser) -> None:
     """Add the options that `choose_method` reads."""
     which = parser.add_mutually_exclusive_group()
-    which.add_argument("--method", default="auto", help="the method (default: auto)")
-    which.add_argument("--detector", type=Path, help="a file from 'mne-spikes train'")
+    methods = ", ".join(f"{name} ({what})" for name, what in METHODS.items())
+    which.add_argument(
+        "--method",
+        default="auto",
+        help=f"the detection method (default: auto). One of: {methods}",
+    )
+    which.add_argument(
+        "--detector",
+        type=Path,
+        metavar="FILE",
+        help="use a detector that 'mne-spikes train' saved",
+    )
 
 
 def add_reviewed(parser: ArgumentParser, default: str) -> None:
@@ -82,15 +126,19 @@ def add_reviewed(parser: ArgumentParser, default: str) -> None:
         nargs=2,
         action="append",
         metavar=("START", "STOP"),
-        help="seconds of a recording in which every spike is marked; may be "
-        f"repeated (default: {default})",
+        help="a stretch, in seconds, that was read in full, so that every spike in it "
+        f"is marked; may be repeated (default: {default})",
     )
 
 
 def add_channel_options(parser: ArgumentParser) -> None:
     """Add ``--montage`` and ``--picks``."""
     parser.add_argument(
-        "--montage", default="auto", help="auto, recorded, average or bipolar"
+        "--montage",
+        default="auto",
+        help="the montage to detect in: recorded, average, bipolar, or auto (the "
+        "default), which is the average reference for referential scalp EEG "
+        "and otherwise as recorded",
     )
     add_picks(parser)
 
@@ -101,7 +149,8 @@ def add_picks(parser: ArgumentParser) -> None:
         "--picks",
         nargs="+",
         metavar="CHANNEL",
-        help="names or types (default: the brain's)",
+        help="the channels to analyse, by name or by type such as seeg (default: all "
+        "brain channels that are not marked bad)",
     )
     corrections.add_arguments(parser)
 
@@ -109,7 +158,6 @@ def add_picks(parser: ArgumentParser) -> None:
 def choose_method(arguments: Namespace) -> "str | SpikeDetector":
     """Give the stored detector or the method's name, which either option takes."""
     from .._detector import read_detector
-    from .._methods.named import METHODS
 
     stored, name = arguments.detector, arguments.method
     if stored and str(stored) in METHODS and not stored.is_file():
@@ -134,7 +182,7 @@ def refuse_detector_options(arguments: Namespace) -> None:
     if given := [n for n in names if getattr(arguments, n) not in (None, "auto")]:
         options = " and ".join(f"--{name}" for name in given)
         raise ValueError(
-            f"With a file of marks nothing is detected, so leave out {options}."
+            f"You gave a file of marks, so no detection is run. Leave out {options}."
         )
 
 

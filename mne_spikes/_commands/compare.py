@@ -8,19 +8,22 @@ from . import common
 
 def add_arguments(parser: ArgumentParser) -> None:
     """Declare the command's arguments."""
-    parser.add_argument("file", type=Path, help="a recording that MNE can open")
+    parser.add_argument("file", type=Path, help=common.RECORDING_HELP)
     parser.add_argument(
-        "--truth", type=Path, help="its true marks, to measure accuracy"
+        "--truth",
+        type=Path,
+        help="a file of reference marks, to measure accuracy against",
     )
     parser.add_argument(
         "--methods",
         nargs="+",
         metavar="METHOD",
-        help="names, or files from 'train' (default: all)",
+        help=f"any of {', '.join(common.METHODS)}, or files that 'mne-spikes train' "
+        "saved (default: all the methods)",
     )
-    common.add_reviewed(parser, "all")
+    common.add_reviewed(parser, "the whole recording")
     common.add_output(parser, "a figure to write, such as methods.png")
-    common.add_reading_options(parser, "the true marks")
+    common.add_reading_options(parser, "the reference marks")
 
 
 def run(arguments: Namespace) -> None:
@@ -28,7 +31,6 @@ def run(arguments: Namespace) -> None:
     import matplotlib
 
     from .. import evaluation, read_detector
-    from .._methods.named import METHODS
     from .._utils.files import replacing
 
     output = arguments.output and common.check_picture(
@@ -37,7 +39,9 @@ def run(arguments: Namespace) -> None:
     raw = common.open_recording(arguments.file, arguments)
     truth = arguments.truth and common.open_marks(arguments.truth, raw, arguments)
     methods = arguments.methods and {
-        name: read_detector(name) if name not in METHODS and Path(name).suffix else name
+        name: read_detector(name)
+        if name not in common.METHODS and Path(name).suffix
+        else name
         for name in arguments.methods
     }
     table = evaluation.compare_methods(raw, truth, methods, reviewed=arguments.reviewed)

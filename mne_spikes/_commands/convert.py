@@ -8,16 +8,17 @@ from . import common
 
 def add_arguments(parser: ArgumentParser) -> None:
     """Declare the command's arguments."""
-    parser.add_argument("marks", type=Path, help="the file to read")
+    parser.add_argument("marks", type=Path, help="the file of marks to read")
     parser.add_argument(
         "target", type=Path, nargs="?", metavar="OUTPUT", help="the file to write"
     )
-    common.add_marks_output(parser, "another way to give OUTPUT")
+    common.add_marks_output(parser, "the file to write, if not given above")
     parser.add_argument(
         "--recording",
         type=Path,
         metavar="FILE",
-        help="the marks' recording, to match channels and place times of day",
+        help="the recording that the marks belong to, for matching channel names and "
+        "converting times of day",
     )
     common.add_reading_options(parser, "the input")
 

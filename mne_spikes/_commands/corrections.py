@@ -12,20 +12,25 @@ _OPTIONS = ("types", "bads", "signal_unit")
 def add_arguments(parser: ArgumentParser) -> None:
     """Add the options that `apply` reads."""
     group = parser.add_argument_group(
-        "correcting the file", "A CHANNEL is a name, or a pattern such as 'LA*'."
+        "correcting channel types and units",
+        "CHANNEL is a name, or a pattern such as 'LA*'. The file itself is not "
+        "changed.",
     )
     group.add_argument(
         "--types",
         nargs="+",
         metavar="[CHANNEL=]TYPE",
-        help=f"one of {', '.join(_TYPES)}; alone, it is for all EEG channels",
+        help="set channel types, as in 'LA*=seeg' X1=ecg. A TYPE alone applies to all "
+        f"EEG channels. The types are {', '.join(_TYPES)}",
     )
-    group.add_argument("--bads", nargs="+", metavar="CHANNEL", help="channels to skip")
+    group.add_argument(
+        "--bads", nargs="+", metavar="CHANNEL", help="bad channels, to leave out"
+    )
     group.add_argument(
         "--signal-unit",
         choices=_FACTORS,
-        help="what the values that are read as volts really are: mV if all is 1,000 "
-        "times too large",
+        help="correct a wrong unit in the file: give mV if amplitudes are 1,000 times "
+        "too large, or uV if they are a million times too large",
     )
 
 
@@ -33,7 +38,7 @@ def refuse(arguments: Namespace, reason: str) -> None:
     """Raise an error if any is given where it would have no effect."""
     if given := [name for name in _OPTIONS if getattr(arguments, name)]:
         raise ValueError(
-            f"--{given[0].replace('_', '-')} is for one recording. {reason}"
+            f"--{given[0].replace('_', '-')} is for one recording only. {reason}"
         )
 
 

@@ -11,11 +11,19 @@ _SHOWN = 10.0  # seconds
 def add_arguments(parser: ArgumentParser) -> None:
     """Declare the command's arguments."""
     common.add_output(
-        parser, "the picture (default: spikes-demo.png)", "spikes-demo.png"
+        parser, "the picture to write (default: spikes-demo.png)", "spikes-demo.png"
     )
-    parser.add_argument("--kind", choices=("eeg", "seeg", "ecog"), default="eeg")
     parser.add_argument(
-        "--seed", type=int, default=0, help="another seed is another patient"
+        "--kind",
+        choices=("eeg", "seeg", "ecog"),
+        default="eeg",
+        help="scalp, depth or subdural electrodes (default: eeg)",
+    )
+    parser.add_argument(
+        "--seed",
+        type=int,
+        default=0,
+        help="the random seed; each gives a different recording (default: 0)",
     )
 
 

@@ -18,10 +18,13 @@ def add_arguments(parser: ArgumentParser) -> None:
         type=Path,
         nargs="+",
         metavar="PATH",
-        help="recordings that MNE can open, folders of them, or a BIDS root",
+        help="recordings (EDF, or any other format that MNE opens), folders of them, "
+        "or a BIDS dataset",
     )
     common.add_marks_output(
-        parser, "the file to write, such as spikes.tsv, or a batch's folder"
+        parser,
+        "the file of marks to write, such as spikes.tsv; for many recordings, a "
+        "folder (default: only print a summary)",
     )
     parser.add_argument(
         "--report", type=Path, metavar="HTML", help="also write a report to this file"
@@ -82,5 +85,7 @@ def summary(spikes: Any, minutes: float) -> str:
     if rest:
         rows.append((f"{len(rest)} others", sum(count for _, count in rest)))
     width = max(len("peak channel"), *(len(name) for name, _ in rows))
-    lines = [f"{name:{width}} {count:7} {count / minutes:9.1f}" for name, count in rows]
-    return "\n".join([f"{'peak channel':{width}}  spikes  a minute", *lines])
+    lines = [
+        f"{name:{width}} {count:7} {count / minutes:11.1f}" for name, count in rows
+    ]
+    return "\n".join([f"{'peak channel':{width}}  spikes  per minute", *lines])

@@ -11,10 +11,13 @@ def add_arguments(parser: ArgumentParser) -> None:
     """Declare the options that only a batch has."""
     group = parser.add_argument_group(
         "many recordings",
-        "-o names a folder, and --n-jobs counts local processes (default: one for "
-        "each core). Run the same command again to resume.",
+        "With several recordings or a folder of them, -o names the folder for the "
+        "results, and --n-jobs is the number of local processes (default: one per "
+        "core). To resume an interrupted run, repeat the command.",
     )
-    group.add_argument("--reports", action="store_true", help="write a report for each")
+    group.add_argument(
+        "--reports", action="store_true", help="also write a report for each recording"
+    )
     executors.add_arguments(group)
 
 
@@ -67,11 +70,14 @@ def _check(arguments: Namespace) -> None:
         raise ValueError("A batch writes to a folder. Name one, as in -o results.")
     if arguments.report:
         raise ValueError("--report names one page. For a batch, use --reports.")
-    corrections.refuse(arguments, "For a batch, give each a BIDS channels.tsv.")
+    corrections.refuse(
+        arguments,
+        "For a batch, describe each recording's channels in a BIDS channels.tsv.",
+    )
     if arguments.positions or arguments.bem or arguments.trans:
         raise ValueError("--positions, --bem and --trans are for one recording.")
     if arguments.to not in ("auto", "bids"):
         raise ValueError(
-            "A batch writes BIDS tables, so leave out --to. 'mne-spikes convert' makes "
-            "other formats of them."
+            "A batch writes BIDS tables, so leave out --to. Convert them afterwards "
+            "with 'mne-spikes convert'."
         )

@@ -20,12 +20,21 @@ def add_arguments(group: Any) -> None:
     """Add to a parser or a group the options that `chosen` reads."""
     where = group.add_mutually_exclusive_group()
     where.add_argument(
-        "--scheduler", metavar="ADDRESS", help="run on this Dask cluster"
+        "--scheduler",
+        metavar="ADDRESS",
+        help="run on the Dask cluster with this scheduler, such as tcp://host:8786",
     )
     where.add_argument(
-        "--slurm", type=int, metavar="JOBS", help="run on this many Slurm jobs"
+        "--slurm",
+        type=int,
+        metavar="JOBS",
+        help="submit this many Slurm jobs, and run on them",
     )
-    where.add_argument("--mpi", action="store_true", help="run on the ranks of mpiexec")
+    where.add_argument(
+        "--mpi",
+        action="store_true",
+        help="run on MPI processes; start the command with mpiexec",
+    )
 
 
 def chosen(arguments: Namespace) -> AbstractContextManager[Any]:
@@ -43,8 +52,8 @@ def load(module: str, extra: str) -> Any:
         return importlib.import_module(module)
     except ImportError as error:
         raise ImportError(
-            f"This needs {module}, which did not load ({error}). Install mne-spikes "
-            f'with its extra: pip install ".[{extra}]"'
+            f"This needs {module}, which did not load ({error}). In your clone of "
+            f'mne-spikes, run: pip install ".[{extra}]"'
         ) from error
 
 
@@ -95,8 +104,8 @@ def _check_job(script: str) -> None:
     )
     if answer.returncode:
         raise OSError(
-            f"Slurm does not take the job ({answer.stderr.strip()}). Check "
-            "jobqueue.slurm in Dask's configuration."
+            f"Slurm does not take the job ({answer.stderr.strip()}). Check the "
+            "jobqueue.slurm settings in Dask's configuration."
         )
 
 
@@ -111,8 +120,8 @@ def on_mpi() -> Iterator[Executor | None]:
         ) from error
     if world.size < 2:
         raise ValueError(
-            "--mpi needs a rank that leads and others that work. Start it as in: "
-            "mpiexec -n 9 mne-spikes detect ..."
+            "--mpi needs at least two processes: one to coordinate and the others to "
+            "work. Start it as in: mpiexec -n 9 mne-spikes detect ..."
         )
     with load("mpi4py.futures", "mpi").MPICommExecutor(world) as executor:
         yield executor

@@ -10,7 +10,7 @@ from . import common
 
 def add_arguments(parser: ArgumentParser) -> None:
     """Declare the command's arguments."""
-    parser.add_argument("file", type=Path, help="a recording that MNE can open")
+    parser.add_argument("file", type=Path, help=common.RECORDING_HELP)
     common.add_channel_options(parser)
 
 

@@ -39,7 +39,13 @@ _COMMANDS = {
 
 def make_parser() -> argparse.ArgumentParser:
     """Build the parser. Commands import what they need only once they run."""
-    parser = argparse.ArgumentParser(prog="mne-spikes", description=__doc__)
+    parser = argparse.ArgumentParser(
+        prog="mne-spikes",
+        description=__doc__,
+        epilog="Start with 'mne-spikes detect patient.edf -o spikes.tsv', or with "
+        "'mne-spikes serve uploads' to work in a browser. 'mne-spikes COMMAND --help' "
+        "lists a command's options. This is research software, not a medical device.",
+    )
     parser.add_argument(
         "--version", action="version", version=f"mne-spikes {__version__}"
     )
@@ -50,7 +56,9 @@ def make_parser() -> argparse.ArgumentParser:
         )
         module.add_arguments(command)
         command.add_argument(
-            "--debug", action="store_true", help="show an error's traceback"
+            "--debug",
+            action="store_true",
+            help="on an error, show the Python traceback",
         )
         command.set_defaults(run=module.run)
     return parser
@@ -70,7 +78,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if arguments.debug:
             raise
         expected = isinstance(error, ValueError | OSError | TypeError | ImportError)
-        cause = str(error) if expected else f"{error!r}. Add --debug to see where."
+        cause = str(error) if expected else f"{error!r}. Add --debug for the traceback."
         print(f"mne-spikes: error: {' '.join(cause.split())}", file=sys.stderr)
         return 1
     return 0

@@ -1,4 +1,4 @@
-"""Write a page that says where and when a recording's spikes are."""
+"""Write an HTML report of a recording's spikes: where, when and of what kind."""
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
@@ -9,15 +9,19 @@ from . import common
 
 def add_arguments(parser: ArgumentParser) -> None:
     """Declare the command's arguments."""
-    parser.add_argument("file", type=Path, help="a recording that MNE can open")
+    parser.add_argument("file", type=Path, help=common.RECORDING_HELP)
     parser.add_argument(
-        "marks", type=Path, nargs="?", help="a file of marks (default: detect them)"
+        "marks",
+        type=Path,
+        nargs="?",
+        help="a file of marks to report on (default: detect the spikes)",
     )
     common.add_output(parser, "the page to write (default: report.html)", "report.html")
     parser.add_argument(
         "--identify",
         action="store_true",
-        help="show the patient's name and birth date, and the file's name and date",
+        help="include the patient's name and birth date, and the file's name and "
+        "date, which are otherwise left out",
     )
     add_head_options(parser)
     common.add_detector_options(parser)
@@ -26,11 +30,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def add_head_options(parser: ArgumentParser) -> None:
     """Add the options that `open_placed` and `analyse_for_page` read."""
-    group = parser.add_argument_group("locating sources")
+    group = parser.add_argument_group("source localisation in the report")
     for flag, what in {
-        "--positions": "electrode positions: BIDS's electrodes.tsv, or an MNE montage",
-        "--bem": "a BEM solution from MNE (default: a sphere)",
-        "--trans": "the transform from head to MRI, which a BEM needs",
+        "--positions": "electrode positions: a BIDS electrodes.tsv or an MNE montage",
+        "--bem": "the head model: a BEM solution from MNE (default: a sphere)",
+        "--trans": "MNE's head-to-MRI transform (-trans.fif), needed with --bem",
     }.items():
         group.add_argument(flag, type=Path, metavar="FILE", help=what)
 

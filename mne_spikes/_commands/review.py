@@ -1,4 +1,4 @@
-"""Mark and confirm the spikes of a recording in a window."""
+"""Mark and confirm the spikes of a recording in a desktop window."""
 
 import getpass
 from argparse import ArgumentParser, Namespace
@@ -9,22 +9,31 @@ from . import common
 
 def add_arguments(parser: ArgumentParser) -> None:
     """Declare the command's arguments."""
-    parser.add_argument("file", type=Path, help="a recording that MNE can open")
+    parser.add_argument("file", type=Path, help=common.RECORDING_HELP)
     parser.add_argument(
-        "--reviewer", metavar="NAME", help="whose record it is (default: your login)"
+        "--reviewer",
+        metavar="NAME",
+        help="the reviewer's name; each reviewer's decisions are saved separately "
+        "(default: your login)",
     )
     parser.add_argument(
         "--folder",
         type=Path,
         metavar="DIR",
-        help="where this recording's records are kept (default: FILE.review)",
+        help="the folder in which this recording's reviews are saved and resumed "
+        "(default: the recording's name plus .review)",
     )
     parser.add_argument(
-        "--marks", type=Path, metavar="FILE", help="spikes to start from"
+        "--marks",
+        type=Path,
+        metavar="FILE",
+        help="existing marks, to confirm or reject",
     )
     common.add_picks(parser)
     common.add_method(parser)
-    common.add_marks_output(parser, "the file to write on closing (default: none)")
+    common.add_marks_output(
+        parser, "export the spikes to this file when the window closes"
+    )
     common.add_reading_options(parser, "--marks")
 
 

@@ -1,4 +1,4 @@
-"""Compare a detector, or a file of marks, with the true marks of a recording."""
+"""Score a detector, or a file of marks, against reference marks."""
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
@@ -8,19 +8,35 @@ from . import common
 
 def add_arguments(parser: ArgumentParser) -> None:
     """Declare the command's arguments."""
-    parser.add_argument("file", type=Path, help="a recording that MNE can open")
-    parser.add_argument("truth", type=Path, help="its true marks")
+    parser.add_argument("file", type=Path, help=common.RECORDING_HELP)
     parser.add_argument(
-        "found", type=Path, nargs="?", help="the marks to score (default: detect)"
+        "truth", type=Path, help="the file of reference marks, such as an expert's"
     )
     parser.add_argument(
-        "--tolerance", type=float, default=0.1, help="seconds (default: 0.1)"
+        "found",
+        type=Path,
+        nargs="?",
+        help="the file of marks to score (default: run the detector)",
     )
-    parser.add_argument("--by", choices=("event", "channel"), default="event")
-    common.add_labels(parser, "--found-labels", "the labels of the marks to score")
-    common.add_reviewed(parser, "all")
+    parser.add_argument(
+        "--tolerance",
+        type=float,
+        default=0.1,
+        help="how many seconds apart two marks may be and still match (default: 0.1)",
+    )
+    parser.add_argument(
+        "--by",
+        choices=("event", "channel"),
+        default="event",
+        help="event matches marks by time alone; channel also needs the same "
+        "channel (default: event)",
+    )
+    common.add_labels(
+        parser, "--found-labels", "score only the marks with these labels"
+    )
+    common.add_reviewed(parser, "the whole recording")
     common.add_detector_options(parser)
-    common.add_reading_options(parser, "the true marks")
+    common.add_reading_options(parser, "the reference marks")
 
 
 def run(arguments: Namespace) -> None:
@@ -49,4 +65,4 @@ def run(arguments: Namespace) -> None:
     print(f"sensitivity     {score.sensitivity:.3f}")
     print(f"precision       {score.precision:.3f}")
     print(f"F1              {score.f1:.3f}")
-    print(f"false a minute  {score.false_per_minute:.3f}")
+    print(f"false/minute    {score.false_per_minute:.3f}")

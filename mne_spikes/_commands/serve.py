@@ -16,22 +16,62 @@ from . import executors
 def add_arguments(parser: ArgumentParser) -> None:
     """Declare the command's arguments."""
     add = parser.add_argument
-    add("folder", type=Path, help="where uploads and reviews are kept")
-    add("--host", default="127.0.0.1", help="where to listen (default: this computer)")
-    add("--port", type=int, default=8765, help="0 is any free one (default: 8765)")
-    add("--no-browser", action="store_true", help="don't open the page")
-    add("--allow-host", nargs="+", default=[], metavar="NAME", help="a proxy's name")
-    add("--reviewer-header", metavar="HEADER", help="in which a proxy names the user")
-    add("--max-gb", type=float, default=50, help="of one upload (default: 50)")
-    add("--max-files", type=int, default=64, help="of one upload (default: 64)")
-    add("--free-gb", type=float, default=1, help="of disk to keep free (default: 1)")
+    add("folder", type=Path, help="the folder in which uploads and reviews are kept")
+    add(
+        "--host",
+        default="127.0.0.1",
+        help="the address to listen on (default: 127.0.0.1, this computer only)",
+    )
+    add(
+        "--port",
+        type=int,
+        default=8765,
+        help="the port, or 0 for any free one (default: 8765)",
+    )
+    add("--no-browser", action="store_true", help="don't open the page in a browser")
+    add(
+        "--allow-host",
+        nargs="+",
+        default=[],
+        metavar="NAME",
+        help="other host names by which the server may be reached, as through a proxy",
+    )
+    add(
+        "--reviewer-header",
+        metavar="HEADER",
+        help="the HTTP header in which your proxy gives the user's login, so that "
+        "each user has a review of their own",
+    )
+    add(
+        "--max-gb",
+        type=float,
+        default=50,
+        help="the largest upload, in GB (default: 50)",
+    )
+    add(
+        "--max-files",
+        type=int,
+        default=64,
+        help="the most files in one upload (default: 64)",
+    )
+    add(
+        "--free-gb",
+        type=float,
+        default=1,
+        help="refuse uploads that would leave less disk space than this, in GB "
+        "(default: 1)",
+    )
     add(
         "--job-minutes",
         type=float,
         default=30,
-        help="until a job has hung (default: 30)",
+        help="give up on a job that runs longer than this many minutes (default: 30)",
     )
-    add("--n-jobs", type=int, help="local processes (default: one for each core)")
+    add(
+        "--n-jobs",
+        type=int,
+        help="the number of local processes (default: one per core)",
+    )
     executors.add_arguments(parser)
 
 

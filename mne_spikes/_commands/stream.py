@@ -14,15 +14,24 @@ from . import common, corrections
 def add_arguments(parser: ArgumentParser) -> None:
     """Declare the command's arguments."""
     parser.add_argument(
-        "name", nargs="?", help="the stream; markers go out as NAME-spikes"
+        "name",
+        nargs="?",
+        help="the name of the LSL stream to read; the spikes are published as a "
+        "marker stream called NAME-spikes",
     )
     parser.add_argument(
-        "--replay", type=Path, metavar="FILE", help="play a recording as that stream"
+        "--replay",
+        type=Path,
+        metavar="FILE",
+        help="play this recording as the stream, to try it without an amplifier",
     )
     parser.add_argument(
-        "--wait", type=float, default=3.0, help="seconds to look for it (default: 3)"
+        "--wait",
+        type=float,
+        default=3.0,
+        help="how many seconds to wait for the stream to appear (default: 3)",
     )
-    common.add_output(parser, "a .tsv table that grows with each mark (default: none)")
+    common.add_output(parser, "a .tsv file to which each mark is added as it is found")
     common.add_detector_options(parser)
 
 
@@ -77,7 +86,10 @@ def _corrected(info: Any, arguments: Namespace) -> Any:
     import numpy as np
 
     if arguments.signal_unit:
-        raise ValueError("--signal-unit is for files. A stream's unit changes no mark.")
+        raise ValueError(
+            "--signal-unit is for files. Leave it out: a stream's unit does not "
+            "affect which spikes are found."
+        )
     blank = mne.io.RawArray(np.zeros((info["nchan"], 1)), info, verbose="error")
     return corrections.apply(blank, arguments).info
 

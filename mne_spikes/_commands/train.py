@@ -13,7 +13,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         type=Path,
         nargs="+",
         metavar="FILE MARKS",
-        help="recordings, each followed by its marks",
+        help="pairs of files: each recording, followed by its file of marks",
     )
     common.add_output(
         parser, "the file to write (default: detector.npz)", "detector.npz"

@@ -94,7 +94,7 @@ class Excerpts:
         if unknown := [name for name in names if name not in self._rows]:
             raise ValueError(
                 f"{abridge(map(repr, unknown))} is not among the analysed channels: "
-                f"{abridge(self.names)}. Use one of those, or pick it."
+                f"{abridge(self.names)}. Use one of those, or add it to picks."
             )
         return [self._rows[name] for name in names]
 

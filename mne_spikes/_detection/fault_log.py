@@ -52,9 +52,9 @@ def report_faults(
     best = max(fault_times.usable.max() for fault_times in faults_by_group)
     if best < SHORTEST / 2:
         raise ValueError(
-            "No channel has a second of usable signal: all is flat, not finite, "
-            "annotated BAD or the same on every channel. Check the data with "
-            "raw.plot(), or pass reject_by_annotation=False to analyse the BAD spans."
+            "No channel has a second of usable signal: the data are flat, not finite, "
+            "annotated BAD or the same on every channel. Check the recording in a "
+            "viewer. In Python, reject_by_annotation=False analyses the BAD spans too."
         )
     for line in lines:
         logging.getLogger("mne").info(line)
@@ -66,8 +66,8 @@ def report_faults(
     ]
     if lost:
         mne.utils.warn(
-            "Mostly not analysed, as flat, clipped, very noisy, not finite or BAD: "
-            f"{abridge(lost)}."
+            "Mostly not analysed, because the signal is flat, clipped, very noisy, "
+            f"not finite or annotated BAD: {abridge(lost)}."
         )
     for group, fault_times in pairs:
         _check_unit(group, fault_times.typical_size)
@@ -77,6 +77,7 @@ def _check_unit(group: Group, size: float) -> None:
     if not is_meg(group.family) and (size < PLAUSIBLE[0] or size > PLAUSIBLE[1]):
         mne.utils.warn(
             f"The {group.family} signal is typically {size * 1e6:.3g} µV, so the "
-            "file's unit is probably wrong. That changes no mark, but their amplitude "
-            "is off by the same factor. raw.rescale mends it."
+            "file's unit is probably wrong. The same spikes are found, but their "
+            "amplitudes are off by the same factor. Correct the unit with raw.rescale "
+            "(--signal-unit on the command line)."
         )

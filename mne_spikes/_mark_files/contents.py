@@ -58,8 +58,8 @@ def read_text(path: Path, encoding: str | None) -> str:
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if _BINARY.search(text):
         raise ValueError(
-            "It is not text, so not the file of marks that its name suggests. Export "
-            "the marks again, as CSV for example."
+            "It is not text, although its extension suggests a text file of marks. "
+            "Export the marks again, as CSV for example."
         )
     if doubt:
         mne.utils.warn(f"{path.name} {doubt}")

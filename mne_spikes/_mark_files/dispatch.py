@@ -78,7 +78,9 @@ def read_listing(path: Path, fmt: str, hints: Hints) -> Listing:
         return _BINARY_READERS[known](path, hints)
     text = read_text(path, hints.encoding)
     if not text and known is None and path.suffix.lower() == ".csv":
-        mne.utils.warn(f"{path.name} is empty, which is how Brainstorm says no marks.")
+        mne.utils.warn(
+            f"{path.name} is empty. It is read as a Brainstorm file with no marks."
+        )
         known = "brainstorm"
     if not text.strip() and known != "brainstorm":
         raise ValueError("It is empty. Export the marks again.")
@@ -136,7 +138,9 @@ def _format_by_text(path: Path, text: str) -> str:
 
 def _check_unit_applies(fmt: str, hints: Hints) -> None:
     if hints.unit not in (None, "s") and fmt not in _TABLES:
-        raise ValueError(f"The format {fmt} has a fixed unit of time. Leave unit out.")
+        raise ValueError(
+            f"The format {fmt} has a fixed unit of time. Leave out unit (--unit)."
+        )
 
 
 def choose_writer(path: PathLike, fmt: str, overwrite: bool) -> tuple[Path, Writer]:

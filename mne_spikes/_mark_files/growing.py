@@ -52,7 +52,7 @@ class GrowingTable:
             except OSError as error:
                 file.truncate(size)
                 raise OSError(
-                    f"Could not add to {self._path} ({error}). "
-                    "Its rows so far are whole."
+                    f"Could not add to {self._path} ({error}). The rows already "
+                    "written are intact."
                 ) from error
         cells.warn()

@@ -20,9 +20,10 @@ def write_spikes(
     fmt: str = "auto",
     overwrite: bool = False,
 ) -> None:
-    """Write marks for another program, whole or not at all.
+    """Write marks to a file, for this package or another program.
 
-    A warning names whatever the format can't hold.
+    A failed write leaves no partial file. A warning names whatever the format can't
+    hold.
 
     Parameters
     ----------

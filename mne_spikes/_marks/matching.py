@@ -54,7 +54,7 @@ def _by_channel(truth: Marks, found: Marks) -> list[tuple[Marks, Marks]]:
                 raise ValueError(
                     f"The {('true', 'found')[side]} mark at {marks.time[row]:g} s "
                     "names no channel, so it can't be matched by channel. Use "
-                    "by='event'."
+                    "by='event' (--by event)."
                 )
             for name in names:
                 rows[name][side].append(row)

@@ -59,6 +59,6 @@ def reviewed_spans(raw: mne.io.BaseRaw, reviewed: Any) -> Spans:
     if not spans.seconds:
         raise ValueError(
             f"Nothing of the recording's {raw.duration:g} s is both reviewed and free "
-            "of BAD spans."
+            "of BAD spans. Check the times in reviewed (--reviewed)."
         )
     return spans

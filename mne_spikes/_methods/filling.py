@@ -89,6 +89,6 @@ def _check(slot: str, filling: Any, needed: tuple[str, ...]) -> None:
     check_settings(filling)
     if missing := [name for name in needed if not hasattr(filling, name)]:
         raise TypeError(
-            f"{filling!r} can't fill the {slot} slot: it lacks {', '.join(missing)}. "
-            "See mne_spikes.slots."
+            f"{filling!r} can't be used as {slot}: it lacks {', '.join(missing)}. "
+            "mne_spikes.slots describes what is needed."
         )

@@ -62,7 +62,7 @@ def get_method(name: Any, kind: str) -> Method:
     """Look up a method for scalp or intracranial channels."""
     if not isinstance(name, str) or name not in METHODS:
         raise ValueError(
-            f"Unknown method {name!r}. Use one of {', '.join(map(repr, METHODS))}, "
-            "or a SpikeDetector."
+            f"Unknown method {name!r}. Use one of {', '.join(map(repr, METHODS))}, or "
+            "a SpikeDetector (--detector FILE on the command line)."
         )
     return METHODS[name](kind)

@@ -59,9 +59,10 @@ class Recipe:
             cause = f"The detector was not fitted to {kind} channels"
             if not (is_auto(self.classifier) and is_auto(self.features)):
                 raise ValueError(
-                    f"{cause}. Fit it to some, or leave them out with picks."
+                    f"{cause}. Fit it to a recording that has such channels, or leave "
+                    "them out with picks (--picks)."
                 )
-            logger.info(f"{cause}, so they get the shipped model.")
+            logger.info(f"{cause}, so the shipped model is used for them.")
         slots = self.first_two_slots(kind)
         method = get_method(self.method, kind)
         return slots._replace(

@@ -41,7 +41,9 @@ def apply_sidecars(raw: mne.io.BaseRaw, path: Path) -> None:
         try:
             mains = json.loads(sidecar.read_bytes()).get("PowerLineFrequency")
         except (ValueError, AttributeError):
-            raise ValueError(f"{sidecar} is not a JSON object. Mend it.") from None
+            raise ValueError(
+                f"{sidecar} is not a JSON object. Correct that file."
+            ) from None
         if isinstance(mains, int | float):
             raw.info["line_freq"] = float(mains)
         if mains is not None:
@@ -166,8 +168,9 @@ def _apply_channels(raw: mne.io.BaseRaw, table: Path) -> None:
     raw.info["bads"] = [name for name in known if name in bads]
     if odd:
         mne.utils.warn(
-            f"{table.name} has types that BIDS does not: {', '.join(sorted(odd))}. "
-            "Those channels are judged by their names."
+            f"{table.name} has channel types that BIDS does not define: "
+            f"{', '.join(sorted(odd))}. Those channels' types are inferred from their "
+            "names."
         )
     if unknown:
         mne.utils.warn(

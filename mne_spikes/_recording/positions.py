@@ -28,7 +28,7 @@ def set_positions(raw: mne.io.BaseRaw, path: Path) -> None:
     named = _by_channel(points["ch_pos"], raw.ch_names)
     if not named:
         raise ValueError(
-            f"{path.name} places none of the recording's channels. It has "
+            f"{path.name} has a position for none of the recording's channels. It has "
             f"{abridge(points['ch_pos']) or 'no positions'}, and the recording has "
             f"{abridge(raw.ch_names)}."
         )
@@ -65,7 +65,8 @@ def _read_electrodes(path: Path) -> dict:
                 places[row["name"]] = np.array(cells, float)
             except ValueError:
                 raise ValueError(
-                    f"{path.name}: {row['name']!r} has no three numbers as its place."
+                    f"{path.name}: the position of {row['name']!r} is not three "
+                    "numbers."
                 ) from None
     system, unit = _coordinate_system(path)
     largest = max((np.abs(xyz).max() for xyz in places.values()), default=0)
@@ -96,9 +97,14 @@ def _coordinate_system(path: Path) -> tuple[str, str]:
                 for key in ("CoordinateSystem", "CoordinateUnits")
             )
         except (ValueError, AttributeError):
-            raise ValueError(f"{sidecar} is not a JSON object. Mend it.") from None
+            raise ValueError(
+                f"{sidecar} is not a JSON object. Correct that file."
+            ) from None
     if system.upper() == "PIXELS":
-        raise ValueError(f"{path.name} has places on a photograph, not in the head.")
+        raise ValueError(
+            f"{path.name} has positions on a photograph, not in the head. Give a file "
+            "with 3D coordinates."
+        )
     return system.upper(), unit
 
 

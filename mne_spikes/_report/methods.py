@@ -31,7 +31,7 @@ _PALEPU = (
     'Generalized Linear Model For Interictal Spike Detection"'
 )
 _SOURCES = {
-    "auto": f"takes its first level from {_KESNER}",
+    "auto": f"takes its search for candidate peaks from {_KESNER}",
     "kesner": f"follows {_KESNER}",
     "barkmeier": "follows Barkmeier et al. 2012",
     "janca": "follows Janca et al. 2015",

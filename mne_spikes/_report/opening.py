@@ -33,4 +33,4 @@ def _when(results: Results) -> list[str]:
         return []
     states: Any = results.by_state.dropna().sort_values("rate", ascending=False)
     rates = [f"{number(s.rate)} in {s.state}" for s in states[:8].itertuples()]
-    return [f"Marks a minute by state: {', '.join(rates)}."] * bool(rates)
+    return [f"Marks per minute by state: {', '.join(rates)}."] * bool(rates)

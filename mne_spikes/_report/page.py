@@ -44,7 +44,7 @@ def make_report(
     raw : mne.io.Raw
         The recording. It need not be preloaded, and is not changed.
     spikes : mne.Annotations | None
-        Anyone's marks; None takes those attached to the recording.
+        A detector's or a reader's marks. None takes the recording's annotations.
     detector : SpikeDetector | str | None
         What made the marks. With it, the methods give its settings, and rates count
         only what it could use, which takes a pass over the recording.
@@ -133,7 +133,9 @@ def _add_where(page: _Page, results: Results) -> None:
     ]
     if places := standard_positions(spikes.raw.info, contacts):
         axes = draw_brain(places, results.rates, detached_axes)
-        page.figure("Where, in the brain", axes, "Marks a minute, on a standard brain.")
+        page.figure(
+            "Where, in the brain", axes, "Marks per minute, on a standard brain."
+        )
     elif has_own_positions(spikes.raw.info, contacts):
         axes = draw_rates(spikes, results.rates, "positions", detached_axes, "Marks")
         page.figure("Where, in space", axes, "The same, at the electrodes' positions.")

@@ -38,7 +38,7 @@ def channels(results: Results) -> str:
     )
     if len(rates) > _MOST_CHANNELS:
         note += f" These are the top {_MOST_CHANNELS} of {len(rates)} with marks."
-    heads += ["Involved, a minute", "Analysed"]
+    heads += ["Involved, per minute", "Analysed"]
     return markup.table(heads, lines) + markup.paragraph(note, "text-muted small")
 
 

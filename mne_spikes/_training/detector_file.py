@@ -56,8 +56,8 @@ def _skops() -> Any:
         import skops.io
     except ImportError:
         raise ImportError(
-            "A detector with your own estimator or slots is stored with skops. "
-            "Install it: pip install skops"
+            "Saving or reading a detector that has your own classifier or other code "
+            "needs skops. Install it: pip install skops"
         ) from None
     return skops.io
 
@@ -194,8 +194,9 @@ def _load_foreign(data: bytes, written_with: str, trusted: Sequence[Any]) -> Any
     needed = _skops().get_untrusted_types(data=data)
     if refused := sorted(set(needed) - allowed):
         raise _Refused(
-            f"refers to code that is not loaded unasked: {', '.join(refused)}. If it "
-            "is yours, import it and pass it: read_detector(path, trusted=[YourClass])."
+            "refers to code that is loaded only if you trust it: "
+            f"{', '.join(refused)}. If it is yours, import it and pass it: "
+            "read_detector(path, trusted=[YourClass])."
         )
     if written_with != version("scikit-learn"):
         mne.utils.warn(

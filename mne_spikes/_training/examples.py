@@ -104,13 +104,15 @@ def negative_spans(raw: mne.io.BaseRaw, marks: Marks, reviewed: Any) -> Spans:
         return reviewed_spans(raw, reviewed)
     if not len(marks):
         raise ValueError(
-            "There are no marks to learn from. Give Annotations with spikes in them; "
-            "for a recording that has none, say in reviewed which seconds were checked."
+            "There are no marks to learn from. Give marks that include spikes. For a "
+            "recording that has none, give the seconds that were checked in reviewed "
+            "(--reviewed)."
         )
     first, last = marks.time[0], marks.time[-1]
     logger.info(
-        f"Taking every spike from the first mark ({first:.1f} s) to the last "
-        f"({last:.1f} s) as marked. Pass reviewed to say otherwise."
+        f"Assuming that every spike is marked between the first mark ({first:.1f} s) "
+        f"and the last ({last:.1f} s). If not, give the stretches that were read in "
+        "full in reviewed (--reviewed)."
     )
     return reviewed_spans(raw, (first - _UNSURE, last + _UNSURE))
 

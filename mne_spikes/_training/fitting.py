@@ -78,9 +78,9 @@ def _warn_of_few(kind: str, examples: Examples) -> None:
         )
     elif n_others < _FEWEST_OTHERS:
         mne.utils.warn(
-            f"Only {n_others} waves on {kind} channels show what is not a spike, "
-            "which is too few. Mark a longer stretch, or say in reviewed which "
-            "seconds were checked."
+            f"Only {n_others} waves on {kind} channels show what is not a spike, which "
+            "is too few. Mark a longer stretch, or give the seconds that were checked "
+            "in reviewed (--reviewed)."
         )
 
 
@@ -124,13 +124,13 @@ def gather(recipe: Recipe, cases: Cases) -> dict[str, Examples]:
     if not pooled:
         raise ValueError(
             "There are no marks to learn from, or none lies on a sharp wave of an "
-            "analysed channel. Check their times against the signal with raw.plot()."
+            "analysed channel. Check their times against the signal in a viewer."
         )
     for kind, (_, labels, *_) in pooled.items():
         if labels.all():
             raise ValueError(
-                "There are no examples of what is not a spike. Mark a longer "
-                "stretch, or say in reviewed which seconds were checked."
+                "There are no examples of what is not a spike. Mark a longer stretch, "
+                "or give the seconds that were checked in reviewed (--reviewed)."
             )
         logger.info(
             f"Fitting to {np.sum(labels == 1)} spike and {np.sum(labels == 0)} other "

@@ -15,7 +15,7 @@ from . import work
 from .store import Missing, Store
 
 _AT_ONCE = 4  # recordings; more would only wait for the same workers
-_DIED = "It hung or ended its worker. It is damaged, or needs more memory."
+_DIED = "The analysis hung or crashed. The file may be damaged, or need more memory."
 
 
 class JobFailed(Exception):

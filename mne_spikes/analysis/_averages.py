@@ -35,8 +35,8 @@ def average_spikes(
     raw : mne.io.Raw
         The recording.
     spikes : mne.Annotations | None
-        Anyone's marks; None takes those attached to the recording. Marks that have
-        no clusters are clustered first.
+        A detector's or a reader's marks. None takes the recording's annotations. Marks
+        that have no clusters are clustered first.
 
     Returns
     -------

@@ -36,7 +36,7 @@ def cluster_spikes(
     raw : mne.io.Raw
         The recording. Only the samples round the marks are read.
     spikes : mne.Annotations | None
-        Anyone's marks; None takes those attached to the recording.
+        A detector's or a reader's marks. None takes the recording's annotations.
 
     Returns
     -------

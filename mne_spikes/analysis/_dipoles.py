@@ -51,7 +51,8 @@ def localize_spikes(
 
     The fit is at the first sample on which the field has half of its peak strength,
     since by the peak a discharge has often spread. A generalized discharge gets no
-    dipole, nor does one whose place is less sure than 25 mm; a warning says so.
+    dipole, nor does one whose position is uncertain by more than 25 mm; a warning says
+    so.
 
     Parameters
     ----------
@@ -59,8 +60,8 @@ def localize_spikes(
         Referential scalp EEG, MEG, or both. EEG that has no positions gets the
         standard ones of its 10-05 names.
     spikes : mne.Annotations | None
-        Anyone's marks; None takes those attached to the recording. Marks that have
-        no clusters are clustered first. Outliers get no dipole.
+        A detector's or a reader's marks. None takes the recording's annotations. Marks
+        that have no clusters are clustered first. Outliers get no dipole.
     bem : mne.bem.ConductorModel | path-like | None
         The head model. None fits a sphere of four layers to the electrodes.
     trans : mne.transforms.Transform | path-like | None
@@ -72,8 +73,8 @@ def localize_spikes(
     -------
     dipoles : dict of mne.Dipole
         By cluster, each with one time point, in metres in head coordinates.
-        ``conf["radius"]`` is that of the ball round it which holds the source 9 times
-        in 10, from resampling the spikes. It leaves out errors of the head model.
+        ``conf["radius"]`` is its uncertainty, from resampling the spikes: the source is
+        that near 9 times in 10. It leaves out errors of the head model.
 
     See Also
     --------
@@ -94,15 +95,18 @@ def localize_spikes(
 def check_head_model(spikes: Spikes, bem: Any, trans: Any) -> None:
     """Raise an error if a BEM and its transform don't come together."""
     if bem is None and trans is not None:
-        raise ValueError("trans places a BEM, so give bem too, or neither.")
+        raise ValueError(
+            "trans is used only with a BEM, so give bem too (--bem), or neither."
+        )
     if bem is None or (isinstance(bem, dict) and bem["is_sphere"]):
         return
     if trans is None:
-        raise ValueError("A BEM needs trans, the transform from head to MRI.")
+        raise ValueError("A BEM needs trans (--trans), the transform from head to MRI.")
     if not has_own_positions(spikes.raw.info, spikes.excerpts.names):
         mne.utils.warn(
-            "The recording has no electrode positions, so standard ones are used "
-            "with your BEM. Set those that trans was made for with raw.set_montage."
+            "The recording has no electrode positions, so standard ones are used with "
+            "your BEM. Set the positions that trans was made for with raw.set_montage "
+            "(--positions)."
         )
 
 
@@ -114,7 +118,7 @@ def usable_sensors(spikes: Spikes) -> mne.Info:
     info = make_info(spikes)
     if info["dev_head_t"] is None:
         raise ValueError(
-            "A dipole fit to MEG needs the head's place, info['dev_head_t']."
+            "A dipole fit to MEG needs the head position, info['dev_head_t']."
         )
     if spikes.raw.compensation_grade:
         raise ValueError(
@@ -140,7 +144,8 @@ def _electrodes(spikes: Spikes) -> mne.Info:
     if not scalp.montage.average:
         raise ValueError(
             f"A dipole fit needs at least {_FEWEST_ELECTRODES} scalp channels with one "
-            f"reference, but these {len(scalp.recorded)} are taken {scalp.reference}."
+            f"reference, but these {len(scalp.recorded)} are analysed "
+            f"{scalp.reference}."
         )
     info = make_info(spikes)
     rows = mne.pick_types(info, eeg=True)
@@ -150,7 +155,7 @@ def _electrodes(spikes: Spikes) -> mne.Info:
         raise ValueError(
             f"A dipole fit needs the positions of at least {_FEWEST_ELECTRODES} "
             f"electrodes, but {abridge(sorted(unplaced))} have neither a position nor "
-            "a 10-05 name. Give them positions with raw.set_montage."
+            "a 10-05 name. Give them positions with raw.set_montage (--positions)."
         )
     return mne.pick_info(info, rows)
 
@@ -183,8 +188,9 @@ def fit_dipoles(
         place, radius = scanner.locate(flank, cov, _fields_at(own, flank))
         if radius > _WIDEST:
             sources.reasons[label] = (
-                f"Its place is unstable: it moves by {1e3 * radius:.0f} mm when the "
-                "spikes are resampled. More or clearer spikes would steady it."
+                f"Its position is unstable: it moves by {1e3 * radius:.0f} mm when the "
+                f"spikes are resampled, and the limit is {1e3 * _WIDEST:.0f} mm. More "
+                "or clearer spikes would steady it."
             )
             continue
         dipole, _ = mne.fit_dipole(
@@ -201,7 +207,7 @@ def _why_no_fit(spikes: Spikes) -> str:
     if spikes.excerpts.on_scalp[spikes.row].mean() <= 0.5:
         return "It was found inside the skull, and not on the scalp."
     if side_of(spikes) == "generalized":
-        return "The discharge is generalized, so no one place is its source."
+        return "The discharge is generalized, so it has no single source."
     return ""
 
 

@@ -24,7 +24,7 @@ def make_events(
     raw : mne.io.Raw
         The recording.
     spikes : mne.Annotations | None
-        Anyone's marks; None takes those attached to the recording.
+        A detector's or a reader's marks. None takes the recording's annotations.
     align : bool
         As in `make_epochs`.
 
@@ -54,8 +54,8 @@ def make_epochs(
     raw : mne.io.Raw
         The recording, whose samples the epochs hold as they are.
     spikes : mne.Annotations | None
-        Anyone's marks; None takes those attached to the recording. Spikes that peak
-        on one sample give one epoch.
+        A detector's or a reader's marks. None takes the recording's annotations. Spikes
+        that peak on one sample give one epoch.
     tmin, tmax : float
         The start and end of an epoch, in seconds from the peak.
     align : bool

@@ -1,4 +1,4 @@
-"""Spikes a minute of analysed time: by channel, over time and by state."""
+"""Spikes per minute of analysed time: by channel, over time and by state."""
 
 import re
 from collections.abc import Sequence
@@ -67,7 +67,7 @@ def spike_rates(
     raw : mne.io.Raw
         The recording.
     spikes : mne.Annotations | None
-        Anyone's marks; None takes those attached to the recording.
+        A detector's or a reader's marks. None takes the recording's annotations.
     detector : SpikeDetector | str | None
         What made the marks. With it, only the channels and time that it could use
         count, which takes a pass over the recording. Without it, the length less the
@@ -83,7 +83,7 @@ def spike_rates(
     Returns
     -------
     rates : pandas.DataFrame
-        ``count``, ``minutes`` and ``rate`` (spikes a minute; NaN where nothing was
+        ``count``, ``minutes`` and ``rate`` (spikes per minute; NaN where nothing was
         analysed). By channel also ``channel``, ``region``, and how many of its
         spikes are strongest there (``n_strongest``) and peak there first
         (``n_first``). With ``interval``, ``start`` and ``stop`` (s); with ``states``,

@@ -70,7 +70,7 @@ def summarize_spikes(
     raw : mne.io.Raw
         The recording.
     spikes : mne.Annotations | None
-        Anyone's marks; None takes those attached to the recording.
+        A detector's or a reader's marks. None takes the recording's annotations.
     detector : SpikeDetector | str | None
         What made the marks. With it, only the time that it could use counts, which
         takes a pass over the recording. Marks of any other than the default detector
@@ -186,8 +186,8 @@ def describe_focus(findings: Findings, focus: Focus) -> str:
     }[focus.pattern]
     where = place(findings, focus)
     text = (
-        f"{where[0].upper()}{where[1:]}: {what} ({number(count / findings.minutes)} a "
-        f"minute), {timing}"
+        f"{where[0].upper()}{where[1:]}: {what} ({number(count / findings.minutes)} "
+        f"per minute), {timing}"
     )
     if focus.lags:
         return f"{text}. {_spread(findings, focus)}"
@@ -257,12 +257,13 @@ def _limits(findings: Findings) -> list[str]:
         lines.append(f"The side can't be told, since the electrodes {cause}.")
     if any(is_meg(group.family) for group in groups):
         lines.append(
-            "MEG was weighed as if it were EEG, and its fields are largest beside "
-            "their sources."
+            "MEG was judged as if it were EEG. A magnetic field is largest beside its "
+            "source, not over it."
         )
     elif any(g.sensors.kind == "scalp" and len(g.recorded) < 8 for g in groups):
         lines.append(
-            "With so few scalp channels, a place is only that of an electrode."
+            "With so few scalp channels, a location says only which electrode shows "
+            "the spikes."
         )
     ictal = sum(each.stop - each.start for each in findings.seizures)
     if 0 < 60 * findings.minutes < 0.8 * (spikes.raw.duration - ictal):

@@ -22,8 +22,8 @@ def spike_table(
     raw : mne.io.Raw
         The recording. Only the samples round the marks are read.
     spikes : mne.Annotations | None
-        Anyone's marks; None takes those attached to the recording. Marks that are
-        not a detector's move to the sharpest peak within 60 ms of their span.
+        A detector's or a reader's marks. None takes the recording's annotations. Marks
+        that are not a detector's move to the sharpest peak within 60 ms of their span.
     by_channel : bool
         Whether to give a row for each channel of each spike, not only for the
         strongest. The channels are those that the mark names, or else that show it.

@@ -139,7 +139,8 @@ def _walk(folder: Path, visited: set[Path]) -> Iterator[Path]:
             yield path
         elif re.search(r"_meg\.(fif|ds|sqd|con)$", path.name):
             logging.getLogger("mne").warning(
-                f"{path.name} is MEG, and is passed over. To analyse it, name it."
+                f"{path.name} is MEG, and is passed over. To analyse it, give its own "
+                "path instead of its folder's."
             )
 
 

@@ -174,7 +174,7 @@ class Output:
             cause = "the disk is full" if full else error.strerror or error
             raise OSError(
                 f"Could not write to {self.folder}: {cause}. Finished recordings are "
-                "kept, so mend that and run the batch again to go on."
+                "kept. Fix the cause, and run the batch again to resume."
             ) from error
 
 

@@ -129,7 +129,9 @@ class Run:
         if self._is_finished(recording):
             return False
         if len(os.fsencode(recording.path.name)) > _LONGEST_NAME:
-            raise ValueError("Its name is too long to name results by. Shorten it.")
+            raise ValueError(
+                "Its name is too long to be used for its result files. Shorten it."
+            )
         if not self._overwrite and (obstacle := self._output.obstacle(recording)):
             raise FileExistsError(
                 f"{obstacle} has results of another recording, or of this one before "

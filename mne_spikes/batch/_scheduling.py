@@ -71,8 +71,8 @@ class Dispatcher:
         except (BrokenExecutor, CancelledError) as error:
             raise ConnectionError(
                 f"The executor stopped working ({error!r}). Finished recordings are "
-                "kept, so run the batch again to go on. Its own local processes and "
-                "Dask both outlive a worker that dies."
+                "kept, so run the batch again to resume. The default local processes, "
+                "and Dask, keep running when a worker dies."
             ) from error
         finally:
             for future in self._out:

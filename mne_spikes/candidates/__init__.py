@@ -1,4 +1,4 @@
-"""The first slot: detectors that propose peaks."""
+"""A detector's first stage: finders of candidate peaks."""
 
 import lazy_loader
 

@@ -1,4 +1,4 @@
-"""What the built-in first levels have in common."""
+"""What the built-in candidate finders have in common."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -16,7 +16,7 @@ Signals = dict[str, dict[str, np.ndarray]]
 
 
 class Finder(Parameters):
-    """A first level, and what it asks of the engine. A user's own gets these defaults.
+    """A candidate finder's needs from the engine. A user's own gets these defaults.
 
     Each has a ``threshold`` in the unit of its peaks' strength.
     """
@@ -40,7 +40,7 @@ class Finder(Parameters):
 
 
 class Needs(NamedTuple):
-    """What a first level asks of the engine. `Finder` explains each."""
+    """What a candidate finder asks of the engine. `Finder` explains each."""
 
     history: float
     level_ahead: float
@@ -51,7 +51,7 @@ class Needs(NamedTuple):
 
 
 def needs_of(finder: CandidateFinder) -> Needs:
-    """Give the needs of any first level, without making them part of its API."""
+    """Give the needs of any finder, without making them part of its API."""
     own = finder if isinstance(finder, Finder) else Finder()
     times = (own._history, own._level_ahead, own._warm_up, own._grid)
     return Needs(*times, own._front_end, own._signals)

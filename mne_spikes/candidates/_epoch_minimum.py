@@ -1,4 +1,4 @@
-"""The first level of both detectors of Palepu et al."""
+"""The candidate finder of both detectors of Palepu et al."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view

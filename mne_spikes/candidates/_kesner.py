@@ -1,4 +1,4 @@
-"""The first level of Kesner et al., as their papers describe it."""
+"""The candidate finder of Kesner et al., as their papers describe it."""
 
 import numpy as np
 

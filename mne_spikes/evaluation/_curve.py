@@ -20,7 +20,7 @@ def sensitivity_curve(
     by: str = "event",
     reviewed: Any = None,
 ) -> pd.DataFrame:
-    """Give the sensitivity and the false rate at every threshold.
+    """Give the sensitivity and the rate of false marks at every threshold.
 
     Parameters
     ----------
@@ -74,7 +74,7 @@ def plot_sensitivity_curve(
     axes: Any = None,
     show: bool = True,
 ) -> Any:
-    """Plot sensitivity against false marks a minute.
+    """Plot sensitivity against false marks per minute.
 
     Parameters
     ----------
@@ -104,7 +104,7 @@ def plot_sensitivity_curve(
     # Logarithmic, but with room for no false marks at all.
     axes.set_xscale("symlog", linthresh=0.1, linscale=0.3)
     axes.xaxis.set_major_formatter("{x:g}")
-    axes.set(xlabel="False marks a minute", ylabel="Sensitivity", ylim=(0, 1.02))
+    axes.set(xlabel="False marks per minute", ylabel="Sensitivity", ylim=(0, 1.02))
     axes.set_xlim(-0.01, max(axes.get_xlim()[1], 1))
     axes.grid(alpha=0.3)
     if isinstance(curve, Mapping):

@@ -124,7 +124,7 @@ def plot_roc(
     axes: Any = None,
     show: bool = True,
 ) -> Any:
-    """Plot ROC curves, with a dot where each is nearest the corner.
+    """Plot ROC curves, with a dot where each is nearest the top left corner.
 
     Parameters
     ----------

@@ -49,7 +49,7 @@ class Score:
 
     @property
     def false_per_minute(self) -> float:
-        """False marks a minute, on all channels together."""
+        """False marks per minute, on all channels together."""
         return _ratio(self.n_false, self.minutes)
 
     def __add__(self, other: "Score") -> "Score":
@@ -58,7 +58,7 @@ class Score:
     def __repr__(self) -> str:
         return (
             f"<Score | {self.n_matched} of {self.n_true} found, {self.n_false} false "
-            f"({self.false_per_minute:.2f} a minute), F1 {self.f1:.3f}>"
+            f"({self.false_per_minute:.2f} per minute), F1 {self.f1:.3f}>"
         )
 
     def _as_row(self) -> dict[str, float]:

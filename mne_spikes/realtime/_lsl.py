@@ -59,8 +59,9 @@ class Source:
             inlet, names = _connect(name)
         if inlet is None:
             raise ConnectionError(
-                f"No LSL stream named {name!r} answered in {wait:g} s. Those that did: "
-                f"{', '.join(map(repr, names)) or 'none'}. Start it, or raise --wait."
+                f"No LSL stream named {name!r} answered in {wait:g} s. Streams found: "
+                f"{', '.join(map(repr, names)) or 'none'}. Start the stream, or raise "
+                "--wait."
             )
         self.info = _describe(inlet)
         self._volts = 10.0 ** np.array([[ch["unit_mul"]] for ch in self.info["chs"]])

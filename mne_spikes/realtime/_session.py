@@ -65,8 +65,9 @@ class _Session:
         self._checked = time.monotonic()
         if self._backlog > max(_BEHIND, before - 0.5):
             mne.utils.warn(
-                f"Detection is {self._backlog:.1f} s behind the stream; past a minute, "
-                "samples are dropped. Pick fewer channels, or free the processor."
+                f"Detection is {self._backlog:.1f} s behind the stream, and samples "
+                "are dropped once it is a minute behind. Analyse fewer channels "
+                "(--picks), or close other programs."
             )
 
     def _feed(self, chunk: tuple) -> list[mne.Annotations]:

@@ -25,7 +25,7 @@ _FIRST_CHECK = 15.0  # seconds after which the user is told of faults
 class SpikeStream:
     """Find spikes in blocks as they arrive, in constant memory.
 
-    The marks are those that `~mne_spikes.detect_spikes` gives for the whole.
+    The marks are those that `~mne_spikes.detect_spikes` gives for the whole recording.
 
     Parameters
     ----------

@@ -66,7 +66,8 @@ class History:
                 self.take(step)
             except (LookupError, TypeError, ValueError):
                 raise ValueError(
-                    f"{path} is damaged at line {number + 2}. Mend or remove that line."
+                    f"{path} is damaged at line {number + 2}. Correct or remove that "
+                    "line."
                 ) from None
 
     def can(self, move: str) -> bool:

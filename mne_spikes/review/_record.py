@@ -36,8 +36,8 @@ def record_path(folder: Path, reviewer: Any) -> Path:
         and len(reviewer.encode()) <= 220
     ):
         raise ValueError(
-            f"The reviewer's name becomes a file's, so {reviewer!r} won't do. Use up "
-            "to 80 characters, with no path and none of < > : | ? *."
+            f"The reviewer's name is used as a file name, so {reviewer!r} won't do. "
+            "Use up to 80 characters, with no path and none of < > : | ? *."
         )
     path = folder / f"{reviewer}{ENDING}"
     # An accent may be typed as one character or two, and the reviewer is the same.
@@ -72,7 +72,7 @@ def read(path: Path) -> tuple[dict[str, Any], list[dict[str, Any]], int]:
         raise ValueError(f"{path} is from a newer mne-spikes. Upgrade to open it.")
     if broken := [n for n, entry in numbered if entry is None]:
         raise ValueError(
-            f"{path} is damaged at line {broken[0]}. Mend or remove that line."
+            f"{path} is damaged at line {broken[0]}. Correct or remove that line."
         )
     return entries[0], entries[1:], len(data) - len(last)
 

@@ -214,7 +214,8 @@ class ReviewSession:
         several = suggestion if isinstance(suggestion, Sequence) else [suggestion]
         if not all(isinstance(each, Suggestion | PendingMark) for each in several):
             raise TypeError(
-                "decide takes what suggest gave, or pending. To add a spike, use mark."
+                "decide takes what suggest gave, or items of pending. To add a spike "
+                "of your own, use mark."
             )
         answers = np.asarray(is_spike)
         if (

@@ -49,7 +49,7 @@ class Suggestion:
     channel : str
         Where the peak is.
     score : float
-        Its rank's measure, from 0 to 1. Above 0.5 the learner expects a spike.
+        What suggestions are ranked by, from 0 to 1. Above 0.5, a spike is expected.
     distance : float
         The z-normalised distance to its template, or NaN.
     detector_score : float

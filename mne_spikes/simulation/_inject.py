@@ -53,7 +53,7 @@ def inject_spikes(
         The channels that may get spikes, as in `~mne_spikes.detect_spikes`. If both
         scalp and intracranial channels are picked, the scalp ones get them.
     rate : float
-        Discharges a minute from all foci, on average. Those that would overlap
+        Discharges per minute from all foci, on average. Those that would overlap
         are left out, which lowers high rates.
     size : tuple of float
         The range of the sharp wave's height from trough to peak, in robust SDs of
@@ -61,8 +61,8 @@ def inject_spikes(
     n_foci : int
         The number of foci.
     shapes : str | list of str
-        What a focus may fire: ``"spike"``, ``"sharp_wave"``, ``"polyspike"`` or
-        ``"spike_and_wave"``, and if named, ``"monophasic"`` (a steep rise and a slow
+        The shapes that a focus may have: ``"spike"``, ``"sharp_wave"``, ``"polyspike"``
+        or ``"spike_and_wave"``, and if named, ``"monophasic"`` (a steep rise and a slow
         decay), ``"triphasic"`` or ``"polyphasic"``.
     timing : "isolated" | "runs" | "periodic"
         At random, in runs at 2 to 3 a second, or in long trains near 1 a second.
@@ -133,7 +133,10 @@ def _live_group(raw: mne.io.BaseRaw, picks: Any) -> Group:
     if moves.all():
         return group
     if not moves.any():
-        raise ValueError("Every channel is flat or not finite, so spikes have no size.")
+        raise ValueError(
+            "Every channel is flat or not finite, so there is no background to scale "
+            "the spikes to."
+        )
     names = np.array(group.recorded)
     mne.utils.warn(f"No spikes go on {abridge(names[~moves])}: flat or not finite.")
     return make_layout(raw.info, names[moves].tolist(), "auto").groups[0]
@@ -151,7 +154,7 @@ def check_choice(name: str, given: Sequence[Any], allowed: Sequence[str]) -> Non
 def _check_settings(
     rate: float, size: tuple[float, float], n_foci: int, shapes: list[str], timing: str
 ) -> None:
-    check_range("rate", rate, 0.0, unit="a minute")
+    check_range("rate", rate, 0.0, unit="per minute")
     check_range("n_foci", n_foci, 1)
     if np.shape(size) != (2,) or not 0 < size[0] <= size[1]:
         raise ValueError(

@@ -30,8 +30,8 @@ def plot_clusters(
     raw : mne.io.Raw
         The recording.
     spikes : mne.Annotations | None
-        Anyone's marks; None takes those attached to the recording. Marks that have
-        no clusters are clustered first.
+        A detector's or a reader's marks. None takes the recording's annotations. Marks
+        that have no clusters are clustered first.
     axes : list of matplotlib.axes.Axes | None
         Where to draw: two for each cluster, in a flat list. None makes a figure.
     show : bool

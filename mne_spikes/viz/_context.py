@@ -30,7 +30,7 @@ def plot_spike(
     raw : mne.io.Raw
         The recording.
     spikes : mne.Annotations | None
-        Anyone's marks; None takes those attached to the recording.
+        A detector's or a reader's marks. None takes the recording's annotations.
     index : int
         The spike's number, as in `mne_spikes.analysis.spike_table`.
     duration : float

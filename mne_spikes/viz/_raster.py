@@ -37,7 +37,7 @@ def plot_raster(
     raw : mne.io.Raw
         The recording.
     spikes : mne.Annotations | None
-        Anyone's marks; None takes those attached to the recording.
+        A detector's or a reader's marks. None takes the recording's annotations.
     detector : SpikeDetector | str | None
         What made the marks, as in `mne_spikes.analysis.spike_rates`.
     axes : list of matplotlib.axes.Axes | None
@@ -66,7 +66,7 @@ def draw_raster(
     )
     unit, label = time_unit(duration)
     _draw_rate(top, spikes, coverage, unit)
-    top.set_ylabel(f"{what}\na minute")
+    top.set_ylabel(f"{what}\nper minute")
     _draw_spikes(bottom, spikes, unit, what)
     skipped = Spans([(0.0, duration)]).without(coverage.anywhere).intervals / unit
     bars = [(start, stop - start) for start, stop in skipped]

@@ -31,14 +31,14 @@ def plot_rates(
     axes: Any = None,
     show: bool = True,
 ) -> Any:
-    """Plot how many spikes a minute involve each channel.
+    """Plot how many spikes per minute involve each channel.
 
     Parameters
     ----------
     raw : mne.io.Raw
         The recording.
     spikes : mne.Annotations | None
-        Anyone's marks; None takes those attached to the recording.
+        A detector's or a reader's marks. None takes the recording's annotations.
     detector : SpikeDetector | str | None
         What made the marks, as in `mne_spikes.analysis.spike_rates`.
     kind : "auto" | "scalp" | "contacts" | "positions"
@@ -80,7 +80,7 @@ def draw_rates(
         panels = canvas(len(maps), nrows=1, ncols=len(maps), figsize=size)
         for axes, (group, own) in zip(panels, maps, strict=True):
             image = draw_map(axes, group, own, natural_kind(group), **look)
-    label = f"{what} a minute"
+    label = f"{what} per minute"
     panels[0].figure.colorbar(image, ax=panels, label=label, shrink=0.85)
     if not len(spikes):
         panels[0].set_title("No spikes")

@@ -70,7 +70,7 @@ class WrongShape(Height):
 @pytest.mark.parametrize(
     ("slots", "error", "message"),
     [
-        ({"candidates": None}, TypeError, "candidates slot: it lacks find"),
+        ({"candidates": None}, TypeError, "used as candidates: it lacks find"),
         ({"candidates": LargePeaks}, TypeError, "not a class"),
         (
             {"candidates": candidates.DecayingMaxMin(decay=9)},

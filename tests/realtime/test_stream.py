@@ -135,7 +135,9 @@ def test_a_full_disk_leaves_whole_rows(tmp_path):
     before = resource.getrlimit(resource.RLIMIT_FSIZE)
     resource.setrlimit(resource.RLIMIT_FSIZE, (path.stat().st_size + 20, before[1]))
     try:
-        with pytest.raises(OSError, match="disk is full.*rows so far are whole"):
+        with pytest.raises(
+            OSError, match="disk is full.*rows already written are intact"
+        ):
             table.append(marks)
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, before)

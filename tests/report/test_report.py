@@ -126,7 +126,7 @@ def test_commands(tmp_path, capsys):
     assert main(again) == 1
     assert "already exists" in capsys.readouterr().err
     assert main([*again, "--overwrite", "--threshold", "0.9"]) == 1
-    assert "leave out --threshold" in capsys.readouterr().err
+    assert "Leave out --threshold" in capsys.readouterr().err
     assert main([*again, "--overwrite"]) == 0
     assert "No detector was given" in page.read_text("utf-8")
     assert not list(tmp_path.glob(".*"))
@@ -201,7 +201,7 @@ def test_figures_do_not_call_doubtful_marks_spikes(monkeypatch):
     monkeypatch.setattr(mne.Report, "add_figure", add_figure)
     extras = [{"method": "auto", "score": 0.6}] * 2
     make_report(scalp(), mne.Annotations(TIMES[:2], 0, "spike", extras=extras))
-    assert [each for each in labels if "minute" in each] == ["Marks a minute"] * 2
+    assert [each for each in labels if "minute" in each] == ["Marks per minute"] * 2
 
 
 def test_a_noted_seizure_is_in_no_rate():
@@ -242,4 +242,6 @@ def test_positions_from_bids(space, title, tmp_path, capsys):
     )
     table.write_text("name\tx\ty\tz\nCz\t1\t2\t3\n")
     assert main([*command, "-o", str(page), "--overwrite"]) == 1
-    assert "places none of the recording's channels" in capsys.readouterr().err
+    assert (
+        "has a position for none of the recording's channels" in capsys.readouterr().err
+    )

@@ -79,7 +79,7 @@ def test_own_classes_load_only_when_handed_over(simulated, path):
     detector.save(path)
     for trusted in ([], [LargePeaks]):
         with pytest.raises(
-            ValueError, match="not loaded unasked: helpers.Height.*trusted="
+            ValueError, match="loaded only if you trust it: helpers.Height.*trusted="
         ):
             read_detector(path, trusted=trusted)
     assert_same_marks(
@@ -91,7 +91,7 @@ def test_functions_and_pickles_are_refused(path):
     SpikeDetector(
         classifier=make_pipeline(FunctionTransformer(os.system), LogisticRegression())
     ).save(path)
-    with pytest.raises(ValueError, match="not loaded unasked.*system"):
+    with pytest.raises(ValueError, match="loaded only if you trust it.*system"):
         read_detector(path)
     np.savez(path, detector=np.array([{}], object))
     with pytest.raises(ValueError, match="not a detector file"):

@@ -156,7 +156,7 @@ def test_only_reviewed_spans_give_negatives(log):
         return np.sum(seen.X[seen.y == 0] > 50)
 
     assert unmarked_spikes_taught(None) == 0
-    assert "from the first mark (55.0 s) to the last (75.0 s)" in log()
+    assert "between the first mark (55.0 s) and the last (75.0 s)" in log()
     assert unmarked_spikes_taught((50, 100)) == 2
     assert unmarked_spikes_taught([(0, 10), (180, 200)]) == 3
     assert unmarked_spikes_taught(mne.Annotations([120], [40], ["reviewed"])) == 4

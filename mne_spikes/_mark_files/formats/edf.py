@@ -28,7 +28,7 @@ _UNENDED = re.compile(r"^([+-][\d.]+\x14\x14)(?=[+-][\d.]+(\x15[\d.]*)?\x14[^\0]
 def _header(path: Path) -> Header:
     header = read_header(path)
     if not header.has_magic:
-        raise ValueError("It does not begin as EDF does.")
+        raise ValueError("It does not begin with an EDF header.")
     return header
 
 

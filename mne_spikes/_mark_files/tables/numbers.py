@@ -57,6 +57,7 @@ def find_decimal(cells: list[str], delimiter: str | None, counts: bool) -> str:
         return certain.pop()
     example = doubtful[min(doubtful, key=certain.__contains__)]
     raise ValueError(
-        f"{example!r} may have decimals or thousands. Say which mark is the decimal "
-        f"one: {setting('decimal', ',')} or {setting('decimal', '.')}."
+        f"The separator in {example!r} may mean decimals or thousands. Say which is "
+        f"the decimal separator: {setting('decimal', ',')} or "
+        f"{setting('decimal', '.')}."
     )

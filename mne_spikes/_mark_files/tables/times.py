@@ -54,7 +54,9 @@ class TimeReader:
             durations = np.zeros(len(onsets))
         if np.any(durations < 0):
             line = self._grid.lines[np.argmax(durations < 0)]
-            raise ValueError(f"The mark on line {line} ends before it starts. Mend it.")
+            raise ValueError(
+                f"The mark on line {line} ends before it starts. Correct that line."
+            )
         is_peak = self._heading.rank == PEAK_RANK
         return onsets - is_peak * durations / 2, durations
 
