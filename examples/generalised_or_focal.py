@@ -24,7 +24,7 @@ generalised, _ = simulation.inject_spikes(
     shapes="spike_and_wave",
     timing="runs",
     rate=30,
-    rng=3,
+    rng=2,
     **common,
 )
 focal, _ = simulation.inject_spikes(healthy, shapes="spike", rate=15, rng=0, **common)

@@ -6,8 +6,9 @@ Write one web page that says whether a recording has spikes, where, and of what 
 """
 
 # %%
-# This is ten minutes of a sleeping patient's scalp EEG. The report opens with the
-# summary that is printed here. Nobody has confirmed these marks, and it says so.
+# This is ten minutes of a sleeping patient's scalp EEG (Nascimento et al. 2022, CC
+# BY-ND 4.0). The report opens with the summary that is printed here. Nobody has
+# confirmed these marks, and it says so.
 
 import mne_spikes
 
@@ -21,7 +22,7 @@ fig = mne_spikes.viz.plot_rates(raw, spikes)
 # %%
 # Given the detector, the report also lists its settings and the time that it had to
 # skip. It is saved in the current folder, as one file that opens in any browser. It
-# shows no name or date unless you pass ``identify=True``.
+# shows no patient's name or recording date unless you pass ``identify=True``.
 
 report = mne_spikes.make_report(raw, spikes, detector, verbose=False)
 path = report.save("spike-report.html", open_browser=False, overwrite=True)

@@ -172,7 +172,7 @@ def test_score_options_for_a_file_of_marks(folder, capsys):
     assert main([*command, "--reviewed", "0", "10"]) == 0
     assert "F1              1.000" in capsys.readouterr().out
     assert main([*command, "--threshold", "0.9"]) == 1
-    assert "leave out --threshold" in capsys.readouterr().err
+    assert "Leave out --threshold" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("option", ["--method", "--detector"])
