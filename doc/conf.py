@@ -3,6 +3,7 @@
 import inspect
 import pkgutil
 import re
+import shutil
 import sys
 from pathlib import Path
 
@@ -112,7 +113,15 @@ def link_mne_names(app, doctree, docname):
             kind.replace(text, [link_to_mne(str(p), p) or p for p in parts])
 
 
+def publish_report(app, exception):
+    """Put the report that examples/sample_report.py wrote beside its page."""
+    report = Path(app.srcdir).parent / "examples" / "spike-report.html"
+    if not exception and report.exists():
+        shutil.copy(report, Path(app.outdir) / "auto_examples")
+
+
 def setup(app):
-    """Connect the links into MNE's API."""
+    """Connect the links into MNE's API, and the sample report."""
+    app.connect("build-finished", publish_report)
     app.connect("missing-reference", resolve_mne_reference)
     app.connect("doctree-resolved", link_mne_names)

@@ -75,8 +75,8 @@ def make_layout(info: mne.Info, picks: Any, montage: str) -> Layout:
     if not families:
         raise ValueError(
             f"There are no brain channels to analyse. Left out: {_reasons(left_out)}. "
-            "If some of these are EEG, name them in picks, or give them the type "
-            "'eeg', 'seeg' or 'ecog' with raw.set_channel_types (--types)."
+            "If some of these are EEG, name them in picks (--picks), or give them the "
+            "type 'eeg', 'seeg' or 'ecog' with raw.set_channel_types (--types)."
         )
     groups = []
     for family in sorted(set(families.values()), reverse=True):

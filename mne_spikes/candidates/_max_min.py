@@ -1,4 +1,4 @@
-"""The default first level: Kesner's decaying maximum less minimum."""
+"""The default candidate finder: Kesner's decaying maximum less minimum."""
 
 import math
 from typing import Any

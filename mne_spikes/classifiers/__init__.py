@@ -1,4 +1,4 @@
-"""The third slot: classifiers that give each peak a score."""
+"""A detector's third stage: classifiers that give each peak a score."""
 
 import lazy_loader
 

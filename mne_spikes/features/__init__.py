@@ -1,4 +1,4 @@
-"""The second slot: extractors that describe each proposed peak."""
+"""A detector's second stage: extractors that describe each proposed peak."""
 
 import lazy_loader
 

@@ -39,8 +39,8 @@ class StandardExtractor(Parameters):
         if not workspace_of(window).standard:
             raise ValueError(
                 f"{type(self).__name__} reads the default 200 Hz signal, which this "
-                "first level replaces with its own. Use HalfWaves and "
-                "AreaStatistics, or another first level."
+                "candidate finder replaces with its own. Use HalfWaves and "
+                "AreaStatistics, or another candidate finder."
             )
         shared = workspace_of(window).shared
         if shared.get("heights", (None,))[0] is not peaks:

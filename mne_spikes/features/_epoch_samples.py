@@ -10,7 +10,7 @@ from ..slots import Peaks, Window, workspace_of
 class EpochSamples(Parameters):
     """The 31 normalised samples round an epoch's minimum, 5 ms apart.
 
-    It needs `~mne_spikes.candidates.EpochMinimum` as the first level. A peak that
+    It needs `~mne_spikes.candidates.EpochMinimum` to find candidates. A peak that
     points up is turned over.
     """
 
@@ -36,7 +36,7 @@ class EpochSamples(Parameters):
             In robust standard deviations.
         """
         if "normalised" not in workspace_of(window).shared:
-            raise ValueError("EpochSamples needs EpochMinimum as the first level.")
+            raise ValueError("EpochSamples needs EpochMinimum as the candidate finder.")
         first, x, sd = workspace_of(window).shared["normalised"]
         at = peaks.sample - first
         samples = x[peaks.channel[:, None], at[:, None] + np.arange(2 * AROUND + 1)]

@@ -33,9 +33,7 @@ def whitened(
     weights = linalg.lstsq(covariance, field)[0]
     weights /= np.abs(weights).max() or 1
     taps = _prediction_error(np.tensordot(weights, background, 1))
-    total = np.zeros(_ORDER + traces.x.shape[1], np.float32)
-    _add_rows(np.asarray(traces.x), rows, weights, int(row), total[_ORDER:])
-    return slide(total[None], taps[::-1])[0]
+    return combine(np.asarray(traces.x), rows, weights, int(row), taps)
 
 
 def _covariance(windows: np.ndarray) -> np.ndarray:
@@ -57,11 +55,19 @@ def _prediction_error(windows: np.ndarray) -> np.ndarray:
     return np.array([1, *-linalg.solve_toeplitz(lags[:-1], lags[1:])], np.float32)
 
 
+def combine(
+    x: np.ndarray, rows: np.ndarray, weights: np.ndarray, main: int, taps: np.ndarray
+) -> np.ndarray:
+    """Sum rows by weight, and filter. Only a NaN of the main row makes a NaN."""
+    total = np.zeros(len(taps) - 1 + x.shape[1], np.float32)
+    _add_rows(x, rows, weights, main, total[len(taps) - 1 :])
+    return slide(total[None], taps[::-1])[0]
+
+
 @bare_kernel
 def _add_rows(
     x: np.ndarray, rows: np.ndarray, weights: np.ndarray, main: int, out: np.ndarray
 ) -> None:
-    """Sum rows by weight. Only a NaN of the main row makes a NaN."""
     for start in range(0, len(out), 64):
         t = minimum(start, len(out) - 64)  # the padding alone is longer than that
         total = load(x, (main, t), 64) * 0
