@@ -142,5 +142,5 @@ def warn_of_losses(format_name: str, marks: list[Mark], channels: bool) -> None:
     if lost:
         mne.utils.warn(
             f"{format_name} can't hold {' or '.join(lost)}, which are left out. A "
-            ".tsv or .csv keeps them."
+            ".tsv keeps them."
         )
