@@ -89,14 +89,16 @@ def mended_info(raw: mne.io.BaseRaw) -> mne.Info:
 
 def infer_types(info: mne.Info) -> dict[str, str]:
     """Do what `infer_channel_types` does, from the measurement info alone."""
-    return _weigh(info).types
+    return weigh(info).types
 
 
-def describe_doubts(info: mne.Info, analysed: set[str]) -> list[str]:
+def describe_doubts(
+    judgement: Judgement, analysed: set[str], bads: list[str]
+) -> list[str]:
     """Say where the names leave real doubt, with the cure."""
-    types, left_out, unsure = _weigh(info)
+    types, left_out, unsure = judgement
     doubts = []
-    if names := [n for n in left_out if n not in analysed and n not in info["bads"]]:
+    if names := [n for n in left_out if n not in analysed and n not in bads]:
         doubts.append(
             f"{abridge(names)} are left out, though they could be from the brain. To "
             "analyse them, give them the type 'seeg' or 'ecog' with "
@@ -112,7 +114,8 @@ def describe_doubts(info: mne.Info, analysed: set[str]) -> list[str]:
     return doubts
 
 
-def _weigh(info: mne.Info) -> Judgement:
+def weigh(info: mne.Info) -> Judgement:
+    """Give each channel's type, from its name and position, and the doubtful ones."""
     stated = dict(zip(info["ch_names"], info.get_channel_types(), strict=True))
     types, left_out, unsure = _by_names(tuple(stated.items()))
     types = stated | types

@@ -5,7 +5,6 @@ from typing import Any
 
 import mne
 
-from .channel_types import infer_types
 from .labels import Label
 
 # What each type of channel is analysed as. Each family is one group of channels.
@@ -25,10 +24,9 @@ def is_meg(family: str) -> bool:
 
 
 def choose(
-    info: mne.Info, picks: Any, labels: list[Label]
+    info: mne.Info, picks: Any, labels: list[Label], types: dict[str, str]
 ) -> tuple[dict[int, str], dict[str, list[str]]]:
     """Give the family of each chosen channel by index, and the others by reason."""
-    types = infer_types(info)
     picked, insisted = _resolve_picks(info, picks, types)
     brain = [FAMILIES[kind] for kind in types.values() if kind in FAMILIES]
     electric = [family for family in brain if not is_meg(family)]

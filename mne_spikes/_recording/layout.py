@@ -11,7 +11,7 @@ from .._signal.montage import Montage
 from .._utils.wording import abridge
 from ..slots import Sensors
 from .bipolar import intracranial_pairs, scalp_pairs
-from .channel_types import describe_doubts, infer_types
+from .channel_types import describe_doubts, weigh
 from .choice import choose, is_meg
 from .geometry import intracranial_sensors, scalp_poles, scalp_sensors
 from .labels import Label, parse_labels
@@ -39,8 +39,8 @@ class Group:
     @cached_property
     def contacts(self) -> list[tuple[str, ...]]:
         """For each analysed row, its one or two channels' names in the recording."""
-        sources = self.montage.sources(np.arange(self.montage.n_out))
-        return [tuple(self.recorded[row] for row in rows) for rows in sources.T]
+        sources = self.montage.sources(np.arange(self.montage.n_out)).T.tolist()
+        return [tuple(self.recorded[row] for row in rows) for rows in sources]
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +71,8 @@ def make_layout(info: mne.Info, picks: Any, montage: str) -> Layout:
     if montage not in _MONTAGES:
         raise ValueError(f"montage must be one of {_MONTAGES}, got {montage!r}.")
     names, labels = info["ch_names"], parse_labels(info["ch_names"])
-    families, left_out = choose(info, picks, labels)
+    judgement = weigh(info)
+    families, left_out = choose(info, picks, labels, judgement.types)
     if not families:
         raise ValueError(
             f"There are no brain channels to analyse. Left out: {_reasons(left_out)}. "
@@ -87,16 +88,17 @@ def make_layout(info: mne.Info, picks: Any, montage: str) -> Layout:
         used = set(groups[-1].montage.rows.tolist())
         if unpaired := [names[row] for row in rows if row not in used]:
             left_out.setdefault("in no bipolar pair", []).extend(unpaired)
-    witnesses = _witnesses(info, left_out)
-    doubts = describe_doubts(info, {names[row] for row in families})
+    witnesses = _witnesses(info, judgement.types, left_out)
+    doubts = describe_doubts(judgement, {names[row] for row in families}, info["bads"])
     return Layout(
         tuple(replace(g, witnesses=witnesses) for g in groups), left_out, doubts
     )
 
 
-def _witnesses(info: mne.Info, left_out: dict[str, list[str]]) -> dict[str, np.ndarray]:
+def _witnesses(
+    info: mne.Info, types: dict[str, str], left_out: dict[str, list[str]]
+) -> dict[str, np.ndarray]:
     """Find the ECG and EOG channels, which are consulted even if they're not picked."""
-    types = infer_types(info)
     spare = sorted(set().union(*left_out.values()) - set(info["bads"]))
     rows = {
         kind: [info["ch_names"].index(name) for name in spare if types[name] == kind]

@@ -15,23 +15,16 @@ def describe_filtering(source: RawSource, rows: np.ndarray, info: mne.Info) -> s
     """Give a warning, or nothing. The signal decides: headers are often wrong."""
     length = min(round(_SECONDS * source.sfreq), source.n_times)
     starts = np.linspace(0, source.n_times - length, _PROBES + 2)[1:-1].astype(int)
-    rows = rows[:: len(rows) // _MOST_ROWS + 1]
-    x = np.vstack([source.read(start, start + length, rows) for start in starts])
-    x = x[np.isfinite(x).all(axis=1)]
-    x -= x.mean(axis=1, keepdims=True)
-    size = np.ptp(x, axis=1, keepdims=True)
-    x = np.divide(x, np.where(size > 0, size, 1), out=x).astype(np.float32)[
-        size[:, 0] > 0
-    ]
-    if not len(x):
-        return ""
-    x *= np.blackman(length).astype(np.float32)
-    x /= np.maximum(x.max(axis=1), -x.min(axis=1))[:, None]
-    power = np.square(np.abs(fft.rfft(x)))
+    rows, taper = rows[:: len(rows) // _MOST_ROWS + 1], _taper(length)
     freqs = np.fft.rfftfreq(length, 1 / source.sfreq)
+    probes = (source.read(start, start + length, rows) for start in starts)
+    power = np.vstack([_power(x, taper) for x in probes])
+    if not len(power):
+        return ""
 
     def level(low: float, high: float) -> float:
-        return float(median(power[:, (freqs >= low) & (freqs <= high)].ravel()))
+        band = power[:, freqs.searchsorted(low) : freqs.searchsorted(high, "right")]
+        return float(median(band.ravel()))
 
     edges = np.geomspace(15, 0.45 * source.sfreq, 12)
     fast = max(level(low, 1.3 * low) for low in edges[:-1])
@@ -46,3 +39,22 @@ def describe_filtering(source: RawSource, rows: np.ndarray, info: mne.Info) -> s
         f"It seems that a {cause}. Spikes lie from 1 to 40 Hz, so the marks can't be "
         "trusted. Use the recording as it was before filtering."
     )
+
+
+def _taper(length: int) -> np.ndarray:
+    """Give a Blackman window."""
+    wave = np.cos(np.linspace(-np.pi, np.pi, length, dtype=np.float32))
+    return 0.34 + wave * (0.5 + 0.16 * wave)
+
+
+def _power(x: np.ndarray, taper: np.ndarray) -> np.ndarray:
+    """Give the spectra of the rows that are finite and not flat, each at one size."""
+    top, bottom = x.max(axis=1, keepdims=True), x.min(axis=1, keepdims=True)
+    sound = (np.isfinite(top) & np.isfinite(bottom) & (top > bottom))[:, 0]
+    x = x[sound]
+    x -= x.mean(axis=1, keepdims=True)
+    x *= 1 / (top[sound] - bottom[sound])
+    x = x.astype(np.float32)
+    x *= taper
+    x /= np.abs(x).max(axis=1, keepdims=True)
+    return np.square(np.abs(fft.rfft(x)))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._utils.jit import bare_kernel, plain
-from .._utils.lanes import load, maximum, minimum, single, store
+from .._utils.lanes import full, load, maximum, minimum, single, store
 
 LONGEST_SHAFT = 20  # contacts; an electrode with more is a grid
 _TILE = 32  # samples
@@ -58,8 +58,7 @@ class Montage:
             return x, usable
         if x.dtype == np.float32 and x.shape[1] >= _TILE:
             out = np.empty(x.shape, np.float32), np.empty(x.shape, bool)
-            sums = np.zeros((2, x.shape[1] + _TILE), np.float32)
-            _less_average(plain(x, np.float32), plain(usable, bool), sums, *out)
+            _less_average(plain(x, np.float32), plain(usable, bool), *out)
             return out
         total = np.zeros(x.shape[1], x.dtype)
         # Row by row, so that the rounding does not depend on the block's shape.
@@ -71,32 +70,15 @@ class Montage:
 
 @bare_kernel
 def _less_average(
-    x: np.ndarray,
-    usable: np.ndarray,
-    sums: np.ndarray,
-    out: np.ndarray,
-    out_usable: np.ndarray,
+    x: np.ndarray, usable: np.ndarray, out: np.ndarray, out_usable: np.ndarray
 ) -> None:
-    """Go row by row, with ``sums`` as room for each instant's total and count."""
-    last = x.shape[1] - _TILE
-    for row in range(len(x)):
-        for t in range(0, x.shape[1], _TILE):  # the last tile has room of its own
-            weight = single(load(usable, (row, minimum(t, last)), _TILE))
-            added = load(x, (row, minimum(t, last)), _TILE) * weight
-            store(sums, (0, t), load(sums, (0, t), _TILE) + added)
-            store(sums, (1, t), load(sums, (1, t), _TILE) + weight)
-    for t in range(0, x.shape[1], _TILE):
-        store(
-            sums,
-            (0, t),
-            load(sums, (0, t), _TILE) / maximum(load(sums, (1, t), _TILE), 1),
-        )
-    for row in range(len(x)):
-        for t in range(0, x.shape[1], _TILE):
-            at = (row, minimum(t, last))
-            store(out, at, load(x, at, _TILE) - load(sums, (0, t), _TILE))
-            store(
-                out_usable,
-                at,
-                load(usable, at, _TILE) & (load(sums, (1, t), _TILE) > 1),
-            )
+    for start in range(0, x.shape[1], _TILE):
+        t = minimum(start, x.shape[1] - _TILE)
+        total = count = full(0, _TILE)
+        for row in range(len(x)):
+            weight = single(load(usable, (row, t), _TILE))
+            total, count = total + load(x, (row, t), _TILE) * weight, count + weight
+        mean = total / maximum(count, 1)
+        for row in range(len(x)):
+            store(out, (row, t), load(x, (row, t), _TILE) - mean)
+            store(out_usable, (row, t), load(usable, (row, t), _TILE) & (count > 1))

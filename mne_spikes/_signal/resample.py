@@ -18,11 +18,13 @@ from .._utils.lanes import (
     repeated,
     store,
 )
+from . import integer_taps
 from .bundles import WIDTH, lanes_of
 from .digital import Block, Digital
 
 # With this many phases, every whole-number rate lands on 200 Hz exactly.
 _PHASES = 200
+_INTEGER_STEP = 8  # the ratio of rates from which `integer_taps` is worth compiling
 
 
 def half_length(sfreq: float, target: float) -> int:
@@ -62,6 +64,8 @@ def pair_table(sfreq: float, target: float) -> np.ndarray:
     """Give, for each phase, the taps of two outputs in a row, taking turns."""
     single = phase_table(sfreq, target)
     n_taps, step = single.shape[1], sfreq / target
+    if step >= _INTEGER_STEP:  # for all samples, so that any reader gives the same
+        single = integer_taps.rounded(single)
     length = n_taps + math.ceil(step)
     table = np.zeros((_PHASES, length + length % 2 * (step > 1), 2))
     table[:, :n_taps, 0] = single
@@ -69,6 +73,12 @@ def pair_table(sfreq: float, target: float) -> np.ndarray:
         shift, later = divmod(phase + round(step * _PHASES), _PHASES)
         table[phase, shift : shift + n_taps, 1] = single[later]
     return table.reshape(_PHASES, -1)
+
+
+@lru_cache(maxsize=8)
+def _integer_table(sfreq: float, target: float) -> integer_taps.IntegerTaps:
+    taps = pair_table(sfreq, target).reshape(_PHASES, -1, 2)
+    return integer_taps.IntegerTaps(taps, 2 * half_length(sfreq, target))
 
 
 @any_layout
@@ -95,7 +105,8 @@ def apply_phases(
     n_taps, n_new, wrap = table.shape[1] // 2, span[1] - span[0], ring.shape[1] - 1
     length, is_dense = samples.shape[2], samples.strides[2] == samples.itemsize
     for bundle in range(len(lanes)):
-        rows, taken, record, t = load(lanes, (bundle, 0), WIDTH), 0, 0, span[0]
+        rows, taken = load(lanes, (bundle, 0), WIDTH), 0
+        record, t = divmod(span[0], length)
         if scaling is not None:
             gain = load(scaling, (0, bundle, 0), WIDTH)
             zero = load(scaling, (1, bundle, 0), WIDTH)
@@ -147,7 +158,7 @@ class Resampler:
     """
 
     def __init__(self, sfreq: float, target: float, rows: np.ndarray, start: int):
-        self._table = pair_table(sfreq, target)
+        self._table, self._rates = pair_table(sfreq, target), (sfreq, target)
         self._before = max(half_length(sfreq, target) - 1, 0)
         self._n_taps = self._table.shape[1] // 2
         self._step = sfreq / target
@@ -164,11 +175,34 @@ class Resampler:
         n_new = block.shape[1]
         starts, phases = self._positions(n_new)
         out = aligned_empty((len(self._lanes), room + 2 * len(starts), WIDTH))
-        taps, kept = (starts, phases, self._table), (self._ring, self._received)
-        apply_phases(*self._as_records(block), *taps, *kept, out, room)
+        is_long = n_new > 2 * self._n_taps
+        if self._step >= _INTEGER_STEP and is_long and integer_taps.can_take(block):
+            self._push_integers(block, starts, phases, out, room)
+        else:
+            taps, kept = (starts, phases, self._table), (self._ring, self._received)
+            apply_phases(*self._as_records(block), *taps, *kept, out, room)
         self._received += n_new
         self._next += 2 * len(starts)
         return out
+
+    def _push_integers(
+        self,
+        block: Any,
+        starts: np.ndarray,
+        phases: np.ndarray,
+        out: np.ndarray,
+        room: int,
+    ) -> None:
+        """Take only the two ends through the ring, which joins a block to the next."""
+        samples, (first, last), lanes, scaling = self._as_records(block)
+        n, n_taps = np.searchsorted(starts, 0), self._n_taps
+        for start, count in ((first, n), (last - n_taps, 0)):
+            source = (samples, (start, start + n_taps), lanes, scaling)
+            taps = (starts[:count], phases[:count], self._table)
+            kept = (self._ring, self._received + start - first)
+            apply_phases(*source, *taps, *kept, out, room)
+        inside = (starts[n:], phases[n:])
+        _integer_table(*self._rates).apply(block, lanes, scaling, *inside, out)
 
     def _as_records(self, block: Block) -> tuple[Any, ...]:
         """Give a block's samples, span, lanes and scaling."""

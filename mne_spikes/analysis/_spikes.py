@@ -13,7 +13,7 @@ from .._marks.annotations import peak_times
 from .._marks.labels import is_spike_label
 from .._marks.times import Marks, read_marks
 from .._methods.named import METHODS
-from .._recording.channel_types import mended_info
+from .._recording.channel_types import infer_types, mended_info
 from .._recording.checks import check_raw
 from .._recording.choice import choose
 from .._recording.labels import parse_labels
@@ -131,7 +131,8 @@ def _open(raw: mne.io.BaseRaw, detector: Any, detected_on: np.ndarray) -> Excerp
     if detector is not None:
         detector = as_detector(detector)
         return Excerpts(raw, detector.picks, detector.reject_by_annotation)
-    families, _ = choose(mended_info(raw), None, parse_labels(raw.ch_names))
+    info = mended_info(raw)
+    families, _ = choose(info, None, parse_labels(raw.ch_names), infer_types(info))
     brain = {raw.ch_names[row] for row in families}
     used = set().union(*set(detected_on)) & set(raw.ch_names) - set(raw.info["bads"])
     return Excerpts(raw, None if used <= brain else sorted(brain | used))

@@ -4,7 +4,7 @@ import pytest
 from helpers import shafts
 
 from mne_spikes import declare_scalp, infer_channel_types
-from mne_spikes._recording.channel_types import describe_doubts
+from mne_spikes._recording.channel_types import describe_doubts, weigh
 from mne_spikes._recording.labels import parse_label
 
 TEN_TWENTY = "Fp1 F3 C3 P3 F7 T3 T5 O1 Fz Cz Pz Fp2 F4 C4 P4 F8 T4 T6 O2".split()
@@ -82,7 +82,7 @@ def test_other_types_win_and_the_result_fits_mne():
 def verdict(raw):
     types = infer_channel_types(raw)
     brain = {name for name in types if types[name] in ("eeg", "seeg", "ecog")}
-    return types, " ".join(describe_doubts(raw.info, brain))
+    return types, " ".join(describe_doubts(weigh(raw.info), brain, raw.info["bads"]))
 
 
 STEMS = "A B C F T P O X PG IN Temp_ ORB BP LA RAH L' TP' OF Am HIP STI G E M".split()

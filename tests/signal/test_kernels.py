@@ -77,11 +77,15 @@ def test_resampler(sfreq, order):
     half = resample.half_length(sfreq, 200.0) or 1
     # Other than whole-number rates are rounded to a 200th of a sample.
     phase_error = np.abs(np.diff(x)).max() / 200 if sfreq % 1 else 1e-16
+    # At high rates the taps are rounded to 24 bits.
+    rounding = np.abs(x).max() * 2.0**-24 * np.sqrt(2 * half) * (sfreq >= 1600)
     for k in range(20, 560, 7):
         lag = np.arange(x.shape[1]) - k * sfreq / 200
         taper = np.i0(4.8 * np.sqrt(np.clip(1 - (lag / half) ** 2, 0, 1))) - 1
         taps = np.sinc(lag / max(sfreq / 200, 1)) * taper
-        assert_allclose(y[:, k], x[rows] @ taps / taps.sum(), atol=phase_error)
+        assert_allclose(
+            y[:, k], x[rows] @ taps / taps.sum(), atol=phase_error + rounding
+        )
 
 
 @pytest.mark.parametrize("sfreq", [500, 512, 1000, 5000])
