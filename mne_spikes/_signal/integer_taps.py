@@ -4,9 +4,11 @@ A vector holds four times as many int16 as float64, and they need no converting.
 each tap is split into two int16, a coarse and a fine part, and only sums become reals.
 """
 
+from typing import Any
+
 import numpy as np
 
-from .._utils.jit import aligned_empty, any_layout, bare_kernel
+from .._utils.jit import aligned_empty, any_layout, bare_kernel, helper
 from .._utils.lanes import (
     double,
     item,
@@ -14,6 +16,7 @@ from .._utils.lanes import (
     load_turned,
     minimum,
     paired_products,
+    ramp,
     store,
 )
 from .bundles import WIDTH
@@ -77,7 +80,7 @@ class IntegerTaps:
         runs = block.runs
         shape, strides = (*runs.shape[:2], block.length // 2), (*runs.strides[:2], 4)
         pairs = np.ndarray(shape, np.int32, block.records, 0, strides)
-        frames = aligned_empty((shape[1] * shape[2] + 1, WIDTH), np.int32)
+        frames = aligned_empty((2, shape[1] * shape[2] + 1, WIDTH), np.int32)
         taps = (starts + block.span.start, phases, self._table, self._ratio)
         _apply(pairs, lanes, scaling, *taps, frames, out)
 
@@ -95,27 +98,55 @@ def _apply(
     frames: np.ndarray,
     out: np.ndarray,
 ) -> None:
-    """Turn each bundle's pairs of samples into ``frames``, and slide the taps on it."""
-    length, offset = pairs.shape[2], out.shape[1] - 2 * len(starts)
-    for bundle in range(len(lanes)):
-        rows = load(lanes, (bundle, 0), WIDTH)
-        for record in range(pairs.shape[1]):
-            for tile in range(0, length, 8):
-                t = minimum(tile, length - 8)
-                turned = load_turned(pairs, (0, record, t), rows)
-                store(frames, (record * length + t, 0), turned)
-        gain = load(scaling, (0, bundle, 0), WIDTH) * (1 / 2**_COARSE_BITS)
-        zero = load(scaling, (1, bundle, 0), WIDTH)
+    """Take two bundles at a time, which share the loads of the taps."""
+    offset = out.shape[1] - 2 * len(starts)
+    for one in range(0, len(lanes), 2):
+        two = minimum(one + 1, len(lanes) - 1)
+        for n, bundle in enumerate((one, two)):
+            _fill_frames(pairs, load(lanes, (bundle, 0), WIDTH), frames[n])
         for k in range(len(starts)):
             at, odd, phase = item(starts, k) >> 1, item(starts, k) & 1, item(phases, k)
-            one = two = fine_one = fine_two = load(frames, (0, 0), WIDTH) * 0
+            a1 = b1 = c1 = d1 = a2 = b2 = c2 = d2 = ramp(WIDTH) * 0
             for j in range(table.shape[2]):
-                x = load(frames, (at + j, 0), WIDTH)
-                one += paired_products(x, item(table, (odd, phase, j, 0)))
-                two += paired_products(x, item(table, (odd, phase, j, 1)))
-                fine_one += paired_products(x, item(table, (odd, phase, j, 2)))
-                fine_two += paired_products(x, item(table, (odd, phase, j, 3)))
-            first = double(one) + double(fine_one) * (1 / ratio)
-            second = double(two) + double(fine_two) * (1 / ratio)
-            store(out, (bundle, offset + 2 * k, 0), first * gain + zero)
-            store(out, (bundle, offset + 2 * k + 1, 0), second * gain + zero)
+                x = load(frames, (0, at + j, 0), WIDTH)
+                y = load(frames, (1, at + j, 0), WIDTH)
+                tap = item(table, (odd, phase, j, 0))
+                a1, a2 = a1 + paired_products(x, tap), a2 + paired_products(y, tap)
+                tap = item(table, (odd, phase, j, 1))
+                b1, b2 = b1 + paired_products(x, tap), b2 + paired_products(y, tap)
+                tap = item(table, (odd, phase, j, 2))
+                c1, c2 = c1 + paired_products(x, tap), c2 + paired_products(y, tap)
+                tap = item(table, (odd, phase, j, 3))
+                d1, d2 = d1 + paired_products(x, tap), d2 + paired_products(y, tap)
+            column = offset + 2 * k
+            _store(a1, c1, ratio, scaling, one, column, out)
+            _store(b1, d1, ratio, scaling, one, column + 1, out)
+            _store(a2, c2, ratio, scaling, two, column, out)
+            _store(b2, d2, ratio, scaling, two, column + 1, out)
+
+
+@helper
+def _fill_frames(pairs: np.ndarray, rows: Any, frames: np.ndarray) -> None:
+    """Put the records of eight rows end to end, as a bundle of pairs."""
+    length = pairs.shape[2]
+    for record in range(pairs.shape[1]):
+        for tile in range(0, length, 8):
+            t = minimum(tile, length - 8)
+            turned = load_turned(pairs, (0, record, t), rows)
+            store(frames, (record * length + t, 0), turned)
+
+
+@helper
+def _store(
+    coarse: Any,
+    fine: Any,
+    ratio: float,
+    scaling: np.ndarray,
+    bundle: int,
+    column: int,
+    out: np.ndarray,
+) -> None:
+    """Join the two sums of an output, and calibrate it."""
+    value = (double(coarse) + double(fine) * (1 / ratio)) * (1 / 2**_COARSE_BITS)
+    gain = load(scaling, (0, bundle, 0), WIDTH)
+    store(out, (bundle, column, 0), value * gain + load(scaling, (1, bundle, 0), WIDTH))
