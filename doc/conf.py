@@ -5,6 +5,7 @@ import pkgutil
 import re
 import shutil
 import sys
+import warnings
 from pathlib import Path
 
 import mne
@@ -47,6 +48,7 @@ bibtex_reference_style = "author_year"
 html_theme = "pydata_sphinx_theme"
 html_title = project
 html_static_path = ["_static"]
+html_css_files = ["site.css"]
 html_sidebars = {"install": []}
 html_show_sourcelink = False
 html_theme_options = {"header_links_before_dropdown": 7}
@@ -56,6 +58,8 @@ def reset(gallery_conf, fname):
     """Start each example alike, with the browser whose figures can be caught."""
     mne.viz.set_browser_backend("matplotlib", verbose="error")
     mne.set_log_level("info")
+    # Without the file and line, which are those of the computer that builds the site.
+    warnings.formatwarning = lambda text, kind, *_: f"{kind.__name__}: {text}\n"
 
 
 sphinx_gallery_conf = {

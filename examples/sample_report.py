@@ -6,13 +6,13 @@ Write one web page that says whether a recording has spikes, where, and of what 
 """
 
 # %%
-# This is ten minutes of a sleeping patient's scalp EEG (Nascimento et al. 2022, CC
-# BY-ND 4.0). The report opens with the summary that is printed here. Nobody has
-# confirmed these marks, and it says so.
+# This is three minutes of a patient's scalp EEG with periodic discharges (Jing et al.
+# 2020, CC BY-ND 4.0). The report opens with the summary that is printed here. Nobody
+# has confirmed these marks, and it says so.
 
 import mne_spikes
 
-raw = mne_spikes.datasets.fetch_sleep_eeg()
+raw = mne_spikes.datasets.fetch_periodic_eeg()
 detector = mne_spikes.SpikeDetector(verbose=False)
 spikes = detector.predict(raw)
 
@@ -25,7 +25,9 @@ fig = mne_spikes.viz.plot_rates(raw, spikes)
 # shows no patient's name or recording date unless you pass ``identify=True``.
 
 report = mne_spikes.make_report(raw, spikes, detector, verbose=False)
-path = report.save("spike-report.html", open_browser=False, overwrite=True)
+path = report.save(
+    "spike-report.html", open_browser=False, overwrite=True, verbose=False
+)
 
 # %%
 # From a shell, the same is ``mne-spikes report patient.edf -o spike-report.html``.

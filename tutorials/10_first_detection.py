@@ -65,8 +65,8 @@ fig = raw.plot(start=start, duration=6, scalings=scalings, verbose=False)
 
 # %%
 # `~mne_spikes.viz.plot_spike` shows a spike as the detector saw it, filtered and
-# against the average reference. Unlike the browser, it draws negative up. The
-# strongest channel is red.
+# against the average reference. Unlike MNE's plot above, it draws negative up.
+# The strongest channel is red.
 
 fig = mne_spikes.viz.plot_spike(raw, spikes, largest)
 

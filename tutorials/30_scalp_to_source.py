@@ -14,6 +14,8 @@ Group a patient's spikes, average each group, and fit a dipole to it. No MRI is 
 import tempfile
 from pathlib import Path
 
+import matplotlib.pyplot as plt
+
 import mne_spikes
 from mne_spikes import analysis, viz
 
@@ -43,7 +45,9 @@ fig = viz.plot_clusters(raw, spikes)
 # wave that follows.
 
 averages = analysis.average_spikes(raw, spikes)
-fig = averages[0].plot_joint(times=[-0.025, 0, 0.1], title="Cluster 0")
+fig = averages[0].plot_joint(times=[-0.025, 0, 0.1], title="Cluster 0", show=False)
+fig.set_size_inches(8, 6)
+plt.show()
 
 # %%
 # Locate

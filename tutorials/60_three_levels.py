@@ -10,8 +10,8 @@ patient's spikes through these stages, and then compare the methods.
 # %%
 # 1. Candidates
 # -------------
-# The first stage aims to miss nothing, and so proposes far more peaks than there are
-# spikes. It tracks the signal's recent peak-to-peak amplitude, in one frequency band
+# The first stage aims to miss nothing, and so proposes many peaks that are not spikes.
+# It tracks the signal's recent peak-to-peak amplitude, in one frequency band
 # for spikes and one for sharp waves. A peak becomes a candidate where that amplitude is
 # well above the background. The top panel has each candidate's final score, and the
 # marks are shaded.
@@ -73,7 +73,8 @@ fig = evaluation.plot_comparison(comparison)
 # To measure accuracy we must know where the spikes are, so add simulated spikes to a
 # healthy adult's scalp EEG. They are not expert-marked spikes, and they favour
 # ``auto``, which learned from the same simulator. The :doc:`model card </model-card>`
-# has figures on real spike shapes.
+# has figures on real spike shapes. Those come from other spikes and other people, so
+# a method can do very differently there.
 
 healthy = mne_spikes.datasets.fetch_eegmat(subject=8).crop(0, 178)
 added, truth = simulation.inject_spikes(healthy, rate=20, n_foci=4, rng=0)

@@ -78,6 +78,7 @@ def _check_unit(group: Group, size: float) -> None:
         mne.utils.warn(
             f"The {group.family} signal is typically {size * 1e6:.3g} µV, so the "
             "file's unit is probably wrong. The same spikes are found, but their "
-            "amplitudes are off by the same factor. Correct the unit with raw.rescale "
-            "(--signal-unit on the command line)."
+            "amplitudes are off by the same factor. To correct the unit, use "
+            "raw.load_data().rescale(factor) in Python, or --signal-unit on the "
+            "command line."
         )

@@ -21,6 +21,11 @@ from .opening import opening
 from .results import Results, analyse
 from .traces import Pager
 
+_NOT_ALL = (
+    "Not all are averaged: only one common kind if there are several, and only a "
+    "sample if there are many."
+)
+
 
 @method_or_detector
 @mne.verbose
@@ -113,6 +118,8 @@ def _add_focus(page: _Page, results: Results, number: int, pager: Pager) -> None
     draw_field(axes, results.spikes, x[:, x.shape[1] // 2], row)
     html = markup.paragraph(describe_focus(findings, focus))
     html += markup.paragraph(title, "fw-bold mb-1")
+    if evoked.nave < len(focus.members):
+        html += markup.paragraph(_NOT_ALL, "text-muted small mb-1")
     html += pager.draw(x, focus.members[0], focus.row, both=True) + markup.image(
         axes.figure
     )

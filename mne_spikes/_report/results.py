@@ -50,8 +50,8 @@ def analyse(
         if findings.foci:
             spikes = with_clusters(spikes)
             clusters = average(lined_up(spikes))
-        by_focus = lined_up(_main_kinds(spikes, findings))
-        averages, sources = average(by_focus), _locate(by_focus, findings, bem, trans)
+        by_focus, sources = _average_and_locate(spikes, findings, bem, trans)
+        averages = average(by_focus)
         rates = channel_rates(spikes, measure(spikes), findings.coverage)
         by_state = _by_state(findings, states)
     warnings = list(dict.fromkeys(heard))
@@ -61,15 +61,41 @@ def analyse(
     return Results(findings, spikes, *parts, bem is not None, warnings)
 
 
-def _main_kinds(spikes: Spikes, findings: Findings) -> Spikes:
-    """Label each focus's commonest kind, or all of it if no kind has a third."""
+def _average_and_locate(
+    spikes: Spikes, findings: Findings, bem: Any, trans: Any
+) -> tuple[Spikes, Sources]:
+    """Take each focus's commonest kind, or its second if only that has a dipole."""
+    foci = enumerate(findings.foci[:MOST_FOCI], 1)
+    kinds = {number: _main_kinds(spikes, focus.members) for number, focus in foci}
+    chosen = {number: each[0] for number, each in kinds.items()}
+    by_focus = _labelled(spikes, chosen)
+    sources = _locate(by_focus, findings, bem, trans)
+    seconds = {n: kinds[n][1] for n in sources.reasons if len(kinds[n]) > 1}
+    if not seconds:
+        return by_focus, sources
+    dipoles = _locate(_labelled(spikes, seconds), findings, bem, trans).dipoles
+    chosen |= {number: seconds[number] for number in dipoles}
+    reasons = {n: text for n, text in sources.reasons.items() if n not in dipoles}
+    dipoles = dict(sorted((sources.dipoles | dipoles).items()))
+    return _labelled(spikes, chosen), Sources(dipoles, reasons)
+
+
+def _main_kinds(spikes: Spikes, members: np.ndarray) -> list[np.ndarray]:
+    """Give the members of each kind that has a third of a focus, or else all."""
+    assert spikes.cluster is not None
+    kinds = spikes.cluster[members]
+    counts = np.bincount(kinds[kinds != OUTLIER])
+    by_size = np.argsort(-counts, kind="stable")
+    large = [kind for kind in by_size if 3 * counts[kind] >= len(members)]
+    return [members[kinds == kind] for kind in large] or [members]
+
+
+def _labelled(spikes: Spikes, members: dict[int, np.ndarray]) -> Spikes:
+    """Line up some spikes of each focus, with its number as their cluster."""
     labels = np.full(len(spikes), OUTLIER)
-    for number, focus in enumerate(findings.foci[:MOST_FOCI], 1):
-        assert spikes.cluster is not None
-        kinds = spikes.cluster[focus.members]
-        is_main = kinds == np.bincount(kinds[kinds != OUTLIER], minlength=1).argmax()
-        labels[focus.members[is_main | (is_main.mean() < 1 / 3)]] = number
-    return replace(spikes, cluster=labels)
+    for number, own in members.items():
+        labels[own] = number
+    return lined_up(replace(spikes, cluster=labels))
 
 
 def _locate(by_focus: Spikes, findings: Findings, bem: Any, trans: Any) -> Sources:

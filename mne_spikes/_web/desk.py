@@ -19,7 +19,13 @@ from .._utils.listening import listening
 from ..analysis._findings import gather_findings
 from ..analysis._summary import sentences
 from ..review import SpikeReview
-from ..review._session import channels_of, judge_again, replace_unseen, verdicts_of
+from ..review._session import (
+    channels_of,
+    judge_again,
+    pending_like,
+    replace_unseen,
+    verdicts_of,
+)
 from ..review._view.montages import MONTAGES
 from ..review._view.pages import FILTER_CHOICES, PAGE_LENGTHS, Filters
 from ..review._view.viewpoint import Viewpoint
@@ -110,16 +116,9 @@ class Desk:
         self, time: float, channel: str, is_spike: bool, all_alike: bool
     ) -> None:
         """Judge a mark, and if asked all of its cluster that have no verdict yet."""
-        keys = [(time, channel)]
-        if all_alike:
-            pending = self.review.pending()
-            own = next(
-                (m.cluster for m in pending if (m.time, m.channel) == keys[0]), -1
-            )
-            keys = [
-                (m.time, m.channel) for m in pending if m.cluster == own != -1
-            ] or keys
-        judge_again(self.review, keys, is_spike)
+        alike = pending_like(self.review, (time, channel)) if all_alike else []
+        keys = [(time, channel), *((mark.time, mark.channel) for mark in alike)]
+        judge_again(self.review, list(dict.fromkeys(keys)), is_spike)
 
     def page(
         self,

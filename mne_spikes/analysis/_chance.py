@@ -42,6 +42,12 @@ def evidence(spikes: Spikes, detector: SpikeDetector | None) -> np.ndarray:
     return special.logit(np.clip(score, 0, 1))
 
 
+def is_detected(spikes: Spikes) -> np.ndarray:
+    """Tell which marks one of our detectors made, whoever has confirmed them since."""
+    extras = spikes.annotations.extras
+    return np.array([extras[k].get("method") in METHODS for k in spikes.index], bool)
+
+
 def _maker(extras: Any) -> str:
     """Name the method that a mark rests on; none if a person stands behind it."""
     is_ours = extras.get("method") in METHODS

@@ -188,9 +188,9 @@ def fit_dipoles(
         place, radius = scanner.locate(flank, cov, _fields_at(own, flank))
         if radius > _WIDEST:
             sources.reasons[label] = (
-                f"Its position is unstable: it moves by {1e3 * radius:.0f} mm when the "
-                f"spikes are resampled, and the limit is {1e3 * _WIDEST:.0f} mm. More "
-                "or clearer spikes would steady it."
+                f"Its position is unstable: it moves by {np.ceil(1e3 * radius):.0f} mm "
+                f"when the spikes are resampled, and the limit is {1e3 * _WIDEST:.0f} "
+                "mm. More or clearer spikes would steady it."
             )
             continue
         dipole, _ = mne.fit_dipole(

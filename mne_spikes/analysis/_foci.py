@@ -6,10 +6,10 @@ import numpy as np
 from scipy import special
 
 from .._recording.layout import Group
-from ._chance import beats_chance
+from ._chance import beats_chance, is_detected
 from ._contact_foci import TOGETHER, group_by_site, lags_behind, time_spread
 from ._patterns import name_shape, name_timing
-from ._scalp_foci import scalp_foci
+from ._scalp_foci import ScalpFocus, scalp_foci, stands_out
 from ._sites import own_positions, region_names
 from ._spikes import Spikes
 
@@ -20,6 +20,7 @@ _OFF_MIDLINE = 0.01  # metres
 _STRAYS, _FRAGMENTS = 0.05, 0.25  # on its side, and if either is generalized
 _DOUBT = 1.0  # log-odds; a further focus is another chance to err
 _FEWEST_TO_TIME = 8
+_FEWEST_TO_TRUST = 4  # a reader's marks in one place, which need not stand out
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +61,13 @@ def _on_scalp(
 ) -> list[Focus]:
     if not beats_chance(log_odds, minutes):
         return []
-    found = scalp_foci(spikes, group, first_row)
+    found, log_odds = scalp_foci(spikes, group, first_row), log_odds.copy()
+    few = _few_of_a_reader(found, log_odds)
+    few = few[~is_detected(spikes.take(few))]
+    # A slip of the mouse has a field too, but it is that of the background.
+    log_odds[few[~stands_out(spikes.take(few), group, first_row)]] = -np.inf
+    if not beats_chance(log_odds, minutes):
+        return []
     found.sort(key=lambda each: -_weight(log_odds[each.members]))
     # In a long recording, false marks may outnumber the few sure ones.
     found = [f for f in found if beats_chance(log_odds[f.members], minutes)] or sorted(
@@ -80,6 +87,15 @@ def _on_scalp(
         region = lobe if side else group.recorded[row]
         foci.append(Focus(members, side, region, first_row + row))
     return foci
+
+
+def _few_of_a_reader(found: list[ScalpFocus], log_odds: np.ndarray) -> np.ndarray:
+    """Give a reader's marks that have few others of the reader's in their place."""
+    is_true = np.isposinf(log_odds)
+    for focus in found:
+        if is_true[focus.members].sum() >= _FEWEST_TO_TRUST:
+            is_true[focus.members] = False
+    return np.flatnonzero(is_true)
 
 
 def _inside_the_skull(

@@ -18,6 +18,10 @@ _ONE_FOCUS, _MEMBER = 0.6, 0.45  # cosines between maps of power
 _LOPSIDED = 1.4  # the ratio of the two sides' sizes that gives a field a side
 _MIRRORED = 0.1  # the least correlation of a generalized field with its mirror image
 _FEWEST_A_SIDE = 2  # electrodes
+# Power over that of the background. Nine in ten simulated spikes have over 11, and
+# three in four marks at random times have under 4.
+_STANDS_OUT = 5.0
+_SIDE_PARTS = 16  # of the peak's length, on each side of it, that give its background
 
 
 class ScalpFocus(NamedTuple):
@@ -61,18 +65,33 @@ def side_of(spikes: Spikes) -> str | None:
     return _locate(unit_rows(power), peak, group)[0]
 
 
+def stands_out(spikes: Spikes, group: Group, first_row: int) -> np.ndarray:
+    """Tell which marks have a field that is not just that of the EEG around them."""
+    length, out = 2 * _PEAK + 1, np.zeros(len(spikes), bool)
+    for batch, x in spikes.excerpts.windows(spikes.time, _SIDE_PARTS * length + _PEAK):
+        x = _sharp_part(x, group, first_row)
+        power = np.mean(x.reshape(*x.shape[:2], -1, length) ** 2, axis=3)
+        own, usual = power[..., _SIDE_PARTS], np.median(power, axis=2)
+        strongest = (np.arange(len(x)), (own - usual).argmax(axis=1))
+        out[batch] = own[strongest] > _STANDS_OUT * usual[strongest]
+    return out
+
+
+def _sharp_part(x: np.ndarray, group: Group, first_row: int) -> np.ndarray:
+    """Take a group's rows of some windows, without their reference and slow waves."""
+    x = np.nan_to_num(x[:, first_row : first_row + len(group.recorded)]).astype(float)
+    if group.montage.average:  # the mean would copy a discharge to the far side
+        x -= np.median(x, axis=1, keepdims=True)
+    return x - ndimage.uniform_filter1d(x, round(0.2 * SFREQ) + 1)
+
+
 def _read_fields(
     spikes: Spikes, group: Group, first_row: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """Give each discharge's power above the background, and its signed peak."""
     power, peak, usual = np.zeros((3, len(spikes), len(group.recorded)))
     for batch, x in spikes.excerpts.windows(spikes.time, _REACH):
-        x = np.nan_to_num(x[:, first_row : first_row + len(group.recorded)]).astype(
-            float
-        )
-        if group.montage.average:  # the mean would copy a discharge to the far side
-            x -= np.median(x, axis=1, keepdims=True)
-        x -= ndimage.uniform_filter1d(x, round(0.2 * SFREQ) + 1)
+        x = _sharp_part(x, group, first_row)
         power[batch] = np.mean(x[..., _REACH - _PEAK : _REACH + _PEAK + 1] ** 2, axis=2)
         usual[batch] = np.mean(x[..., : _REACH // 2] ** 2, axis=2)
         peak[batch] = x[..., _REACH]

@@ -168,7 +168,9 @@ def _counts(findings: Findings) -> list[str]:
     channels = counted(sum(bool(s.seconds) for s in findings.coverage.rows), "channel")
     text = f"{counted(total, 'mark')} in {length(60 * findings.minutes)} on {channels}."
     if n_true == total > 0:
-        return [f"{text} They are not a detector's alone, so are taken as true."]
+        return [
+            f"{text} A reader made or confirmed them all, so they are taken as true."
+        ]
     if n_true:
         return [f"{text} Of these, {n_true:,} from a reader are taken as true."]
     return [text + " No reader has confirmed them." * bool(total)]

@@ -366,6 +366,12 @@ def verdicts_of(review: ReviewSession) -> list[Verdict]:
     return review._verdicts()
 
 
+def pending_like(review: ReviewSession, key: tuple[float, str]) -> list[PendingMark]:
+    """Give a view the waiting marks of a mark's cluster, even if it has been judged."""
+    cluster = review._clusters.get(key, -1)
+    return [mark for mark in review.pending() if mark.cluster == cluster != -1]
+
+
 def channels_of(review: ReviewSession) -> list[str]:
     """Give a view the names of the channels that are reviewed."""
     return review._excerpts.names

@@ -54,6 +54,26 @@ def test_eight_hours_are_not_positive_by_chance_but_are_with_twenty_spikes(tmp_p
     assert patient.foci[["side", "region"]].values.tolist() == [["right", "temporal"]]
 
 
+@pytest.mark.parametrize("slip", [7.5, 14.2, 23.9, 31.4, 42.6, 51.0])
+def test_a_readers_mark_on_the_background_names_no_focus(slip):
+    raw = with_foci((field("T7"), SPARSE))
+    summary = summarize_spikes(raw, by_hand([*SPARSE, slip]))
+    assert summary.foci[["side", "region"]].values.tolist() == [["left", "temporal"]]
+    as_in_a_review = {"score": 1.0, "method": "review", "status": "confirmed"}
+    mark = mne.Annotations(
+        slip, 0, "spike", ch_names=[["Fp2"]], extras=[as_in_a_review]
+    )
+    alone = summarize_spikes(raw, mark)
+    assert alone.verdict == "spikes" and alone.foci.empty
+    assert "their place can't be told" in str(alone)
+
+
+def test_a_readers_one_mark_on_a_spike_names_a_focus():
+    raw = with_foci((field("T7"), SPARSE), (field("F8"), [31.4]))
+    foci = summarize_spikes(raw, by_hand([*SPARSE, 31.4])).foci
+    assert foci[["side", "count"]].values.tolist() == [["left", 10], ["right", 1]]
+
+
 def test_two_independent_temporal_foci():
     summary = summary_of(
         with_foci((field("T7"), SPARSE), (field("F8"), SPARSE[:5] + 2.3))

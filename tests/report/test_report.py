@@ -10,10 +10,13 @@ import mne
 import numpy as np
 import pytest
 from helpers import extra, noise, planted, raw_from, shafts, triangle
+from scalp import background, bump, field, train
+from scalp import scalp as scalp_raw
 
 from mne_spikes import SpikeDetector, analysis, make_report, viz, write_spikes
 from mne_spikes._commands.main import main
 from mne_spikes._commands.report import open_placed
+from mne_spikes.analysis import _dipoles
 
 TEN_TWENTY = "Fp1 F3 C3 P3 F7 T3 T5 O1 Fz Cz Pz Fp2 F4 C4 P4 F8 T4 T6 O2".split()
 TIMES = [3.0, 9.0, 15.0, 21.0]
@@ -182,6 +185,18 @@ def test_a_focus_is_shown_in_both_montages_with_the_ecg_and_a_scale():
     assert report.html[1].count(">ECG<") == 4 and ">T3–T5<" in focus
     assert "Average reference" in focus and re.search(r">\d+ µV<", focus)
     assert "".join(report.html).count("<details>") == len(MARKS)
+
+
+def test_a_focus_gets_the_dipole_of_its_second_kind_if_the_first_has_none(monkeypatch):
+    x, times = background(120), np.arange(2, 118, 2.0)
+    x -= np.outer(field("T8"), train(x, times[times % 10 < 6], 250e-6))
+    x += np.outer(field("T8"), 250e-6 * bump(x, times[times % 10 >= 6], 0.03))
+    raw, marks = scalp_raw(x), mne.Annotations(times, 0, "spike")
+    assert "The average of 35 discharges" in words(make_report(raw, marks))
+    monkeypatch.setattr(_dipoles, "_why_no_fit", lambda own: "No." * (len(own) > 30))
+    text = words(make_report(raw, marks))
+    assert "The average of 23 discharges" in text and "Not all are averaged" in text
+    assert "One dipole for each focus" in text and "No dipole" not in text
 
 
 def test_doubtful_marks_get_no_place_and_no_source():

@@ -68,6 +68,16 @@ def test_marks_report_and_deleting(server, edf, tmp_path):
     )
 
 
+def test_all_alike_also_from_a_mark_that_has_been_judged(server, edf):
+    key = server.analyse(edf)["id"]
+    first, second = server.get(key, "viewer").json()["marks"][:2]
+    step(server, key, "accept", first)
+    step(server, key, "reject", second)
+    step(server, key, "accept", first, all_alike=True)
+    statuses = [mark["status"] for mark in server.get(key, "viewer").json()["marks"]]
+    assert statuses == ["confirmed", "rejected", "confirmed", "confirmed"]
+
+
 def test_running_again_replaces_the_queue_and_keeps_verdicts(server, edf):
     key = server.analyse(edf)["id"]
     step(server, key, "accept", server.get(key, "viewer").json()["marks"][0])
