@@ -146,7 +146,7 @@ def _analysis(results: Results) -> str:
         text += (
             " Foci were found on the scalp from each discharge's field against the "
             "median of all channels, and inside the skull from its largest contact. "
-            "Up to 1,000 discharges of each focus's commonest kind were aligned and "
+            "Up to 1,000 discharges of a common kind in each focus were aligned and "
             "averaged."
         )
     if results.sources.dipoles:

@@ -61,8 +61,9 @@ class Service:
         check_room(self.store.folder, 0, self.limits)
         with self.store.receiving() as files:
             with listening():
+                # A typical temporal focus, with a few false marks to reject.
                 raw, _ = simulate_raw(
-                    "eeg", 120, n_foci=1, rate=8, size=(12, 22), rng=1
+                    "eeg", 120, n_foci=1, rate=8, size=(12, 22), rng=7
                 )
                 raw.save(files / "simulated_raw.fif")
             return self.accept(files, "simulated_raw.fif")

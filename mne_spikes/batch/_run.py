@@ -86,7 +86,7 @@ class Run:
             logger.warning(
                 f"Some marks in {self._output.folder} were made by mne-spikes "
                 f"{', '.join(sorted(releases))}, and may differ from this version's. "
-                "To make all alike, use overwrite=True (--overwrite)."
+                "To make all alike, run again with a new output folder."
             )
 
     def _check_settings(self) -> None:
