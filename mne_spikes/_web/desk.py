@@ -40,6 +40,7 @@ class Desk:
 
     def __init__(self, folder: Path, entry: Entry, reviewer: str):
         self.lock = threading.RLock()
+        self.used_at = 0.0  # by `time.monotonic`, which the service sets
         self._detector = work.detector_of(entry["settings"])
         with listening():
             self.raw = work.open_upload(

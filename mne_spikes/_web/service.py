@@ -2,6 +2,7 @@
 
 import tempfile
 import threading
+import time
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
@@ -32,7 +33,9 @@ DOWNLOADS = {
     "spikes-brainstorm.csv": "brainstorm",
 }
 _SHOWN = ("id", "name", "state", "progress", "reason", "created", "verdict", "focus")
-_MOST_DESKS = 4  # that stay open. Every step is on the disk, so any can open again.
+# Every step is on the disk, so a desk can be closed. Opening it again takes a while,
+# so that is done only to those that have been idle.
+_IDLE_DESKS, _IDLE_SECONDS = 4, 300.0
 
 
 class Service:
@@ -106,7 +109,8 @@ class Service:
             desk = self._desks.pop((key, reviewer), None)
             desk = desk or Desk(self.store.path(key), entry, reviewer)
             self._desks[key, reviewer] = desk
-            self._close_old_desks()
+            desk.used_at = time.monotonic()
+            self._close_idle_desks()
             self._busy.append(desk)
         try:
             with desk.lock:
@@ -142,9 +146,10 @@ class Service:
                 desk.report = page if desk.marks() == state else None
         return page
 
-    def _close_old_desks(self) -> None:
-        for own in list(self._desks)[:-_MOST_DESKS]:
-            if self._desks[own] not in self._busy:
+    def _close_idle_desks(self) -> None:
+        for own, desk in list(self._desks.items())[:-_IDLE_DESKS]:
+            is_idle = time.monotonic() - desk.used_at >= _IDLE_SECONDS
+            if is_idle and desk not in self._busy:
                 self._desks.pop(own).review.close()
 
     def _close_desks(self, key: str) -> None:

@@ -38,12 +38,22 @@ def is_open(service, reviewer):
         return True
 
 
-def test_only_the_last_used_stay_open(service):
+@pytest.fixture
+def idle_at_once(monkeypatch):
+    monkeypatch.setattr("mne_spikes._web.service._IDLE_SECONDS", 0)
+
+
+def test_many_reviewers_at_work_all_stay_open(service):
+    visit(service, "abcdef")
+    assert all(is_open(service, name) for name in "abcdef")
+
+
+def test_of_the_idle_only_the_last_used_stay_open(service, idle_at_once):
     visit(service, "abcdaef")
     assert [name for name in "abcdef" if is_open(service, name)] == list("adef")
 
 
-def test_a_review_in_use_stays_open_and_a_closed_one_resumes(service):
+def test_a_review_in_use_stays_open_and_a_closed_one_resumes(service, idle_at_once):
     with service.desk(KEY, "a") as desk:
         before = desk.marks()
         visit(service, "bcdef")
