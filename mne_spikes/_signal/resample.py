@@ -122,11 +122,13 @@ def apply_phases(
                     store(ring, at, frames)
                     taken, t = taken + 8, t + 8
                 else:
-                    frame = double(gather(samples, (0, record, t), rows))
-                    if scaling is not None:
-                        frame = frame * gain + zero
-                    store(ring, at, frame)
-                    taken, t = taken + 1, t + 1
+                    n = minimum(room, needed - taken)
+                    for i in range(n):
+                        frame = double(gather(samples, (0, record, t + i), rows))
+                        if scaling is not None:
+                            frame = frame * gain + zero
+                        store(ring, (bundle, at[1] + i, 0), frame)
+                    taken, t = taken + n, t + n
                 if t == length:
                     record, t = record + 1, 0
             if k == len(starts):
