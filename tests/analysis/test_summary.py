@@ -54,18 +54,19 @@ def test_eight_hours_are_not_positive_by_chance_but_are_with_twenty_spikes(tmp_p
     assert patient.foci[["side", "region"]].values.tolist() == [["right", "temporal"]]
 
 
-@pytest.mark.parametrize("slip", [7.5, 14.2, 23.9, 31.4, 42.6, 51.0])
-def test_a_readers_mark_on_the_background_names_no_focus(slip):
-    raw = with_foci((field("T7"), SPARSE))
-    summary = summarize_spikes(raw, by_hand([*SPARSE, slip]))
-    assert summary.foci[["side", "region"]].values.tolist() == [["left", "temporal"]]
-    as_in_a_review = {"score": 1.0, "method": "review", "status": "confirmed"}
-    mark = mne.Annotations(
-        slip, 0, "spike", ch_names=[["Fp2"]], extras=[as_in_a_review]
-    )
-    alone = summarize_spikes(raw, mark)
-    assert alone.verdict == "spikes" and alone.foci.empty
-    assert "their place can't be told" in str(alone)
+def test_a_readers_mark_on_the_background_seldom_names_a_focus():
+    """By chance, about one such mark in twenty lands on a wave that stands out."""
+    raw, times = with_foci((field("T7"), SPARSE)), np.arange(1.5, 59, 1.2)
+    slips = times[np.abs(times[:, None] - SPARSE).min(axis=1) > 0.5]
+    added = {"score": 1.0, "method": "review", "status": "confirmed"}
+    alone, beside = [], []
+    for slip in slips:
+        mark = mne.Annotations(slip, 0, "spike", ch_names=[["Fp2"]], extras=[added])
+        alone.append(summarize_spikes(raw, mark))
+        beside.append(summarize_spikes(raw, by_hand(SPARSE) + mark))
+    assert {summary.verdict for summary in alone} == {"spikes"}
+    assert np.mean(["place can't be told" in str(each) for each in alone]) > 0.85
+    assert np.mean([each.foci["side"].tolist() == ["left"] for each in beside]) > 0.85
 
 
 def test_a_readers_one_mark_on_a_spike_names_a_focus():

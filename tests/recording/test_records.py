@@ -5,7 +5,7 @@ import mne
 import numpy as np
 import pytest
 from helpers import assert_same_marks
-from numpy.testing import assert_array_equal
+from numpy.testing import assert_allclose, assert_array_equal
 
 from mne_spikes import detect_spikes
 from mne_spikes._recording.source import RawSource
@@ -70,7 +70,8 @@ def test_the_marks_are_those_of_memory(path, method):
 def test_mne_reads_what_needs_more_than_calibration(path):
     projected = opened(path).set_eeg_reference(projection=True).apply_proj()
     blocks = blocks_of(projected, [0, 1])
-    assert_array_equal(np.hstack(blocks), projected.get_data([0, 1], 7))
+    # BLAS rounds the projection differently for blocks of different lengths.
+    assert_allclose(np.hstack(blocks), projected.get_data([0, 1], 7), rtol=1e-13)
     slow = blocks_of(mne.io.read_raw(path, verbose="error"), [0, 3])
     assert not any(isinstance(block, Digital) for block in slow)
 

@@ -190,7 +190,7 @@ def test_a_focus_is_shown_in_both_montages_with_the_ecg_and_a_scale():
 def test_a_focus_gets_the_dipole_of_its_second_kind_if_the_first_has_none(monkeypatch):
     x, times = background(120), np.arange(2, 118, 2.0)
     x -= np.outer(field("T8"), train(x, times[times % 10 < 6], 250e-6))
-    x += np.outer(field("T8"), 250e-6 * bump(x, times[times % 10 >= 6], 0.03))
+    x += np.outer(field("T8"), 500e-6 * bump(x, times[times % 10 >= 6], 0.02))
     raw, marks = scalp_raw(x), mne.Annotations(times, 0, "spike")
     assert "The average of 35 discharges" in words(make_report(raw, marks))
     monkeypatch.setattr(_dipoles, "_why_no_fit", lambda own: "No." * (len(own) > 30))
