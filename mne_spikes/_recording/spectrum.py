@@ -15,7 +15,8 @@ def describe_filtering(source: RawSource, rows: np.ndarray, info: mne.Info) -> s
     """Give a warning, or nothing. The signal decides: headers are often wrong."""
     length = min(round(_SECONDS * source.sfreq), source.n_times)
     starts = np.linspace(0, source.n_times - length, _PROBES + 2)[1:-1].astype(int)
-    rows, taper = rows[:: len(rows) // _MOST_ROWS + 1], _taper(length)
+    rows = rows[:: len(rows) // _MOST_ROWS + 1]
+    taper = np.blackman(length).astype(np.float32)
     freqs = np.fft.rfftfreq(length, 1 / source.sfreq)
     probes = (source.read(start, start + length, rows) for start in starts)
     power = np.vstack([_power(x, taper) for x in probes])
@@ -39,12 +40,6 @@ def describe_filtering(source: RawSource, rows: np.ndarray, info: mne.Info) -> s
         f"It seems that a {cause}. Spikes lie from 1 to 40 Hz, so the marks can't be "
         "trusted. Use the recording as it was before filtering."
     )
-
-
-def _taper(length: int) -> np.ndarray:
-    """Give a Blackman window."""
-    wave = np.cos(np.linspace(-np.pi, np.pi, length, dtype=np.float32))
-    return 0.34 + wave * (0.5 + 0.16 * wave)
 
 
 def _power(x: np.ndarray, taper: np.ndarray) -> np.ndarray:
