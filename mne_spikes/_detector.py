@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Self
 import mne
 import numpy as np
 
-from ._detection.job import logger
+from ._detection.job import DetectionJob, logger
 from ._marks.matching import match_marks
 from ._marks.times import per_recording
 from ._methods.filling import Slots
@@ -54,6 +54,10 @@ class SpikeDetector(Parameters):
     reject_by_annotation : bool
         Whether to skip spans annotated ``BAD...``, on the channels that they name
         or else on all.
+    judge_events : bool | "auto"
+        Whether merged peaks are judged again: as a whole, against any ECG and EOG, and
+        with earlier events of their kind. ``"auto"`` does so for the shipped classifier
+        and those adapted from it. True does so for any that gives probabilities.
     n_jobs : int | None
         The number of threads; -1 is one for each core. The marks are the same.
     verbose : bool | str | int | None
@@ -80,6 +84,7 @@ class SpikeDetector(Parameters):
         threshold: float | None = None,
         montage: str = "auto",
         reject_by_annotation: bool = True,
+        judge_events: bool | str = "auto",
         n_jobs: int | None = None,
         verbose: bool | str | int | None = None,
     ):
@@ -91,6 +96,7 @@ class SpikeDetector(Parameters):
         self.threshold = threshold
         self.montage = montage
         self.reject_by_annotation = reject_by_annotation
+        self.judge_events = judge_events
         self.n_jobs = n_jobs
         self.verbose = verbose
 
@@ -107,11 +113,7 @@ class SpikeDetector(Parameters):
         spikes : mne.Annotations
             The marks, as `detect_spikes` describes them.
         """
-        with mne.use_log_level(self.verbose):
-            job = recipe_of(self).prepare(raw)
-            spikes = job.marks(job.run(self.n_jobs), self.method)
-            logger.info(f"Found {len(spikes)} spikes.")
-        return spikes
+        return detect(self, raw)[0]
 
     def fit(self, raw: Any, marks: Any, reviewed: Any = None) -> Self:
         """Learn from marked recordings.
@@ -208,7 +210,7 @@ class SpikeDetector(Parameters):
         overwrite : bool
             Whether to replace an existing file.
         """
-        from ._training import detector_file
+        from ._methods import detector_file
 
         content = {
             "settings": self.get_params(deep=False),
@@ -246,7 +248,7 @@ def read_detector(path: PathLike, *, trusted: Any = ()) -> SpikeDetector:
     detector : SpikeDetector
         The detector, fitted if it was.
     """
-    from ._training import detector_file
+    from ._methods import detector_file
 
     path = Path(path).expanduser()
     content = detector_file.read(path, trusted)
@@ -310,7 +312,9 @@ def detect_spikes(
         One mark for each discharge, 0.1 s long with the peak in its middle.
         ``ch_names`` has the channels involved, strongest first. ``extras`` has
         ``score``, ``peak_channel``, ``amplitude`` (signed, baseline to peak, in
-        volts) and ``method``.
+        volts), and what made the mark: ``method``, ``model`` (which tells this detector
+        from any other), ``threshold`` and ``montage``. ``resembles`` names something
+        normal that a mark could also be, such as ``"heartbeat"``; most have none.
 
     See Also
     --------
@@ -328,6 +332,17 @@ def detect_spikes(
     return detector.predict(raw)
 
 
+def detect(
+    detector: SpikeDetector, raw: mne.io.BaseRaw
+) -> tuple[mne.Annotations, DetectionJob]:
+    """Give a recording's marks, and the job that found them."""
+    with mne.use_log_level(detector.verbose):
+        job = recipe_of(detector).prepare(raw)
+        spikes = job.marks(job.run(detector.n_jobs))
+        logger.info(f"Found {len(spikes)} spikes.")
+    return spikes, job
+
+
 def as_detector(method: str | SpikeDetector, **settings: Any) -> SpikeDetector:
     """Make a detector, or copy one, and give it the settings that are not default."""
     detector = (
@@ -338,6 +353,16 @@ def as_detector(method: str | SpikeDetector, **settings: Any) -> SpikeDetector:
     defaults = default_settings(SpikeDetector)
     changed = {k: v for k, v in settings.items() if repr(v) != repr(defaults[k])}
     return detector.set_params(**changed)
+
+
+def default_behind(marks: mne.Annotations) -> SpikeDetector | None:
+    """Give the default detector as it was set, if some of these marks are its own."""
+    identity = recipe_of(SpikeDetector()).identity
+    for extras in marks.extras:
+        if extras.get("model") == identity and "threshold" in extras:
+            montage = "bipolar" if extras.get("montage") == "bipolar" else "auto"
+            return SpikeDetector(threshold=float(extras["threshold"]), montage=montage)
+    return None
 
 
 def recipe_of(detector: SpikeDetector) -> Recipe:

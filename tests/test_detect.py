@@ -12,6 +12,7 @@ import mne_spikes
 from mne_spikes import SpikeDetector, detect_spikes
 from mne_spikes._engine import run
 from mne_spikes.evaluation import score_spikes
+from mne_spikes._methods import shipped
 from mne_spikes.simulation import simulate_raw
 
 
@@ -25,6 +26,9 @@ def test_a_mark():
         "peak_channel": "LA3",
         "amplitude": pytest.approx(-500e-6, rel=0.25),
         "method": "auto",
+        "model": shipped.read_default()["identity"],
+        "threshold": 0.5,
+        "montage": "recorded",
     }
 
 

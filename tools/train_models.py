@@ -1,95 +1,103 @@
-"""Train the shipped models, and write them into the package. Seeded.
+"""Train a general model from recordings and the simulator. Seeded.
 
-python tools/train_models.py [scalp] [intracranial] [kesner] [glm]
+python tools/train_models.py FOLDER -o model.npz
+mne-spikes detect patient.edf --detector model.npz
 
-Without names, the first two. Stored detectors name the models that they ran, so keep
-a released model as NAME-vN.npz and raise NEWEST_MODELS before you replace it.
+A recording in FOLDER has every spike marked, in a file beside it or in its own
+annotations, or else it has none. The model card has the details.
 """
 
 import argparse
 import time
+from pathlib import Path
 
 import mne
-import numpy as np
-from sklearn.utils.parallel import Parallel, delayed
-from training.examples import event_examples, peak_examples
-from training.networks import Design, fit_layers
-from training.recordings import draw_recording
+from training import people, stages
 
-from mne_spikes._methods import shipped
+from mne_spikes import SpikeDetector
+from mne_spikes._methods import detector_file, shipped
+from mne_spikes._methods.filling import Slots
+from mne_spikes._methods.identity import identity_of
 from mne_spikes._methods.named import get_method
 from mne_spikes._training.published import FITTERS
-from mne_spikes.classifiers import Network
-from mne_spikes.classifiers._two_pass import TwoPass
-from mne_spikes.features import _whole_head
+from mne_spikes._utils.files import check_writable
 
-RECORDINGS = {"scalp": 2000, "intracranial": 1600, "events": 4000, "published": 100}
-FIRST_EVENT_SEED = 10_000  # so that the first pass has not seen those recordings
-DESIGNS = {
-    "scalp": Design((128, 48), input_noise=0.35),
-    "intracranial": Design((64, 16), input_noise=0.35),
-    "events": Design((128, 32), input_noise=0.45, epochs=16),
-}
-# The exact waveform cost accuracy on real spikes when it was shown. These features
-# get no weight here; fitting to a user's marks can use them.
-HIDDEN = ("wave_", "area_mean", "area_max", "area_min")
-# Added to the log-odds, so that the default threshold is a score of 0.5.
-OFFSETS = {"scalp": -0.8, "intracranial": -0.35}
+KINDS = ("scalp", "intracranial")
 
 
-def peaks_of(kind, seed, method="auto"):
-    """Make the peaks' examples of one seed, in a worker process."""
-    with mne.use_log_level("error"):
-        return peak_examples(kind, draw_recording(kind, seed), method)
+def train_general(sources, kinds, share):
+    """Give slots for both kinds of channel. One that isn't trained is the default."""
+    start, fitted = time.perf_counter(), {}
+    for kind in KINDS:
+        if kind not in kinds:
+            fitted[kind] = Slots(*shipped.read_default()["fitted"][kind])
+            continue
+
+        def say(stage, kind=kind):
+            minutes = (time.perf_counter() - start) / 60
+            print(f"{kind}: {stage} done at {minutes:.1f} min", flush=True)
+
+        method = get_method("auto", kind)
+        model = stages.train(kind, sources, share, say)
+        fitted[kind] = Slots(method.finder, method.extractors, model)
+        say("calibration")
+    return fitted
 
 
-def events_of(seed, first_pass):
-    """Do the same for events. A quarter of the recordings hold only false ones."""
-    with mne.use_log_level("error"):
-        return event_examples(draw_recording("scalp", seed, seed % 4 > 0), first_pass)
+def write_general(path, fitted):
+    """Store a model as a detector. The default model is such a file too."""
+    content = {
+        "settings": SpikeDetector().get_params(deep=False),
+        "fitted": fitted,
+        "models": shipped.NEWEST_MODELS,
+        "identity": identity_of("auto", [fitted]),
+    }
+    detector_file.write(path, content)
+    print(f"Wrote {path}, the model {content['identity']}.")
 
 
-def gather(make, jobs):
-    """Make the features and labels of many recordings, on all cores."""
-    parts = Parallel(-1)(delayed(make)(*job) for job in jobs)
-    return map(np.concatenate, zip(*filter(None, parts), strict=True))
-
-
-def train_published(method, counts):
+def write_published(path, method, sources):
     """Train a paper's own classifier. Both papers are about intracranial EEG."""
-    jobs = [("intracranial", seed, method) for seed in range(counts["published"])]
-    model = FITTERS[method](*gather(peaks_of, jobs))
-    return model, get_method(method, "intracranial").extractors
+    model = FITTERS[method](
+        *stages.labelled_peaks("intracranial", sources, 100, method)
+    )
+    shipped.write_model(path, model, get_method(method, "intracranial").extractors)
 
 
-def train_auto(kind, counts):
-    """Train the default method's networks for one kind of channel."""
-    extractors = get_method("auto", kind).extractors
-    names = [name for each in extractors for name in each.names]
-    peaks = gather(peaks_of, ((kind, seed) for seed in range(counts[kind])))
-    layers = fit_layers(*peaks, shown(names), DESIGNS[kind])
-    judge = None
-    if kind == "scalp":
-        seeds = range(FIRST_EVENT_SEED, FIRST_EVENT_SEED + counts["events"])
-        events = gather(events_of, ((seed, TwoPass(*layers)) for seed in seeds))
-        inputs = shown([*names, *_whole_head.NAMES])
-        judge = Network(*fit_layers(*events, inputs, DESIGNS["events"]))
-    return TwoPass(*layers, judge, OFFSETS[kind]), extractors
+def read_folders(folders):
+    """List the folders' recordings, and say what each was taken for."""
+    sources = [source for folder in folders for source in people.folder_sources(folder)]
+    for source in sources:
+        marks = f"{len(source.peaks)} marks" if source.peaks else "taken as spike-free"
+        channels = f"{len(source.channels)} {source.kind} channels"
+        print(f"{source.name.name} of {source.person}: {channels}, {marks}")
+    return sources
 
 
-def shown(names):
-    """Tell which features a network may use."""
-    return np.array([not name.startswith(HIDDEN) for name in names])
+def main():
+    """Run the command."""
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("folders", nargs="*", type=Path, metavar="FOLDER")
+    parser.add_argument("-o", "--output", type=Path, required=True)
+    parser.add_argument("--overwrite", action="store_true")
+    parser.add_argument("--only", choices=KINDS, help="keep the default for the other")
+    parser.add_argument("--paper", choices=FITTERS, help="train its classifier instead")
+    parser.add_argument("--share", type=float, default=1, help="of the usual amount")
+    arguments = parser.parse_args()
+    mne.set_log_level("warning")
+    try:
+        output = check_writable(arguments.output, arguments.overwrite)
+        sources = read_folders(arguments.folders) + people.public_sources()
+    except (OSError, ValueError) as error:
+        parser.exit(1, f"Error: {error}\n")
+    if arguments.paper:
+        write_published(output, arguments.paper, sources)
+    else:
+        kinds = [arguments.only] if arguments.only else KINDS
+        write_general(output, train_general(sources, kinds, arguments.share))
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("models", nargs="*", default=list(OFFSETS))
-    parser.add_argument("--share", type=float, default=1, help="of the recordings")
-    arguments = parser.parse_args()
-    counts = {k: max(round(n * arguments.share), 2) for k, n in RECORDINGS.items()}
-    for name in arguments.models:
-        start = time.perf_counter()
-        train = train_published if name in FITTERS else train_auto
-        shipped.write_model(shipped.path_of(name), *train(name, counts))
-        print(f"{name}: {(time.perf_counter() - start) / 60:.1f} min", flush=True)
+    main()

@@ -47,8 +47,9 @@ def run(arguments: Namespace) -> None:
 
 
 def _run_one(arguments: Namespace) -> None:
+    from .._detector import detect
     from .._mark_files.dispatch import choose_writer
-    from .._mark_files.write import write_spikes
+    from .._mark_files.write import write_found
     from .._utils.listening import listening
     from ..analysis._findings import gather_findings
     from ..analysis._summary import summarize
@@ -59,11 +60,9 @@ def _run_one(arguments: Namespace) -> None:
         report.check_page(arguments.report, arguments.overwrite)
     raw, notes = report.open_placed(arguments.paths[0], arguments)
     detector = common.make_detector(arguments)
-    spikes = detector.predict(raw)
+    spikes, job = detect(detector, raw)
     if output:
-        write_spikes(
-            output, spikes, raw, fmt=arguments.to, overwrite=arguments.overwrite
-        )
+        write_found(output, spikes, raw, job.origins, arguments.to, arguments.overwrite)
     if arguments.report:
         results = report.analyse_for_page(raw, spikes, detector, arguments, notes)
         findings = results.findings

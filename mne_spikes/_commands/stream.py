@@ -65,9 +65,10 @@ def run(arguments: Namespace) -> None:
             )
 
     try:
-        timeline = Timeline(SpikeStream(info, detector), info)
+        stream = SpikeStream(info, detector)
+        timeline = Timeline(stream, info)
         if table:
-            table.start()
+            table.start(pipeline.origin for pipeline in stream._pipelines)
         with _stopping(replay.stopped if replay else threading.Event()) as stopped:
             print(
                 f"Reading {name!r}, publishing '{name}-spikes'. Ctrl-C ends it.",

@@ -26,6 +26,7 @@ from .._recording.spectrum import describe_filtering
 from .._utils.jit import compile_notice
 from .fault_log import report_faults
 from .first_run import compiling_ahead, count_cores, is_first_run
+from .lookalikes import describe_set_aside
 
 logger = logging.getLogger("mne")
 
@@ -39,12 +40,17 @@ class DetectionJob:
     source: RawSource
     pipelines: list[Pipeline]
 
+    @property
+    def origins(self) -> list[dict[str, Any]]:
+        """What the marks of each group of channels say of their detector."""
+        return [dict(pipeline.origin) for pipeline in self.pipelines]
+
     def run(
         self, n_jobs: int | None = None, watch: Stopwatch | None = None
     ) -> list[ScanResult]:
         """Analyse the whole recording, and say what could not be used."""
         logger.info(self.layout.describe())
-        is_default = any(pipeline.judges_events for pipeline in self.pipelines)
+        is_default = any(pipeline.events for pipeline in self.pipelines)
         if is_default and is_first_run():
             compile_notice.say(
                 "Compiling the detector for this machine. Later runs skip this."
@@ -52,14 +58,15 @@ class DetectionJob:
         with compiling_ahead() if is_default else nullcontext():
             findings = run(self.source, self.pipelines, count_threads(n_jobs), watch)
         report_faults(self.layout.groups, [found.fault_times for found in findings])
+        for line in describe_set_aside(found.set_aside for found in findings):
+            logger.info(line)
         return findings
 
-    def marks(self, findings: list[ScanResult], method: str) -> mne.Annotations:
+    def marks(self, findings: list[ScanResult]) -> mne.Annotations:
         """Turn the engine's events into annotations."""
         events = [found.events for found in findings]
-        return make_marks(
-            self.raw, *describe_events(self.layout.groups, events, method)
-        )
+        columns = describe_events(self.layout.groups, self.pipelines, events)
+        return make_marks(self.raw, *columns)
 
     def candidate_table(self, findings: list[ScanResult]) -> Any:
         """Turn the engine's candidates into a DataFrame."""
@@ -67,7 +74,7 @@ class DetectionJob:
 
         tables, units = [], {"time": "s", "peak_amplitude": "V", "background": "V"}
         for pipeline, found in zip(self.pipelines, findings, strict=True):
-            peaks, names = found.scored_candidates(), pipeline.feature_units
+            peaks, names = found.scored_candidates(), pipeline.features.units
             marked = {
                 (row, sample)
                 for event in found.events
@@ -101,11 +108,11 @@ def prepare(
     montage: str,
     reject_by_annotation: bool,
     make_pipeline: Callable[[Group, float], Pipeline],
-    witnesses: bool = False,
+    artefact_channels: bool = False,
 ) -> DetectionJob:
     """Check a recording, choose its channels, and bind a pipeline to each group."""
     layout, source, groups = open_source(
-        raw, picks, montage, reject_by_annotation, witnesses
+        raw, picks, montage, reject_by_annotation, artefact_channels
     )
     layout.warn()
     if filtered := describe_filtering(source, groups[0].montage.rows, raw.info):
@@ -135,17 +142,17 @@ def open_source(
     picks: Any,
     montage: str,
     reject_by_annotation: bool,
-    witnesses: bool = False,
+    artefact_channels: bool = False,
 ) -> tuple[Layout, RawSource, list[Group]]:
     """Give a recording's layout, its reader, and groups whose rows are the blocks'.
 
-    The ECG and EOG are read only if ``witnesses`` are wanted.
+    The ECG and EOG are read only if ``artefact_channels`` are wanted.
     """
     check_raw(raw)
     check_rate(raw.info["sfreq"])
     check_length(raw)
     layout = make_layout(mended_info(raw), picks, montage)
-    others = layout.groups[0].witnesses if witnesses else {}
+    others = layout.groups[0].artefact_channels if artefact_channels else {}
     needed = [*(group.montage.rows for group in layout.groups), *others.values()]
     channels = np.unique(np.concatenate(needed))
     source = RawSource(raw, channels, bad_spans(raw, reject_by_annotation) + _gaps(raw))
@@ -154,7 +161,9 @@ def open_source(
     for group in layout.groups:
         rows = np.searchsorted(source.channels, group.montage.rows)
         montage_of_blocks = replace(group.montage, rows=rows)
-        groups.append(replace(group, montage=montage_of_blocks, witnesses=others))
+        groups.append(
+            replace(group, montage=montage_of_blocks, artefact_channels=others)
+        )
     return layout, source, groups
 
 
@@ -171,23 +180,18 @@ def _gaps(raw: mne.io.BaseRaw) -> list[BadSpan]:
 
 
 def describe_events(
-    groups: Sequence[Group], events: Sequence[list[Event]], method: str
+    groups: Sequence[Group], pipelines: Sequence[Pipeline], events: list[list[Event]]
 ) -> tuple[list[float], list[tuple[str, ...]], list[dict[str, Any]]]:
     """Give the times, channels and extras of each group's events."""
     times, ch_names, extras = [], [], []
-    for group, of_group in zip(groups, events, strict=True):
-        for time, rows, _, score, amplitude in of_group:
+    for group, pipeline, of_group in zip(groups, pipelines, events, strict=True):
+        for time, rows, _, score, amplitude, resembles in of_group:
             names = _channels_involved([group.contacts[row] for row in rows])
+            own = {"score": score, "peak_channel": names[0], "amplitude": amplitude}
+            doubt = {"resembles": resembles} if resembles else {}
             times.append(time)
             ch_names.append(names)
-            extras.append(
-                dict(
-                    score=score,
-                    peak_channel=names[0],
-                    amplitude=amplitude,
-                    method=method,
-                )
-            )
+            extras.append({**own, **pipeline.origin, **doubt})
     return times, ch_names, extras
 
 

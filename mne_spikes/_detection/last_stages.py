@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from .._engine import outlines, screening, witnesses
-from .._engine.judging import Sightings
-from .._engine.merge import Merger
-from .._engine.pipeline import Candidates, Merging
-from .._engine.support import final_scores
+from .._engine import screening
+from .._engine.events import artefact_channels, members, waveforms
+from .._engine.events.main_peaks import find_main_peaks
+from .._engine.events.table import ScoredEvents
+from .._engine.merge import Candidates, Merger, Merging
 from .._signal.montage import Montage
 from .._signal.workspace import Workspace
 from ..classifiers._network import Network
@@ -19,9 +19,10 @@ from ..slots import Peaks, Sensors, Window
 
 def compile_last_stages() -> None:
     """Run each on one peak in noise. Those that need no earlier stage go first."""
-    zero, one = np.zeros(1, np.int64), np.ones(1)
-    shape, nothing = np.zeros((1, outlines.SHAPE_LENGTH), np.int16), np.empty((1, 0))
-    final_scores(Sightings(one, one, one, one, one, zero, shape, shape, nothing), 0, 0)
+    zero, one, nothing = np.zeros(1, np.int64), np.ones(1), np.empty((1, 0))
+    wave = np.zeros((1, len(waveforms.TRACE)), np.float32)
+    seen = ScoredEvents(one, one, one, one, one, zero, zero, wave, wave, wave, nothing)
+    members.find_members(seen, 0)
 
     sensors = Sensors("scalp", ("a", "b"), np.eye(2, dtype=bool), np.eye(3)[:2])
     peaks = Peaks(zero, zero + 7000, one)
@@ -33,14 +34,14 @@ def compile_last_stages() -> None:
     signal = (x, np.ones(x.shape, bool), 200.0, 0)
     workspace = Workspace(*signal, {"fault": np.zeros(x.shape, np.int8)})
     window = Window(*signal, 6900, 7100, sensors, workspace)
-    outlines.find_main_peaks(window, groups)
+    find_main_peaks(window, groups)
     ScalpField().extract(window, peaks)
-    outlines.cut_shapes(window, None, peaks.sample)
+    waveforms.describe(window, zero, peaks.sample)
     _whole_head.describe(window, peaks.sample, head_patterns(np.zeros((2, 2, 3))))
     screening.are_faults(window, Montage(np.arange(2)), zero, peaks.sample, True)
-    witnesses.are_heartbeats(x, zero, peaks.sample, x)
+    artefact_channels.are_heartbeats(x, zero, peaks.sample, x)
     Recurrence().extract(window, peaks)
-    witnesses.are_in_the_eyes(x, zero, peaks.sample, x)
+    artefact_channels.are_in_the_eyes(x, zero, peaks.sample, x)
 
 
 if __name__ == "__main__":

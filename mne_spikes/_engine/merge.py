@@ -14,14 +14,56 @@ import numpy as np
 
 from .._signal.montage import LONGEST_SHAFT
 from .._utils.jit import bare_kernel, helper
-from .._utils.lanes import item
 from ..slots import Sensors
-from .pipeline import Candidates, Merging
 
 _INVOLVED = 0.1  # share of the leader's score that makes a channel part of its event
 # For whole complexes: contacts of a shaft this far apart may show one discharge, and
 _SHAFT_REACH = 5
 _DWARFED = 2.0  # a peak beside one so many times its size is part of that one
+
+
+class Candidates(NamedTuple):
+    """Scored peaks in order of time. ``sample`` is on the pipeline's own grid."""
+
+    channel: np.ndarray
+    sample: np.ndarray
+    score: np.ndarray
+    amplitude: np.ndarray
+    background: np.ndarray
+    features: np.ndarray  # as the extractors gave them; no columns unless asked for
+    prominence: np.ndarray  # by which the peaks of a complex are ranked
+
+    @classmethod
+    def join(cls, parts: list["Candidates"]) -> "Candidates":
+        """Put several tables end to end."""
+        if not parts:
+            whole, real = np.empty(0, np.int64), np.empty(0)
+            features = np.empty((0, 0), np.float32)
+            return cls(whole, whole, real, real, real, features, real)
+        return cls(*map(np.concatenate, zip(*parts, strict=True)))
+
+    def take(self, rows: np.ndarray | slice) -> "Candidates":
+        """Select rows."""
+        return Candidates(*(column[rows] for column in self))
+
+
+class Merging(NamedTuple):
+    """When candidates are one discharge."""
+
+    simultaneous: float = 0.04  # seconds between its peaks on two channels
+    refractory: float = 0.2  # seconds in which a polyspike or an after-wave is not new
+    first_wins: bool = False  # the earliest leads, not the best, which spares the wait
+    complexes: bool = False  # the largest likely peak leads, and reaches further
+
+    @property
+    def look_back(self) -> float:
+        """Seconds before a mark's peak in which candidates decide it."""
+        return self.simultaneous + self.refractory
+
+    @property
+    def look_ahead(self) -> float:
+        """Seconds after it."""
+        return self.simultaneous if self.first_wins else self.look_back
 
 
 class Event(NamedTuple):
@@ -32,14 +74,20 @@ class Event(NamedTuple):
     samples: tuple[int, ...]  # the peak on each of them
     score: float
     amplitude: float
+    resembles: str = ""  # a look-alike that it may also be
 
     @classmethod
     def of(
-        cls, time: float, peaks: np.ndarray, score: float, amplitude: float
+        cls,
+        time: float,
+        peaks: np.ndarray,
+        amplitude: float,
+        score: float,
+        resembles: str = "",
     ) -> "Event":
         """Make an event from the rows of channel and sample of its peaks."""
         channels, samples = peaks.T.tolist()
-        return cls(time, tuple(channels), tuple(samples), score, amplitude)
+        return cls(time, tuple(channels), tuple(samples), score, amplitude, resembles)
 
 
 class Groups(NamedTuple):
@@ -70,8 +118,23 @@ class Groups(NamedTuple):
         times = (found.sample[first] / sfreq).tolist()
         scores = found.score[self.best].tolist()
         return list(
-            map(Event.of, times, peaks, scores, found.amplitude[first].tolist())
+            map(Event.of, times, peaks, found.amplitude[first].tolist(), scores)
         )
+
+
+class _Table(NamedTuple):
+    channel: np.ndarray
+    sample: np.ndarray
+    score: np.ndarray
+    size: np.ndarray
+    merit: np.ndarray  # columns that rank candidates; the first counts most
+
+
+class _Rules(NamedTuple):
+    linked: np.ndarray  # which channels can show one discharge
+    near: np.ndarray  # which lie side by side
+    simultaneous: int
+    complexes: bool
 
 
 class Merger:
@@ -123,7 +186,7 @@ class Merger:
             likely = found.score >= self._threshold
             merits.append(found.prominence * found.score**2 * likely)
         merit = np.column_stack([*merits, found.score, size])
-        table = (found.channel, found.sample, found.score, size, merit)
+        table = _Table(found.channel, found.sample, found.score, size, merit)
         reach = [
             np.searchsorted(found.sample, found.sample[leaders] + lag)
             for span in (self._simultaneous, self._refractory)
@@ -131,16 +194,9 @@ class Merger:
         ]
         counts = np.empty(len(leaders), np.int64)
         members = np.empty(np.sum(reach[1] - reach[0]), np.int64)
-        rules = (self._linked, self._near, self._simultaneous, self._complexes)
-        _find_groups(
-            *table,
-            leaders,
-            np.column_stack(reach),
-            *rules,
-            np.full(len(size), -1),
-            counts,
-            members,
-        )
+        rules = _Rules(self._linked, self._near, self._simultaneous, self._complexes)
+        room = (np.full(len(size), -1), counts, members)
+        _find_groups(table, leaders, np.column_stack(reach), rules, *room)
         edges = np.cumsum(np.append(0, counts[counts > 0]))
         led_at = found.sample[leaders[counts > 0]]
         return Groups(found.take(members[: edges[-1]]), edges, led_at)
@@ -158,17 +214,10 @@ def _on_one_shaft(electrodes: tuple[str, ...], n_channels: int) -> np.ndarray:
 
 @bare_kernel
 def _find_groups(
-    channel: np.ndarray,
-    sample: np.ndarray,
-    score: np.ndarray,
-    size: np.ndarray,
-    merit: np.ndarray,
+    found: _Table,
     leaders: np.ndarray,
     reach: np.ndarray,
-    linked: np.ndarray,
-    near: np.ndarray,
-    simultaneous: int,
-    complexes: bool,
+    rules: _Rules,
     taken_by: np.ndarray,
     counts: np.ndarray,
     members: np.ndarray,
@@ -179,60 +228,78 @@ def _find_groups(
     and then of those within its refractory time.
     """
     start = 0
-    for n in range(len(leaders)):
-        leader, own = item(leaders, n), members[start : start + 2 * len(near)]
-        first, last = item(reach, (n, 0)), item(reach, (n, 1))
-        count = _gather(
-            channel, score, size, merit, leader, first, last, linked, taken_by, own
-        )
-        tallest = item(size, own[0])
-        first = item(reach, (n, 2))
-        last = item(reach, (n, 3))
-        for other in range(first, last if count else first):
-            if not _beats(merit, other, leader):
-                continue
-            row, at = item(channel, other), item(sample, other)
-            if complexes & item(linked, (item(channel, own[0]), row)):
-                count *= item(size, other) <= _DWARFED * tallest
-            # A complex is also wherever it is at least half as tall as this event.
-            for part in range(
-                first if complexes else other, last if complexes else other + 1
-            ):
-                is_part = abs(item(sample, part) - at) <= simultaneous
-                is_part &= abs(item(sample, part) - item(sample, leader)) > simultaneous
-                is_part &= item(linked, (item(channel, part), row))
-                is_part &= 2 * item(size, part) >= tallest
-                for m in range(count * (is_part | (part == other))):
-                    member = item(own, m)
-                    if (member == leader) | (2 * item(size, member) >= tallest):
-                        count *= not item(
-                            near, (item(channel, member), item(channel, part))
-                        )
-            if not count:
-                break
+    for n, leader in enumerate(leaders):
+        own = members[start : start + 2 * len(rules.near)]
+        count = _gather(found, leader, reach[n, 0], reach[n, 1], rules, taken_by, own)
+        for other in range(reach[n, 2], reach[n, 3]):
+            if count and _beats(found.merit, other, leader):
+                span = (reach[n, 2], reach[n, 3])
+                if _yields(found, leader, own[:count], other, span, rules):
+                    count = 0
         counts[n] = count
         start += count
+
+
+@helper
+def _yields(
+    found: _Table,
+    leader: int,
+    members: np.ndarray,
+    other: int,
+    span: tuple[int, int],
+    rules: _Rules,
+) -> bool:
+    """Tell whether a group is a part of a better peak's discharge."""
+    channel, sample, size = found.channel, found.sample, found.size
+    if _touches(found, leader, members, channel[other], rules):
+        return True
+    if not rules.complexes:
+        return False
+    tallest = size[members[0]]
+    is_linked = rules.linked[channel[members[0]], channel[other]]
+    if is_linked and size[other] > _DWARFED * tallest:
+        return True
+    # A complex is also wherever it is at least half as tall as this event.
+    for part in range(span[0], span[1]):
+        if (
+            abs(sample[part] - sample[other]) <= rules.simultaneous
+            and abs(sample[part] - sample[leader]) > rules.simultaneous
+            and rules.linked[channel[part], channel[other]]
+            and 2 * size[part] >= tallest
+            and _touches(found, leader, members, channel[part], rules)
+        ):
+            return True
+    return False
+
+
+@helper
+def _touches(
+    found: _Table, leader: int, members: np.ndarray, row: int, rules: _Rules
+) -> bool:
+    """Tell whether a row lies by the leader, or by a large member of its group."""
+    for member in members:
+        is_large = member == leader or 2 * found.size[member] >= found.size[members[0]]
+        if is_large and rules.near[found.channel[member], row]:
+            return True
+    return False
 
 
 @helper
 def _beats(merit: np.ndarray, one: int, other: int) -> bool:
     """Compare two candidates' merits in turn. If all are equal, the earlier wins."""
     for n in range(merit.shape[1]):
-        if item(merit, (one, n)) != item(merit, (other, n)):
-            return item(merit, (one, n)) > item(merit, (other, n))
+        if merit[one, n] != merit[other, n]:
+            return merit[one, n] > merit[other, n]
     return one < other
 
 
 @helper
 def _gather(
-    channel: np.ndarray,
-    score: np.ndarray,
-    size: np.ndarray,
-    merit: np.ndarray,
+    found: _Table,
     leader: int,
     first: int,
     last: int,
-    linked: np.ndarray,
+    rules: _Rules,
     taken_by: np.ndarray,
     out: np.ndarray,
 ) -> int:
@@ -241,22 +308,20 @@ def _gather(
     The members are listed with the largest first.
     """
     out[0] = taken_by[leader] = leader
-    count, visited, floor = 1, 0, _INVOLVED * item(score, leader)
+    count, visited, floor = 1, 0, _INVOLVED * found.score[leader]
     while visited < count:
-        row = item(channel, item(out, visited))
+        linked = rules.linked[found.channel[out[visited]]]
         for other in range(first, last):
-            if (item(taken_by, other) != leader) & item(
-                linked, (row, item(channel, other))
-            ):
-                if _beats(merit, other, leader):
+            if taken_by[other] != leader and linked[found.channel[other]]:
+                if _beats(found.merit, other, leader):
                     return 0
                 taken_by[other] = leader
-                if (item(score, other) >= floor) & (count < len(out)):
+                if found.score[other] >= floor and count < len(out):
                     out[count] = other
                     count += 1
         visited += 1
     for i in range(1, count):
-        while i > 0 and item(size, item(out, i)) > item(size, item(out, i - 1)):
-            out[i], out[i - 1] = item(out, i - 1), item(out, i)
+        while i > 0 and found.size[out[i]] > found.size[out[i - 1]]:
+            out[i], out[i - 1] = out[i - 1], out[i]
             i -= 1
     return count

@@ -8,7 +8,8 @@ from .._signal.digital import Block, Digital, missing
 from .._signal.workspace import Workspace
 from ..slots import Window
 from .fault_times import FaultTimes
-from .pipeline import Candidates, Pipeline, Stopwatch
+from .merge import Candidates
+from .pipeline import Pipeline, Stopwatch
 
 _BATCHES = 12  # the filters run at most this many times a hop
 _EDGE = 0.05  # seconds at the recording's ends that filters lose, through no fault
@@ -86,7 +87,10 @@ class Scanner:
         # Missing samples flush the filters, just as a gap in the middle would.
         n_flush = math.ceil(self._front.look_ahead * self._pipeline.sfreq) + 2
         self._length = math.ceil(self._received * self.sfreq / self._pipeline.sfreq)
-        every = [self._pipeline.montage.rows, *self._pipeline.witnesses.values()]
+        every = [
+            self._pipeline.montage.rows,
+            *self._pipeline.artefact_channels.values(),
+        ]
         n_rows = np.concatenate(every).max() + 1
         self._filter(missing(n_rows, n_flush, self._last_digital))
         ready = min(self._end, self._length)

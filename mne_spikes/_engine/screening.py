@@ -2,21 +2,10 @@
 
 import numpy as np
 
-from .._signal.background import BROAD, CELL, STALE, WHITE, WIDTHS
+from .._signal.background import BROAD, CELL, STALE, WHITE, WIDTHS, curvature
 from .._signal.faults import Fault
 from .._signal.montage import Montage
-from .._utils.jit import bare_kernel
-from .._utils.lanes import (
-    curvatures,
-    first,
-    largest,
-    load,
-    minimum,
-    ramp,
-    single,
-    total,
-    where,
-)
+from .._utils.jit import bare_kernel, helper
 from ..slots import Window, workspace_of
 
 LOOK_AHEAD = 0.5
@@ -71,29 +60,30 @@ def _measure(
     is_step: np.ndarray,
     lasting: np.ndarray,
 ) -> None:
-    """Find steps, and the fine and broad curvature of the calmest span after a peak.
-
-    A step is an edge as abrupt as the low-pass allows, with calm on both sides.
-    """
-    lag = single(ramp(48)) - _FLANKS
+    """Find steps, and the fine and broad curvature of the calmest span after a peak."""
     for k in range(len(sample)):
-        row, start = channel[k], sample[k] - _FLANKS
-        change = abs(
-            load(data, (row, start + 2), 48) - load(data, (row, start - 2), 48)
-        )
-        quick = abs(load(data, (row, start + 1), 48) - load(data, (row, start - 1), 48))
-        near = where(abs(lag) <= _EDGE, change, -1)
-        rise = largest(near)
-        aside = abs(lag - (first(near == rise) - _FLANKS)) >= _EDGE_WIDTH
-        is_calm = largest(where(aside & (lag <= _FLANKS), change, 0)) < _CALM * rise
-        is_step[k] = is_calm & (
-            largest(where(abs(lag) <= _EDGE, quick, 0)) > _ABRUPT * rise
-        )
+        row = data[channel[k]]
+        is_step[k] = _is_step(row, sample[k])
         for n, width in enumerate((_FINE, _BROAD)):
             calmest, end = np.inf, sample[k] + _AHEAD + 3 - width
             for stop in range(end, end - _SPANS * _SPAN, -_SPAN):
-                size = abs(curvatures(data, (row, stop - 24), width, 24))
-                calmest = minimum(
-                    calmest, total(where(ramp(24) >= 24 - _SPAN, size, 0))
-                )
+                total = 0.0
+                for i in range(stop - _SPAN, stop):
+                    total += abs(curvature(row, i, width))
+                calmest = min(calmest, total)
             lasting[n, k] = calmest / _SPAN
+
+
+@helper
+def _is_step(row: np.ndarray, at: int) -> bool:
+    """Tell an edge as abrupt as the low-pass allows, with calm on both sides."""
+    edge, rise, quickest = at, -1.0, 0.0
+    for i in range(at - _EDGE, at + _EDGE + 1):
+        quickest = max(quickest, abs(row[i + 1] - row[i - 1]))
+        if abs(row[i + 2] - row[i - 2]) > rise:
+            edge, rise = i, abs(row[i + 2] - row[i - 2])
+    for i in range(at - _FLANKS, at + _FLANKS + 1):
+        is_aside = abs(i - edge) >= _EDGE_WIDTH
+        if is_aside and abs(row[i + 2] - row[i - 2]) >= _CALM * rise:
+            return False
+    return quickest > _ABRUPT * rise

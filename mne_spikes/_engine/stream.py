@@ -1,6 +1,7 @@
 """The engine: blocks in, events out. Files, threads and live streams all use it."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -8,12 +9,13 @@ from typing import Any
 import numpy as np
 
 from .._signal.digital import Block
+from .events.judging import Judge
+from .events.memory import Memory, Settled
+from .events.table import ScoredEvents
 from .fault_times import FaultTimes
-from .judging import LOWEST_SCORE, Judge, Sightings
-from .merge import Event, Groups, Merger
-from .pipeline import Candidates, Pipeline, Stopwatch
+from .merge import Candidates, Event, Groups, Merger
+from .pipeline import Pipeline, Stopwatch
 from .scanner import Scanner
-from .support import Memory, final_scores
 
 _SLACK = 0.01  # seconds searched past a span's margin, against rounding
 
@@ -62,18 +64,19 @@ class ScanResult:
     candidates: list[Candidates]  # only if the pipeline keeps features
     fault_times: FaultTimes
     grid: float  # the rate that the candidates' samples count at
-    sightings: list[Sightings] = field(default_factory=list)  # kept like candidates
+    judged: list[ScoredEvents] = field(default_factory=list)  # kept like candidates
     memory: Memory | None = None  # once the span has ended, if events are judged
+    set_aside: Counter[str] = field(default_factory=Counter)  # by look-alike
 
     def scored_candidates(self) -> Candidates:
         """Give the candidates of a kept run, those of a judged event with its score."""
         peaks = Candidates.join(self.candidates)
-        if not (self.sightings and self.memory):
+        if not (self.judged and self.memory):
             return peaks
-        seen = Sightings.join(self.sightings)
+        seen = ScoredEvents.join(self.judged)
         keys = zip(peaks.channel.tolist(), peaks.sample.tolist(), strict=True)
         row_of, score = {key: n for n, key in enumerate(keys)}, peaks.score.copy()
-        finals = final_scores(seen, 0, self.memory.offset)
+        finals, _ = self.memory.scores(seen)
         for members, final in zip(seen.peaks, finals, strict=True):
             for n, key in enumerate(map(tuple, members.tolist())):
                 if (row := row_of.get(key)) is not None:
@@ -84,16 +87,21 @@ class ScanResult:
         """Give a span's result with the events that waited, though none came before."""
         if not self.memory:
             return self
-        early = Memory(0, self.memory.threshold, self.memory.offset).follow(self.memory)
+        early = self.memory.settle_as_first().marks
         return replace(self, events=early + self.events, memory=None)
+
+    def add(self, settled: Settled) -> None:
+        """Add events that have their final scores."""
+        self.events += settled.marks
+        self.set_aside += settled.set_aside
 
     def extend(self, later: "ScanResult") -> None:
         """Add what was found in the next span."""
         if self.memory and later.memory:
-            self.events += self.memory.follow(later.memory)
+            self.add(self.memory.follow(later.memory))
         self.memory = self.memory or later.memory
-        self.events += later.events
-        self.sightings += later.sightings
+        self.add(Settled(later.events, later.set_aside))
+        self.judged += later.judged
         self.candidates += later.candidates
         self.fault_times += later.fault_times
 
@@ -117,11 +125,12 @@ class Stream:
         )
         self._scanner = Scanner(pipeline, start, searched, span, hop, watch)
         self._nothing = FaultTimes.empty(pipeline.montage)
-        self._judge = Judge(pipeline) if pipeline.judges_events else None
-        offset = pipeline.classifier.offset if self._judge else 0.0
-        self._memory = Memory(span[0], pipeline.threshold, offset)
-        # What is judged must not depend on the threshold, or scores would.
-        lowest = LOWEST_SCORE if self._judge else pipeline.threshold
+        self._memory, lowest = None, pipeline.threshold
+        if stages := pipeline.events:
+            self._judge = Judge(stages, pipeline.head, self._keep)
+            self._memory = Memory(stages, pipeline.head, pipeline.threshold, span[0])
+            # What is judged must not depend on the threshold, or scores would.
+            lowest = stages.lowest_score
         self._merger = Merger(
             pipeline.sensors, self._scanner.sfreq, lowest, pipeline.merging
         )
@@ -136,7 +145,7 @@ class Stream:
         # The merger may only judge up to where the last window reaches.
         ended = window is None or self._scanner.reached_the_end
         result = self._result(parts, np.inf if ended else self._scanner.done)
-        result.memory = self._memory if self._judge else None
+        result.memory = self._memory
         return result
 
     def _result(self, parts: list[Candidates], done: float) -> ScanResult:
@@ -151,13 +160,12 @@ class Stream:
         return result
 
     def _add_events(self, groups: Groups, result: ScanResult) -> None:
-        if self._judge and self._scanner.window and len(groups.led_at):
+        if self._memory and self._scanner.window and len(groups.led_at):
             seen = self._judge(self._scanner.window, groups)
             seen = seen.take(self._in_span(seen.time))
-            result.events = self._memory.push(
-                seen._replace(features=seen.features[:, :0])
-            )
-            result.sightings = [seen] * self._keep
+            light = seen._replace(features=np.empty((len(seen.time), 0)))
+            result.add(self._memory.push(light))
+            result.judged = [seen] * self._keep
         else:
             events = groups.events(result.grid)
             result.events = [event for event in events if self._in_span(event.time)]

@@ -2,6 +2,8 @@
 
 import json
 import os
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import mne
 
@@ -11,7 +13,8 @@ from .formats import bids
 from .formats.plain_csv import rows_of
 from .listing import marks_of
 
-_EXTRAS = ("score", "peak_channel", "amplitude", "method", "lsl_time")
+_EXTRAS: tuple[str, ...] = ("score", "peak_channel", "amplitude", "method", "lsl_time")
+_EXTRAS += (*bids.ORIGIN[1:], "resembles")
 
 
 class GrowingTable:
@@ -26,9 +29,9 @@ class GrowingTable:
             )
         bids.check_sidecar(self._path)
 
-    def start(self) -> None:
+    def start(self, origins: Iterable[Mapping[str, Any]] = ()) -> None:
         """Write the header and the sidecar."""
-        sidecar = bids.describe(["spike"], {key: key for key in _EXTRAS})
+        sidecar = bids.describe(["spike"], {key: key for key in _EXTRAS}, origins)
         write_text(
             self._path.with_suffix(".json"), json.dumps(sidecar, indent=2) + "\n"
         )
@@ -37,7 +40,7 @@ class GrowingTable:
     def append(self, marks: mne.Annotations) -> None:
         """Put marks on the disk, all or none."""
         ordered = [
-            mark._replace(extras={key: mark.extras[key] for key in _EXTRAS})
+            mark._replace(extras={key: mark.extras.get(key) for key in _EXTRAS})
             for mark in marks_of(marks, marks.onset)
         ]
         cells = CellWriter("A BIDS table", CONTROLS, escapes=True)

@@ -1,7 +1,7 @@
 """What the readers and writers of marks exchange."""
 
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, NamedTuple
@@ -56,6 +56,7 @@ class Export(NamedTuple):
     marks: list[Mark]
     start: datetime | None
     raw: mne.io.BaseRaw | None
+    origins: Sequence[Mapping[str, Any]] = ()  # of detectors that may have made no mark
 
 
 def marks_of(annotations: mne.Annotations, onsets: Any) -> list[Mark]:

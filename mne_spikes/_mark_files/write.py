@@ -1,5 +1,8 @@
 """Write marks to a file."""
 
+from collections.abc import Mapping, Sequence
+from typing import Any
+
 import mne
 import numpy as np
 
@@ -41,12 +44,24 @@ def write_spikes(
     overwrite : bool
         Whether to replace an existing file. A recording is never replaced.
     """
+    write_found(path, spikes, raw, (), fmt, overwrite)
+
+
+def write_found(
+    path: PathLike,
+    spikes: mne.Annotations | None,
+    raw: mne.io.BaseRaw | None,
+    origins: Sequence[Mapping[str, Any]],
+    fmt: str = "auto",
+    overwrite: bool = False,
+) -> None:
+    """Write marks with their detector's origins, which the sidecar has even if none."""
     if raw is not None:
         check_raw(raw)
     annotations = raw.annotations if spikes is None and raw is not None else spikes
     check_marks(annotations, "spikes")
     path, write = choose_writer(path, fmt, overwrite)
-    export = _export(annotations, raw)
+    export = _export(annotations, raw)._replace(origins=origins)
     if spikes is None:
         export = export._replace(
             marks=[m for m in export.marks if is_spike_label(m.label)]

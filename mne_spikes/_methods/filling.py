@@ -65,7 +65,7 @@ def fill_classifier(
     if is_auto(given):
         if not (extractors and method.model):
             return None
-        return shipped.read_model(shipped.path_of(method.model, models), extractors)
+        return shipped.read_model(method.model, models, extractors)
     if given is None:
         return None
     if not extractors:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .. import candidates, features
-from .._engine.pipeline import Merging
+from .._engine.merge import Merging
 from ..slots import CandidateFinder, FeatureExtractor
 
 

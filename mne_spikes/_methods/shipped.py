@@ -1,4 +1,8 @@
-"""The shipped models: plain arrays, with what they were trained for beside them."""
+"""The shipped models.
+
+The default one is a stored detector, which holds all that was learned for the scalp and
+for intracranial channels. The others are plain arrays, with their inputs described.
+"""
 
 import json
 from collections.abc import Sequence
@@ -10,18 +14,25 @@ import numpy as np
 
 from .._signal import background, filters
 from ..classifiers import Linear, Network
-from ..classifiers._two_pass import TwoPass
 from ..slots import FeatureExtractor
+from . import detector_file
+from .detector_file import NEWEST_MODELS
 
 FOLDER = Path(__file__).with_name("weights")
 FORMAT_VERSION = 1
-NEWEST_MODELS = 2
 
 
 def path_of(model: str, generation: int = NEWEST_MODELS) -> Path:
     """Give a model's file. Those that were replaced stay, for stored detectors."""
-    older = FOLDER / f"{model}-v{generation}.npz"
-    return older if older.exists() else FOLDER / f"{model}.npz"
+    if model not in ("scalp", "intracranial"):
+        return FOLDER / f"{model}.npz"
+    return FOLDER / f"{model if generation < 3 else 'default'}-v{generation}.npz"
+
+
+@cache
+def read_default(generation: int = NEWEST_MODELS) -> dict[str, Any]:
+    """Give the default model's file: its "identity", and its "fitted" slots by kind."""
+    return detector_file.read(path_of("scalp", generation), ())
 
 
 def describe(extractors: Sequence[FeatureExtractor]) -> dict[str, Any]:
@@ -50,16 +61,11 @@ def write_model(
     if isinstance(model, Linear):
         arrays |= {"linear": model.weights, "bias": model.bias}
     else:
-        arrays |= _layers(model)
-    if isinstance(model, TwoPass):
-        arrays["offset"] = model.offset
-        arrays |= _layers(model.judge, "judge_") if model.judge else {}
+        for n, (weights, bias) in enumerate(
+            zip(model.weights, model.biases, strict=True)
+        ):
+            arrays |= {f"weights{n}": weights, f"bias{n}": bias}
     np.savez(path, **arrays)
-
-
-def _layers(network: Network, prefix: str = "") -> dict[str, np.ndarray]:
-    parts = {"weights": network.weights, "bias": network.biases}
-    return {f"{prefix}{p}{n}": x for p in parts for n, x in enumerate(parts[p])}
 
 
 def _read_layers(file: Any, prefix: str = "") -> list[list[np.ndarray]]:
@@ -68,7 +74,7 @@ def _read_layers(file: Any, prefix: str = "") -> list[list[np.ndarray]]:
 
 
 @cache
-def _read(path: Path) -> tuple[Linear | Network, dict[str, Any]]:
+def _read(path: Path) -> tuple[Any, dict[str, Any]]:
     with np.load(path, allow_pickle=False) as file:
         inputs = json.loads(str(file["inputs"]))
         if "linear" in file:
@@ -79,18 +85,25 @@ def _read(path: Path) -> tuple[Linear | Network, dict[str, Any]]:
         judge = None
         if "judge_bias0" in file:
             judge = Network(*_read_layers(file, "judge_"))
-        return TwoPass(weights, biases, judge, file["offset"]), inputs
+        peaks = Network(weights, biases)
+        return detector_file.second_release(peaks, judge, file["offset"]), inputs
 
 
-def read_model(path: Path, extractors: Sequence[FeatureExtractor]) -> Any:
+def read_model(
+    name: str, generation: int, extractors: Sequence[FeatureExtractor]
+) -> Any:
     """Load a model, and check that it was trained on what these extractors give."""
-    model, stored = _read(path)
+    if (path := path_of(name, generation)).name.startswith("default"):
+        _, trained_on, model = read_default(generation)["fitted"][name]
+        stored = describe(trained_on)
+    else:
+        model, stored = _read(path)
     differing = [
         key for key, value in describe(extractors).items() if stored.get(key) != value
     ]
     if differing:
         raise ValueError(
-            f"The shipped {path.stem} model was trained on other inputs (they differ "
+            f"The shipped {name} model was trained on other inputs (they differ "
             f"in {', '.join(differing)}). With features of your own, pass a fitted "
             "classifier or classifier=None, or call fit first."
         )

@@ -21,7 +21,7 @@ _MONTAGES = ("auto", "recorded", "average", "bipolar")
 # With fewer channels, the average would copy a spike onto all of them.
 _FEWEST_TO_AVERAGE = 8
 _USUAL_REFERENCES = set("CZ FCZ CPZ FZ PZ AFZ FPZ A1 A2 M1 M2 TP9 TP10".split())
-_MOST_WITNESSES = 3  # of each type
+_MOST_ARTEFACT_CHANNELS = 3  # of each type
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +34,9 @@ class Group:
     recorded: tuple[str, ...]  # the name in the recording of each of the montage's rows
     reference: str
     poles: np.ndarray | None = None  # on the scalp; see `scalp_poles`
-    witnesses: dict[str, np.ndarray] = field(default_factory=dict)  # rows, by type
+    artefact_channels: dict[str, np.ndarray] = field(
+        default_factory=dict
+    )  # rows, by type
 
     @cached_property
     def contacts(self) -> list[tuple[str, ...]]:
@@ -88,14 +90,16 @@ def make_layout(info: mne.Info, picks: Any, montage: str) -> Layout:
         used = set(groups[-1].montage.rows.tolist())
         if unpaired := [names[row] for row in rows if row not in used]:
             left_out.setdefault("in no bipolar pair", []).extend(unpaired)
-    witnesses = _witnesses(info, judgement.types, left_out)
+    artefact_channels = _artefact_channels(info, judgement.types, left_out)
     doubts = describe_doubts(judgement, {names[row] for row in families}, info["bads"])
     return Layout(
-        tuple(replace(g, witnesses=witnesses) for g in groups), left_out, doubts
+        tuple(replace(g, artefact_channels=artefact_channels) for g in groups),
+        left_out,
+        doubts,
     )
 
 
-def _witnesses(
+def _artefact_channels(
     info: mne.Info, types: dict[str, str], left_out: dict[str, list[str]]
 ) -> dict[str, np.ndarray]:
     """Find the ECG and EOG channels, which are consulted even if they're not picked."""
@@ -104,7 +108,11 @@ def _witnesses(
         kind: [info["ch_names"].index(name) for name in spare if types[name] == kind]
         for kind in ("ecg", "eog")
     }
-    return {kind: np.array(rows[kind][:_MOST_WITNESSES]) for kind in rows if rows[kind]}
+    return {
+        kind: np.array(rows[kind][:_MOST_ARTEFACT_CHANNELS])
+        for kind in rows
+        if rows[kind]
+    }
 
 
 def _natural_order(label: Label) -> tuple[str, int]:

@@ -9,6 +9,7 @@ import mne
 
 from .. import __version__
 from .._detector import recipe_of
+from .._engine.events.model import split
 from .._marks.annotations import bad_spans
 from .._marks.spans import Spans
 from .._methods.filling import is_auto
@@ -17,7 +18,6 @@ from .._utils.wording import abridge, length
 from ..analysis._dipoles import usable_sensors
 from ..analysis._sites import has_own_positions
 from ..classifiers import Network
-from ..classifiers._two_pass import TwoPass
 from . import markup
 from .opening import ODD_UNIT
 from .results import Results
@@ -57,7 +57,7 @@ def left_out(results: Results, detector: Any) -> str:
     if spans := bad_spans(raw, detector is None or detector.reject_by_annotation):
         seconds = Spans([span[:2] for span in spans]).seconds / raw.info["sfreq"]
         lines.append(f"Annotated BAD, or joins: {len(spans):,}, {length(seconds)}.")
-    lines += coverage.faults
+    lines += coverage.faults + results.set_aside
     if results.findings.seizures:
         lines.append("The noted seizures were left out; see the findings.")
     return markup.bullets(lines)
@@ -103,7 +103,8 @@ def _detection(results: Results, detector: Any) -> str:
     steps = dict.fromkeys(_steps(recipe, kind) for kind in kinds)
     skipped = "" if detector.reject_by_annotation else " BAD spans were analysed too."
     return (
-        f"Spikes were detected with the method {detector.method!r}, which "
+        f"Spikes were detected with the method {detector.method!r} (model "
+        f"{recipe.identity}), which "
         f"{_SOURCES[detector.method]}. {' '.join(steps)}{skipped} Rates count only the "
         "time that the detector could use on each channel."
     )
@@ -111,6 +112,7 @@ def _detection(results: Results, detector: Any) -> str:
 
 def _steps(recipe: Recipe, kind: str) -> str:
     finder, _, model = recipe.slots(kind)
+    model, events = split(model)
     text = "" if is_auto(recipe.candidates) else f"Candidates came from {finder!r}. "
     if model is None:
         own: Any = getattr(finder, "threshold", "its own")
@@ -124,10 +126,10 @@ def _steps(recipe: Recipe, kind: str) -> str:
         origin = "was the user's own"
     name = "neural network" if isinstance(model, Network) else type(model).__name__
     text += f"Candidate peaks were scored by a classifier ({name}) that {origin}. "
-    if isinstance(model, TwoPass):
+    if recipe.event_stages(kind, events):
         text += (
             "Those of one discharge were merged, and each event was judged as a whole, "
-            "with any ECG and EOG, and against those of the 10 minutes before. "
+            "with any ECG and EOG, and with its like in the 10 minutes before. "
         )
     threshold = 0.5 if recipe.threshold is None else recipe.threshold
     return f"{text}A score of {threshold:g} or more made a mark."

@@ -7,6 +7,8 @@ import mne
 import numpy as np
 import pandas as pd
 
+from .._detection.lookalikes import describe_set_aside
+from .._detector import default_behind, recipe_of
 from .._utils.listening import listening
 from ..analysis._averages import average, lined_up
 from ..analysis._clusters import with_clusters
@@ -37,6 +39,7 @@ class Results:
     sources: Sources  # by focus
     own_head: bool  # whether a head model was given
     warnings: list[str]
+    set_aside: list[str]  # in words
 
 
 def analyse(
@@ -54,11 +57,23 @@ def analyse(
         averages = average(by_focus)
         rates = channel_rates(spikes, measure(spikes), findings.coverage)
         by_state = _by_state(findings, states)
+        set_aside = _set_aside(spikes, detector)
     warnings = list(dict.fromkeys(heard))
     for text in warnings:
         mne.utils.warn(text)
     parts = (rates, by_state, clusters, by_focus, averages, sources)
-    return Results(findings, spikes, *parts, bem is not None, warnings)
+    return Results(findings, spikes, *parts, bem is not None, warnings, set_aside)
+
+
+def _set_aside(spikes: Spikes, detector: Any) -> list[str]:
+    """Run the marks' detector again, if it is known, for what it took as normal."""
+    if detector is None:
+        detector = default_behind(spikes.annotations)
+    if detector is None or detector.method != "auto":
+        return []
+    with listening():  # what it could warn of has been said
+        found = recipe_of(detector).prepare(spikes.raw).run(detector.n_jobs)
+    return describe_set_aside(each.set_aside for each in found)
 
 
 def _average_and_locate(

@@ -35,7 +35,7 @@ class Pager:
         self._spikes, self._excerpts = spikes, spikes.excerpts
         self._names = short_names(spikes.excerpts.names)
         self._labels = parse_labels(spikes.excerpts.names)
-        leads = spikes.excerpts.layout.groups[0].witnesses.get("ecg")
+        leads = spikes.excerpts.layout.groups[0].artefact_channels.get("ecg")
         self._ecg = None if leads is None else Excerpts(spikes.raw, [int(leads[0])])
 
     def mark(self, k: int, both: bool, seconds: float = 3.0) -> str:

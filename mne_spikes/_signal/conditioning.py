@@ -165,17 +165,17 @@ def _spare_the_reference(x: np.ndarray, fault: np.ndarray, may_be: np.ndarray) -
     fault[rows] *= ~(at_zero & (at_zero.sum(axis=0) == 1))
 
 
-class WithWitnesses:
+class WithArtefactChannels:
     """A default front end that also filters other rows, such as the ECG, alike.
 
-    ``witnesses`` gives the rows of each further trace, by its name.
+    ``artefact_channels`` gives the rows of each further trace, by its name.
     """
 
     def __init__(
         self,
         front: FrontEnd,
         sfreq: float,
-        witnesses: Mapping[str, np.ndarray],
+        artefact_channels: Mapping[str, np.ndarray],
         start: int,
     ):
         self._front = front
@@ -183,7 +183,7 @@ class WithWitnesses:
         self.look_back, self.look_ahead = front.look_back, front.look_ahead
         self._others = {
             name: Conditioner(sfreq, Montage(rows), start)
-            for name, rows in witnesses.items()
+            for name, rows in artefact_channels.items()
         }
 
     def push(self, block: Block, later: bool = False) -> dict[str, np.ndarray]:

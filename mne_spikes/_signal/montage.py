@@ -41,6 +41,11 @@ class Montage:
         return not self.average and self.pairs is None
 
     @property
+    def name(self) -> str:
+        """The value of the argument ``montage`` that gives it."""
+        return "recorded" if self.is_plain else "average" if self.average else "bipolar"
+
+    @property
     def n_out(self) -> int:
         """The number of analysed channels."""
         return len(self.rows) if self.pairs is None else self.pairs.shape[1]

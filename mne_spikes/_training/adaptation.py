@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import optimize, special
 
+from .._engine.events.model import Model
 from ..classifiers import Network
-from ..classifiers._two_pass import TwoPass
 
 # The precision of the prior that holds each weight of the correction at zero.
 PENALTY = 12.0
@@ -23,12 +23,13 @@ def fit_linear(features: np.ndarray, labels: np.ndarray) -> Network:
     return Network([weights[:, None]], [np.array([bias + prior])])
 
 
-def adapt(network: TwoPass, features: np.ndarray, labels: np.ndarray) -> TwoPass:
+def adapt(model: Model, features: np.ndarray, labels: np.ndarray) -> Model:
     """Add to a network's log-odds what explains its errors on these examples.
 
     Where the network is already right there is nothing to explain, so it stays as
     it was. The correction weighs both the features and the last hidden layer.
     """
+    network = model.peaks
     x = np.hstack([np.arcsinh(features), network.hidden(features)])
     weights, bias = _fit_correction(
         x, labels, network.decision_function(features), PENALTY
@@ -40,7 +41,7 @@ def adapt(network: TwoPass, features: np.ndarray, labels: np.ndarray) -> TwoPass
     layers.append(np.append(network.weights[-1][:, 0] + hidden, [1, -1])[:, None])
     biases = [np.append(layer, [0, 0]) for layer in network.biases[:-1]]
     biases.append(network.biases[-1] + bias)
-    return TwoPass(layers, biases, network.judge, network.offset)
+    return Model(Network(layers, biases), model.events)
 
 
 def _with_identity(layer: np.ndarray) -> np.ndarray:

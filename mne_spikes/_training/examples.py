@@ -6,7 +6,7 @@ import mne
 import numpy as np
 
 from .._detection.job import DetectionJob, logger
-from .._engine.pipeline import Candidates, Merging
+from .._engine.merge import Candidates, Merging
 from .._engine.run import run_span
 from .._marks.spans import Spans, reviewed_spans
 from .._marks.times import Marks, read_marks
@@ -69,7 +69,7 @@ def collect(
                 labels, _MOST_NEGATIVES * (stop - start) / np.diff(pieces).sum()
             )
             if len(rows):
-                features = pipeline.scale_free(
+                features = pipeline.features.scale_free(
                     table.features[rows], table.background[rows]
                 )
                 kept.append(

@@ -9,13 +9,13 @@ import mne
 import numpy as np
 
 from .._detection.job import logger
-from .._engine.pipeline import classify
+from .._engine.events.model import Model
 from .._marks.times import read_marks
 from .._methods.filling import Slots, fill_classifier, is_auto
 from .._methods.named import Method, get_method
 from .._methods.recipe import Recipe
 from ..candidates import EpochMinimum
-from ..classifiers._two_pass import TwoPass
+from ..classifiers._network import classify
 from ..slots import FeatureExtractor
 from . import adaptation, published, trial
 from .examples import Cases, Examples, collect, join
@@ -44,7 +44,7 @@ def fit_slots(recipe: Recipe, cases: Cases) -> dict[str, Slots]:
     slots, examples, _ = _fit_with_best_finder(recipe, cases)
     for kind in slots:
         _warn_of_few(kind, examples[kind])
-        if isinstance(slots[kind].classifier, TwoPass):
+        if is_auto(recipe.classifier) and isinstance(slots[kind].classifier, Model):
             slots[kind] = trial.choose(recipe, cases, kind, slots[kind], examples[kind])
     return slots
 

@@ -7,13 +7,13 @@ import mne
 import numpy as np
 
 from .._detection.job import logger
+from .._engine.events.model import Model
 from .._engine.run import run_span
 from .._marks.matching import match
 from .._marks.spans import Spans
 from .._marks.times import Marks, read_marks
 from .._methods.filling import Slots
 from .._methods.recipe import Recipe
-from ..classifiers._two_pass import TwoPass
 from .adaptation import adapt
 from .examples import Cases, Examples, negative_spans, pieces_of, with_marks
 
@@ -58,10 +58,10 @@ def choose(
     )
 
 
-def _variants(model: TwoPass) -> list[TwoPass]:
-    """Also try without the shipped network for events, which may veto a new shape."""
-    alone = TwoPass(model.weights, model.biases, None, model.offset)
-    return [model] if model.judge is None else [model, alone]
+def _variants(model: Model) -> list[Model]:
+    """Also try without the shipped networks for events, which may veto a new shape."""
+    alone = replace(model.events, network=None, kinds=None, offset=0.0)
+    return [model, replace(model, events=alone)]
 
 
 def _cross_validate(
@@ -115,7 +115,7 @@ def _errors(recipe: Recipe, kind: str, slots: Slots, part: _Part) -> int:
     n_found = n_matched = 0
     for piece in pieces:
         results = run_span(job.source, job.pipelines, piece)
-        marks = job.marks([result.as_if_first() for result in results], recipe.method)
+        marks = job.marks([result.as_if_first() for result in results])
         found = read_marks(part.raw, marks, "found")
         found = found.take(part.spans.contains(found.time))
         n_found += len(found)

@@ -42,6 +42,11 @@ def bare_kernel(function: Callable[..., Any]) -> Any:
     return kernel(function, fastmath={"contract"}, _nrt=False)
 
 
+def summing_kernel(function: Callable[..., Any]) -> Any:
+    """Like `bare_kernel`, but sums may be reordered, so their lengths must be fixed."""
+    return kernel(function, _nrt=False)
+
+
 def any_layout(compiled: Any) -> Callable[..., Any]:
     """Give a kernel one compilation for every layout of its first argument.
 

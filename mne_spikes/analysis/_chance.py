@@ -5,6 +5,7 @@ taken as geometric: Poisson, at a rate that is itself exponential over people. W
 chance explains then grows in step with the recording's length.
 """
 
+import copy
 from typing import Any
 
 import mne
@@ -13,33 +14,80 @@ from scipy import special
 
 from .._detector import SpikeDetector, recipe_of
 from .._marks.times import read_marks
+from .._methods.filling import is_auto
 from .._methods.named import METHODS
-from .._methods.shipped import NEWEST_MODELS
 from ._spikes import Spikes
 
 _UNLIKELY = 0.02
 _FEWEST = 2  # one mark alone is never enough
-# False marks a minute with at least each of these log-odds: over the whole scalp, and
-# at one site inside the skull. They are above the usual rates, to allow for sleep.
-_LEVELS = np.array([0, 1, 2, 2.5, 3, 4, 5, 6])
-_ON_SCALP = np.array([1.2, 0.35, 0.035, 0.007, 0.003, 0.0015, 0.001, 0.0005])
-_AT_A_SITE = np.array([0.45, 0.17, 0.08, 0.06, 0.04, 0.018, 0.006, 0.0018])
 _SAME_EVENT = 0.1  # seconds
 
 
-def evidence(spikes: Spikes, detector: SpikeDetector | None) -> np.ndarray:
-    """Give each mark's log-odds by the default detector, or infinity if it is true.
+class Chance:
+    """The false marks of the detector by whose scores marks are weighed.
 
-    Other detectors' scores mean nothing here, so the default one is asked.
+    That is the given one if it knows its own, as a general model does, and otherwise
+    the default.
     """
-    every = list(spikes.annotations.extras)
-    makers = np.array([_maker(every[k]) for k in spikes.index], str)
-    score = np.where(makers == "", 1.0, np.minimum(spikes.score, 1 - 1e-9))
-    is_default = (makers == "auto") & np.isfinite(score) & _is_default(detector)
-    others = (makers != "") & ~is_default
-    if others.any():
-        score[others] = _second_opinion(spikes.take(others), detector)
-    return special.logit(np.clip(score, 0, 1))
+
+    def __init__(self, detector: SpikeDetector | None):
+        self._given = detector
+        self.detector = SpikeDetector()
+        if detector is not None and _tables(detector):
+            self.detector = detector
+        self._tables = _tables(self.detector)
+
+    def evidence(self, spikes: Spikes) -> np.ndarray:
+        """Give each mark's log-odds, or infinity if it is true.
+
+        Other detectors' scores mean nothing here, so this one is asked about theirs.
+        """
+        every = list(spikes.annotations.extras)
+        extras = [every[k] for k in spikes.index]
+        is_true = np.array([not _rests_on_a_detector(each) for each in extras], bool)
+        identity = recipe_of(self.detector).identity
+        is_own = np.array([each.get("model") == identity for each in extras], bool)
+        score = np.where(is_true, 1.0, np.minimum(spikes.score, 1 - 1e-9))
+        others = ~is_true & ~(is_own & np.isfinite(score))
+        if others.any():
+            score[others] = _second_opinion(spikes.take(others), self._asked(spikes))
+        return special.logit(np.clip(score, 0, 1))
+
+    def is_beaten(self, log_odds: np.ndarray, minutes: float, n_sites: int = 0) -> bool:
+        """Tell whether marks on the scalp, or at one of some contacts, are too many."""
+        table = self._tables["intracranial" if n_sites else "scalp"]
+        return beats_chance(table, log_odds, minutes, max(n_sites, 1))
+
+    def _asked(self, spikes: Spikes) -> SpikeDetector:
+        skips_bad = self._given is None or self._given.reject_by_annotation
+        return copy.copy(self.detector).set_params(
+            picks=spikes.excerpts.names,
+            threshold=None,
+            montage="auto",
+            reject_by_annotation=skips_bad,
+            verbose="error",
+        )
+
+
+def _tables(detector: SpikeDetector) -> dict[str, Any]:
+    """Give a detector's table for each kind of channel, or none unless it has both."""
+    recipe = recipe_of(detector)
+    slots = (recipe.candidates, recipe.features, recipe.classifier, recipe.judge_events)
+    if recipe.method != "auto" or not all(map(is_auto, slots)):
+        return {}
+    models = {kind: recipe.slots(kind).classifier for kind in ("scalp", "intracranial")}
+    tables = {kind: getattr(model, "chance", None) for kind, model in models.items()}
+    return tables if all(tables.values()) else {}
+
+
+def beats_chance(table: Any, log_odds: np.ndarray, minutes: float, tries: int) -> bool:
+    """Tell whether marks are more than a table of false marks explains in any try."""
+    if np.isposinf(log_odds).any():
+        return True
+    levels, rates = np.transpose(table)
+    expected, counts = rates * minutes, (log_odds[:, None] >= levels).sum(axis=0)
+    chance = (expected / (1 + expected)) ** counts * tries
+    return bool(np.any((chance < _UNLIKELY) & (counts >= _FEWEST)))
 
 
 def is_detected(spikes: Spikes) -> np.ndarray:
@@ -48,26 +96,13 @@ def is_detected(spikes: Spikes) -> np.ndarray:
     return np.array([extras[k].get("method") in METHODS for k in spikes.index], bool)
 
 
-def _maker(extras: Any) -> str:
-    """Name the method that a mark rests on; none if a person stands behind it."""
-    is_ours = extras.get("method") in METHODS
-    return extras["method"] if is_ours and extras.get("status") != "confirmed" else ""
+def _rests_on_a_detector(extras: Any) -> bool:
+    return extras.get("method") in METHODS and extras.get("status") != "confirmed"
 
 
-def _is_default(detector: SpikeDetector | None) -> bool:
-    if detector is None:
-        return True
-    recipe = recipe_of(detector)
-    slots = (recipe.method, recipe.candidates, recipe.features, recipe.classifier)
-    unchanged = all(isinstance(slot, str) and slot == "auto" for slot in slots)
-    return unchanged and not recipe.fitted and recipe.models == NEWEST_MODELS
-
-
-def _second_opinion(spikes: Spikes, detector: SpikeDetector | None) -> np.ndarray:
-    default = SpikeDetector(picks=spikes.excerpts.names, verbose="error")
-    default.reject_by_annotation = detector is None or detector.reject_by_annotation
+def _second_opinion(spikes: Spikes, detector: SpikeDetector) -> np.ndarray:
     with mne.use_log_level("error"):
-        found = read_marks(spikes.raw, default.predict(spikes.raw), "found")
+        found = read_marks(spikes.raw, detector.predict(spikes.raw), "found")
     scores, order = np.zeros(len(spikes)), np.argsort(spikes.time)
     edges = np.searchsorted(
         spikes.time[order], found.time[:, None] + [-_SAME_EVENT, _SAME_EVENT]
@@ -83,13 +118,3 @@ def _second_opinion(spikes: Spikes, detector: SpikeDetector | None) -> np.ndarra
         # One event vouches for one mark, or a method that marks it twice would gain.
         scores[near[:1]] = np.maximum(scores[near[:1]], min(score, 1 - 1e-9))
     return scores
-
-
-def beats_chance(log_odds: np.ndarray, minutes: float, n_sites: int = 0) -> bool:
-    """Tell whether marks on the scalp, or at one of some contacts, are too many."""
-    if np.isposinf(log_odds).any():
-        return True
-    expected = (_AT_A_SITE if n_sites else _ON_SCALP) * minutes
-    counts = (log_odds[:, None] >= _LEVELS).sum(axis=0)
-    chance = (expected / (1 + expected)) ** counts * max(n_sites, 1)
-    return bool(np.any((chance < _UNLIKELY) & (counts >= _FEWEST)))

@@ -7,7 +7,7 @@ import mne
 import numpy as np
 
 from .._marks.spans import Spans
-from ._chance import beats_chance, evidence
+from ._chance import Chance
 from ._coverage import Coverage, find_coverage
 from ._foci import Focus, find_foci
 from ._seizures import Seizure, find_seizures
@@ -48,12 +48,13 @@ def gather_findings(
     coverage = replace(coverage, rows=rows, anywhere=coverage.anywhere.without(ictal))
     spikes = every.take(coverage.anywhere.contains(every.time))
     n_ictal = int(ictal.contains(every.time).sum())
-    log_odds, minutes = evidence(spikes, detector), coverage.anywhere.seconds / 60
-    foci = find_foci(spikes, log_odds, minutes)
+    chance, minutes = Chance(detector), coverage.anywhere.seconds / 60
+    log_odds = chance.evidence(spikes)
+    foci = find_foci(spikes, log_odds, minutes, chance)
     verdict = "doubtful" if len(spikes) else "none"
     if (
         foci
-        or beats_chance(log_odds[spikes.row == NOWHERE], minutes)
+        or chance.is_beaten(log_odds[spikes.row == NOWHERE], minutes)
         or np.isposinf(log_odds).any()
     ):
         verdict = "spikes"

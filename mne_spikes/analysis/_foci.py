@@ -1,12 +1,14 @@
 """Find the foci that the marks support, and describe each."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 from scipy import special
 
 from .._recording.layout import Group
-from ._chance import beats_chance, is_detected
+from ._chance import Chance, is_detected
 from ._contact_foci import TOGETHER, group_by_site, lags_behind, time_spread
 from ._patterns import name_shape, name_timing
 from ._scalp_foci import ScalpFocus, scalp_foci, stands_out
@@ -37,15 +39,20 @@ class Focus:
     frequency: float = np.nan
 
 
-def find_foci(spikes: Spikes, log_odds: np.ndarray, minutes: float) -> list[Focus]:
+def find_foci(
+    spikes: Spikes, log_odds: np.ndarray, minutes: float, chance: Chance
+) -> list[Focus]:
     """Give the foci that chance does not explain, strongest first."""
     foci, first_row = [], 0
+    beats_chance = partial(chance.is_beaten, minutes=minutes)
     for group in spikes.excerpts.layout.groups:
         rows = range(first_row, first_row := first_row + len(group.recorded))
         own = np.flatnonzero(np.isin(spikes.row, rows))
         if len(own):
             find = _on_scalp if group.sensors.kind == "scalp" else _inside_the_skull
-            found = find(spikes.take(own), group, rows.start, log_odds[own], minutes)
+            found = find(
+                spikes.take(own), group, rows.start, log_odds[own], beats_chance
+            )
             foci += [replace(each, members=own[each.members]) for each in found]
     foci = [_described(spikes, each) for each in foci]
     return sorted(foci, key=lambda each: -_weight(log_odds[each.members]))
@@ -57,20 +64,24 @@ def _weight(log_odds: np.ndarray) -> float:
 
 
 def _on_scalp(
-    spikes: Spikes, group: Group, first_row: int, log_odds: np.ndarray, minutes: float
+    spikes: Spikes,
+    group: Group,
+    first_row: int,
+    log_odds: np.ndarray,
+    beats_chance: Callable[..., bool],
 ) -> list[Focus]:
-    if not beats_chance(log_odds, minutes):
+    if not beats_chance(log_odds):
         return []
     found, log_odds = scalp_foci(spikes, group, first_row), log_odds.copy()
     few = _few_of_a_reader(found, log_odds)
     few = few[~is_detected(spikes.take(few))]
     # A slip of the mouse has a field too, but it is that of the background.
     log_odds[few[~stands_out(spikes.take(few), group, first_row)]] = -np.inf
-    if not beats_chance(log_odds, minutes):
+    if not beats_chance(log_odds):
         return []
     found.sort(key=lambda each: -_weight(log_odds[each.members]))
     # In a long recording, false marks may outnumber the few sure ones.
-    found = [f for f in found if beats_chance(log_odds[f.members], minutes)] or sorted(
+    found = [f for f in found if beats_chance(log_odds[f.members])] or sorted(
         found, key=lambda each: -_weight(2 * log_odds[each.members] - 4)
     )
     foci: list[Focus] = []
@@ -82,7 +93,7 @@ def _on_scalp(
             share = _STRAYS * (side == foci[0].side)
             share = _FRAGMENTS if "generalized" in (side, foci[0].side) else share
             fewest = max(len(members) / 3, share * len(foci[0].members))
-            if len(own) < fewest or not beats_chance(log_odds[own] - _DOUBT, minutes):
+            if len(own) < fewest or not beats_chance(log_odds[own] - _DOUBT):
                 continue
         region = lobe if side else group.recorded[row]
         foci.append(Focus(members, side, region, first_row + row))
@@ -99,12 +110,16 @@ def _few_of_a_reader(found: list[ScalpFocus], log_odds: np.ndarray) -> np.ndarra
 
 
 def _inside_the_skull(
-    spikes: Spikes, group: Group, first_row: int, log_odds: np.ndarray, minutes: float
+    spikes: Spikes,
+    group: Group,
+    first_row: int,
+    log_odds: np.ndarray,
+    beats_chance: Callable[..., bool],
 ) -> list[Focus]:
     """Make a focus of each site, unless it mostly fires with a stronger one."""
     sites: list[list[np.ndarray]] = []
     for members in group_by_site(spikes, special.expit(log_odds - 2)):
-        if not beats_chance(log_odds[members], minutes, len(group.recorded)):
+        if not beats_chance(log_odds[members], n_sites=len(group.recorded)):
             continue
         for site in sites:
             lags = lags_behind(spikes.time[members], np.sort(spikes.time[site[0]]))

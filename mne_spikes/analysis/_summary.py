@@ -1,5 +1,6 @@
 """A recording's conclusion, in a neurophysiologist's words."""
 
+from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,6 +8,7 @@ import mne
 import numpy as np
 import pandas as pd
 
+from .._detection.lookalikes import WORDS
 from .._detector import as_detector
 from .._recording.choice import is_meg
 from .._recording.labels import short_names
@@ -28,6 +30,7 @@ _COLUMNS = {
 }
 MOST_FOCI = 6  # that are put into words
 _MOST_SEIZURES = 5
+_DOUBTED = 0.25  # the share of a focus's marks that must resemble something normal
 _MEASURABLE = 0.005  # seconds of lag
 _NOT_RULED_OUT = "This does not rule out epilepsy."
 
@@ -110,7 +113,10 @@ def summarize(findings: Findings) -> SpikeSummary:
 def sentences(findings: Findings) -> list[str]:
     """Give the headline, and then what bears it out or limits it."""
     lines = [_headline(findings), *_counts(findings)]
-    lines += [describe_focus(findings, focus) for focus in findings.foci[:MOST_FOCI]]
+    for focus in findings.foci[:MOST_FOCI]:
+        lines.append(describe_focus(findings, focus) + _doubt(findings, focus.members))
+    if findings.verdict == "doubtful":
+        lines[-1] += _doubt(findings, np.arange(len(findings.spikes)))
     if len(findings.foci) > MOST_FOCI:
         lines.append(
             f"The {len(findings.foci) - MOST_FOCI} weaker foci are not listed."
@@ -196,6 +202,19 @@ def describe_focus(findings: Findings, focus: Focus) -> str:
     if focus.side == "generalized":
         return f"{text}, with a {focus.region} maximum." if focus.region else f"{text}."
     return f"{text}." if name in where else f"{text}, largest at {name}."
+
+
+def _doubt(findings: Findings, members: np.ndarray) -> str:
+    """Say what else some marks could be, if the detector saw it in many of them."""
+    spikes = findings.spikes
+    extras = [spikes.annotations.extras[k] for k in spikes.index[members]]
+    unconfirmed = [each for each in extras if each.get("status") != "confirmed"]
+    counts = Counter(each.get("resembles") for each in unconfirmed)
+    names = [WORDS[name] for name in WORDS if counts[name] >= _DOUBTED * len(extras)]
+    if not names:
+        return ""
+    subject = "It" if len(extras) == 1 else "They"
+    return f" {subject} could also be {' or '.join(names)}: check in the EEG."
 
 
 def _spread(findings: Findings, focus: Focus) -> str:

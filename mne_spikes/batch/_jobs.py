@@ -13,6 +13,7 @@ import numpy as np
 
 from .._detection.fault_log import describe_faults, report_faults
 from .._detection.job import DetectionJob
+from .._detection.lookalikes import describe_set_aside
 from .._detector import SpikeDetector, recipe_of
 from .._engine.run import run_span
 from .._engine.stream import ScanResult, look_back
@@ -126,7 +127,7 @@ def _conclude(
     )
     with listening() as heard:
         report_faults(groups, faults_by_group)
-        marks = job.marks(findings, detector.method)
+        marks = job.marks(findings)
         found = gather_findings(opened.raw, marks, detector, with_faults=False)
     spikes = mne.Annotations(
         onsets(opened.raw, marks),
@@ -136,15 +137,17 @@ def _conclude(
         extras=marks.extras,
     )
     faults = map(describe_faults, groups, faults_by_group)
+    set_aside = describe_set_aside(found.set_aside for found in findings)
     facts = {
         "files": opened.files,
         "versions": opened.versions,
+        "detectors": job.origins,
         "duration": round(float(opened.raw.duration), 6),
         "channels": sum(len(group.sensors.names) for group in groups),
         "spikes": len(spikes),
         "verdict": found.verdict,
         "focus": place(found, found.foci[0]) if found.foci else None,
-        "notes": sum(faults, [job.layout.describe()]),
+        "notes": sum(faults, [job.layout.describe()]) + set_aside,
         "warnings": list(dict.fromkeys(opened.warnings + heard)),
     }
     return Result(spikes, facts)

@@ -16,7 +16,7 @@ import filelock
 
 from .. import __version__
 from .._mark_files.formats.bids import HED_VERSION
-from .._mark_files.write import write_spikes
+from .._mark_files.write import write_found
 from .._utils.files import check_replaceable, replacing, write_text
 from .._utils.locks import cure, make_lock
 from ._jobs import Result
@@ -97,7 +97,8 @@ class Output:
             (self.folder / recording.report).unlink(missing_ok=True)
             marks.unlink(missing_ok=True)
             _write_json(record, names | {"settings": settings} | result.facts)
-            write_spikes(marks, result.spikes, overwrite=True)
+            origins = result.facts["detectors"]
+            write_found(marks, result.spikes, None, origins, overwrite=True)
 
     def save(self, name: str, content: bytes) -> None:
         """Write a report or the summary."""

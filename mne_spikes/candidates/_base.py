@@ -49,6 +49,11 @@ class Needs(NamedTuple):
     front_end: Callable[[float, Montage, int], FrontEnd]
     signals: Callable[[Window, int], Signals]
 
+    @property
+    def is_standard(self) -> bool:
+        """Whether the filters are the default method's."""
+        return self.front_end(200.0, Montage(np.zeros(1, int)), 0).standard
+
 
 def needs_of(finder: CandidateFinder) -> Needs:
     """Give the needs of any finder, without making them part of its API."""

@@ -12,31 +12,20 @@ from .._utils.lanes import item, load, log, maximum, minimum, sqrt, store, where
 _ROWS, _PANEL = 6, 16
 
 
-class Network:
-    """A trained multi-layer perceptron, with scikit-learn's way of predicting.
-
-    Features go through ``arcsinh``, which tames large values, and then through
-    layers with rectified outputs. The last layer gives the log-odds of a spike.
-
-    Parameters
-    ----------
-    weights : list of array, each of shape (n_inputs, n_outputs)
-        The layers' weights.
-    biases : list of array, each of shape (n_outputs,)
-        The layers' biases.
-    """
+class Layers:
+    """A multi-layer perceptron with any number of outputs. See `Network`."""
 
     def __init__(self, weights: Sequence[np.ndarray], biases: Sequence[np.ndarray]):
         self.weights = [np.array(layer, np.float32, order="C") for layer in weights]
         self.biases = [np.array(layer, np.float32, order="C") for layer in biases]
         sizes = [len(self.weights[0]), *map(len, self.biases)]
         shapes = [layer.shape for layer in self.weights]
-        if shapes != list(zip(sizes, sizes[1:], strict=False)) or sizes[-1] != 1:
-            raise ValueError(f"Layers of shapes {shapes} do not chain to one output.")
+        if shapes != list(zip(sizes, sizes[1:], strict=False)):
+            raise ValueError(f"Layers of shapes {shapes} do not chain.")
 
     def __repr__(self) -> str:
         sizes = [len(self.weights[0]), *map(len, self.biases)]
-        return f"<Network | {' > '.join(map(str, sizes))}>"
+        return f"<{type(self).__name__} | {' > '.join(map(str, sizes))}>"
 
     def hidden(self, X: Any) -> np.ndarray:
         """Give the activity of the last hidden layer.
@@ -62,6 +51,36 @@ class Network:
             x = _dense(x, weights, bias, floor=0.0)
         return x
 
+    def _last_layer(self, hidden: np.ndarray) -> np.ndarray:
+        return _dense(hidden, self.weights[-1], self.biases[-1], -np.inf).astype(float)
+
+
+def outputs(layers: Layers, X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Give the activity of the last layer, and of the hidden one before it."""
+    hidden = layers.hidden(X)
+    return layers._last_layer(hidden), hidden
+
+
+class Network(Layers):
+    """A trained multi-layer perceptron, with scikit-learn's way of predicting.
+
+    Features go through ``arcsinh``, which tames large values, and then through
+    layers with rectified outputs. The last layer gives the log-odds of a spike.
+
+    Parameters
+    ----------
+    weights : list of array, each of shape (n_inputs, n_outputs)
+        The layers' weights.
+    biases : list of array, each of shape (n_outputs,)
+        The layers' biases.
+    """
+
+    def __init__(self, weights: Sequence[np.ndarray], biases: Sequence[np.ndarray]):
+        super().__init__(weights, biases)
+        if len(self.biases[-1]) != 1:
+            shapes = [layer.shape for layer in self.weights]
+            raise ValueError(f"Layers of shapes {shapes} do not chain to one output.")
+
     def decision_function(self, X: Any) -> np.ndarray:
         """Give the log-odds of a spike.
 
@@ -75,8 +94,7 @@ class Network:
         log_odds : array, shape (n_peaks,)
             Positive for spikes.
         """
-        last = _dense(self.hidden(X), self.weights[-1], self.biases[-1], floor=-np.inf)
-        return last[:, 0].astype(float)
+        return outputs(self, X)[0][:, 0]
 
     def predict_proba(self, X: Any) -> np.ndarray:
         """Give the scores of the two classes.
@@ -116,6 +134,17 @@ def both_classes(log_odds: np.ndarray) -> np.ndarray:
     """Turn log-odds into the two columns of ``predict_proba``."""
     score = 1 / (1 + np.exp(-np.clip(log_odds, -700, 700)))
     return np.column_stack([1 - score, score])
+
+
+def classify(classifier: Any, features: np.ndarray) -> np.ndarray:
+    """Get scores from 0 to 1 out of any scikit-learn classifier."""
+    if hasattr(classifier, "predict_proba"):
+        return np.asarray(classifier.predict_proba(features), float)[:, 1]
+    if hasattr(classifier, "decision_function"):
+        return 0.5 + 0.5 * np.tanh(
+            np.asarray(classifier.decision_function(features), float) / 2
+        )
+    return np.asarray(classifier.predict(features), float)
 
 
 def _dense(

@@ -81,7 +81,7 @@ def timed_run(
     job = recipe_of(detector).prepare(raw)
     findings = job.run(watch=watch)
     with watch.stage("annotations"):
-        marks = job.marks(findings, detector.method)
+        marks = job.marks(findings)
     other = time.perf_counter() - start - sum(watch.values())
     n_channels = sum(len(pipeline.montage.rows) for pipeline in job.pipelines)
     return marks, Profile(

@@ -1,5 +1,6 @@
 """The maps that a source in the brain, an eye or a reference makes on a montage."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,8 @@ class HeadPatterns(NamedTuple):
     kinds: np.ndarray  # which of FIT_NAMES each eight are of
     artefacts: np.ndarray  # each a column
     placed: bool  # if the electrodes' places are unknown, all maps are zero
+    directions: np.ndarray  # of each channel; zero where unknown
+    mirror: np.ndarray  # the channel at the same place on the other side
 
     def fits(self, maps: np.ndarray) -> np.ndarray:
         """Give the share of unit maps that the best source of each kind fits.
@@ -59,6 +62,12 @@ def head_patterns(poles: np.ndarray) -> HeadPatterns:
     ``poles`` has the unit vectors of both, shape (2, n_channels, 3). A common
     reference is zero.
     """
+    return _head_patterns(np.asarray(poles, float).tobytes())
+
+
+@lru_cache(maxsize=8)
+def _head_patterns(stored: bytes) -> HeadPatterns:
+    poles = np.frombuffer(stored).reshape(2, -1, 3)
     known = np.asarray(poles.any(axis=2))
     sites = np.where(known[..., None], poles, [0.0, 0.0, 1.0])
     placed = bool(known[0].mean() > 0.8)
@@ -79,7 +88,11 @@ def head_patterns(poles: np.ndarray) -> HeadPatterns:
     by_kind += [each[None] for each in (*artefacts, on_channels(sites))]
     eights = [_in_eights(each) for each in by_kind]
     kinds = np.repeat(range(len(eights)), [len(each) for each in eights])
-    return HeadPatterns(np.concatenate(eights), kinds, np.hstack(artefacts), placed)
+    directions = poles.sum(axis=0)
+    directions /= np.maximum(np.linalg.norm(directions, axis=1, keepdims=True), 1e-9)
+    mirror = np.argmax(directions * [-1, 1, 1] @ directions.T, axis=1)
+    maps = (np.concatenate(eights), kinds, np.hstack(artefacts))
+    return HeadPatterns(*maps, placed, directions, mirror)
 
 
 def _in_eights(maps: np.ndarray) -> np.ndarray:

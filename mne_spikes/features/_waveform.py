@@ -8,7 +8,7 @@ from ._base import StandardExtractor
 
 # The edges, in samples from the peak, of the bins that the wave is averaged over.
 # They are narrow at the spike and wide on the slow wave after it.
-_EDGES = np.array(
+EDGES = np.array(
     [-64, -48, -36, -28, -22, -17, -13, -10, -8, -6, -4, -3, -2, -1, 0, 1]
     + [2, 3, 4, 5, 7, 9, 11, 14, 17, 21, 26, 32, 39, 47, 57, 69, 83, 100]
 )
@@ -17,7 +17,7 @@ _EDGES = np.array(
 class Waveform(StandardExtractor):
     """The wave from 0.32 s before the peak to 0.5 s after, scaled to the peak."""
 
-    names = tuple(f"wave_{5 * edge}ms" for edge in _EDGES[:-1])
+    names = tuple(f"wave_{5 * edge}ms" for edge in EDGES[:-1])
     look_back = 0.32
     look_ahead = 0.5
 
@@ -30,15 +30,15 @@ def bin_waves(
     data: np.ndarray, channel: np.ndarray, sample: np.ndarray, height: np.ndarray
 ) -> np.ndarray:
     """Average each wave between the edges, with its peak at 1 and its flanks near 0."""
-    out = np.empty((len(channel), len(_EDGES) - 1), np.float32)
+    out = np.empty((len(channel), len(EDGES) - 1), np.float32)
     for k in range(len(channel)):
         row, at = data[channel[k]], sample[k]
         scale = np.float32(1) / height[k]
-        for j in range(len(_EDGES) - 1):
+        for j in range(len(EDGES) - 1):
             total = np.float32(0)
-            for i in range(_EDGES[j], _EDGES[j + 1]):
+            for i in range(EDGES[j], EDGES[j + 1]):
                 total += row[np.uint64(at + i)]
             out[k, j] = (
-                1 + (total / np.float32(_EDGES[j + 1] - _EDGES[j]) - row[at]) * scale
+                1 + (total / np.float32(EDGES[j + 1] - EDGES[j]) - row[at]) * scale
             )
     return out

@@ -58,7 +58,9 @@ def describe(window: Window, sample: np.ndarray, patterns: HeadPatterns) -> np.n
     maps = _centred(maps, usable[:, None])
     sizes = np.sqrt(np.square(maps).sum(axis=0)) + 1e-300
     maps, height = (maps / sizes).astype(np.float32), sizes[0]
-    described = np.concatenate([_fits(maps, patterns), log_ratio(sizes / height)[None]])
+    described = np.concatenate(
+        [fit_maps(maps, patterns), log_ratio(sizes / height)[None]]
+    )
     rows = [
         described.swapaxes(0, 1).reshape(-1, len(sample)),
         np.sum(maps[:, :1] * maps[:, 1:], axis=0),
@@ -79,7 +81,7 @@ def _centred(maps: np.ndarray, usable: np.ndarray) -> np.ndarray:
     return (maps - mean * (count > 3)) * usable
 
 
-def _fits(maps: np.ndarray, patterns: HeadPatterns) -> np.ndarray:
+def fit_maps(maps: np.ndarray, patterns: HeadPatterns) -> np.ndarray:
     """Give how badly each kind of source fits, and one or two loose electrodes."""
     ranked, n = sort_columns(maps.copy()), len(maps)
     apart = np.square(ranked - (ranked[(n - 1) // 2] + ranked[n // 2]) / 2)

@@ -1,5 +1,6 @@
 """The engine, fed by the caller."""
 
+from collections import Counter
 from typing import Any
 
 import mne
@@ -7,6 +8,7 @@ import numpy as np
 
 from .._detection.fault_log import report_faults
 from .._detection.job import bind, describe_events, logger
+from .._detection.lookalikes import describe_set_aside
 from .._detector import SpikeDetector, as_detector, recipe_of
 from .._engine import stream as engine
 from .._engine.fault_times import FaultTimes
@@ -57,7 +59,7 @@ class SpikeStream:
                 )
             logger.info(layout.describe())
             layout.warn()
-        self._groups = layout.groups
+        self._groups, self._pipelines = layout.groups, pipelines
         self._streams = [
             engine.Stream(pipeline, 0, (0, np.inf), _HOP * wait, Stopwatch())
             for pipeline in pipelines
@@ -65,6 +67,7 @@ class SpikeStream:
         self._faults_by_group = [
             FaultTimes.empty(pipeline.montage) for pipeline in pipelines
         ]
+        self._set_aside: Counter[str] = Counter()
         self._n_times, self._checked, self._finished = 0, False, False
 
     def push(self, samples: Any) -> mne.Annotations:
@@ -108,6 +111,9 @@ class SpikeStream:
         self._finished = True
         spikes = self._marks([[stream.finish() for stream in self._streams]])
         self._report()
+        with mne.use_log_level(self._detector.verbose):
+            for line in describe_set_aside([self._set_aside]):
+                logger.info(line)
         return spikes
 
     def __repr__(self) -> str:
@@ -139,7 +145,8 @@ class SpikeStream:
             for k, found in enumerate(of_piece):
                 events[k] += found.events
                 self._faults_by_group[k] += found.fault_times
-        columns = describe_events(self._groups, events, self._detector.method)
+                self._set_aside += found.set_aside
+        columns = describe_events(self._groups, self._pipelines, events)
         return undated_marks(self._sfreq, self._n_times, *columns)
 
     def _report(self) -> None:

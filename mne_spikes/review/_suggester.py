@@ -143,7 +143,7 @@ class Suggester:
                 detector.threshold = LOWEST_SCORE
             # Not by predict, which would log these candidates as spikes found.
             job = recipe_of(detector).prepare(self._raw)
-            marks = job.marks(job.run(detector.n_jobs), detector.method)
+            marks = job.marks(job.run(detector.n_jobs))
         rows = np.array(
             self._excerpts.rows([names[0] for names in marks.ch_names]), int
         )

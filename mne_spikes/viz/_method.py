@@ -8,9 +8,10 @@ import mne
 import numpy as np
 
 from .._detector import SpikeDetector, as_detector, recipe_of
-from .._engine.pipeline import Candidates, Pipeline, Stopwatch
+from .._engine.events.table import MEMORY
+from .._engine.merge import Candidates
+from .._engine.pipeline import Pipeline, Stopwatch
 from .._engine.run import run_span
-from .._engine.support import MEMORY
 from .._recording.samples import readable
 from .._utils.figures import finish, make_axes, plain
 from .._utils.params import check_range, method_or_detector
@@ -76,7 +77,7 @@ def plot_method(
     tmax = min(tmin + 5.0, raw.duration) if tmax is None else tmax
     check_range("tmax", tmax, tmin + 0.1, raw.duration, "s")
     pipeline = _watch(job, channel)
-    start = max(tmin - MEMORY * pipeline.judges_events, 0)
+    start = max(tmin - MEMORY * bool(pipeline.events), 0)
     (found,) = run_span(job.source, [pipeline], (start, tmax))
     n_panels = 1 + len(pipeline.lines)
     top, *others = make_axes(

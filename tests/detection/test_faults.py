@@ -95,7 +95,7 @@ def test_faults_are_found_alike_in_any_blocks_and_spans(clean, montage):
     for part in rest:
         spans.extend(part)
     for found in (blocks, spans):
-        assert_same_marks(job.marks([found], ""), job.marks([whole], ""))
+        assert_same_marks(job.marks([found]), job.marks([whole]))
         assert_allclose(found.fault_times.faults, whole.fault_times.faults, atol=1e-6)
 
 

@@ -121,9 +121,7 @@ def test_any_blocks_and_windows(detector, recording, seed):
     for start, stop in zip(edges, edges[1:], strict=False):
         found.extend(engine.push(job.source.read(start, stop)))
     found.extend(engine.finish())
-    assert_same_marks(
-        job.marks([found], detector.method), detect_spikes(raw, method=detector)
-    )
+    assert_same_marks(job.marks([found]), detect_spikes(raw, method=detector))
 
 
 @pytest.mark.parametrize("seed", range(2))
@@ -142,7 +140,7 @@ def joined_spans(job, edges):
     first, *rest = (run.run_span(job.source, job.pipelines, span)[0] for span in spans)
     for part in rest:
         first.extend(part)
-    return job.marks([first], "joined")
+    return job.marks([first])
 
 
 @pytest.fixture(scope="module")

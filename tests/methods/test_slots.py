@@ -54,13 +54,14 @@ def test_candidate_table_is_in_si_units():
 
 @pytest.mark.parametrize("kind", ["scalp", "intracranial"])
 def test_shipped_models_are_small_plain_arrays(kind):
-    path = shipped.FOLDER / f"{kind}.npz"
+    path = shipped.path_of(kind)
     assert path.stat().st_size < 1e6
+    assert sum(file.stat().st_size for file in shipped.FOLDER.iterdir()) < 3e6
     with np.load(path, allow_pickle=False) as file:
         assert all(file[name].dtype.kind in "fU" for name in file)
     extractors = get_method("auto", kind).extractors
     with pytest.raises(ValueError, match="differ in feature_names, extractors"):
-        shipped.read_model(path, [features.HalfWaves(0.08), *extractors[1:]])
+        shipped.read_model(kind, 3, [features.HalfWaves(0.08), *extractors[1:]])
 
 
 class WrongShape(Height):

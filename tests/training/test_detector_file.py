@@ -59,7 +59,9 @@ def test_round_trip(simulated, path, classifier):
 
 
 @pytest.mark.parametrize("kind", ["intracranial", "scalp"])
-@pytest.mark.parametrize("name", ["v1", "v1-unfitted", "v2"])
+@pytest.mark.parametrize(
+    "name", ["v1", "v1-unfitted", "v2", "v2-unfitted", "v3", "v3-unfitted"]
+)
 def test_a_released_file_still_gives_its_scores(name, kind, path):
     """If this fails, stored detectors have changed: add a new slot, don't edit one."""
     names = "Fp1 F7 T7 P7 O1 F3 C3 P3 Cz".split() if kind == "scalp" else None
@@ -107,8 +109,8 @@ def test_another_scikit_learn_gets_a_warning(path):
 
 def test_newer_files(path):
     for old, new in [
-        ('"format_version": 2', '"format_version": 3'),
-        ('"models": 2', '"models": 3'),
+        ('"format_version": 3', '"format_version": 4'),
+        ('"models": 3', '"models": 4'),
         ("DecayingMaxMin", "Future"),
     ]:
         SpikeDetector(candidates=candidates.DecayingMaxMin()).save(path, overwrite=True)

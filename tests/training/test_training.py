@@ -68,9 +68,16 @@ def with_bursts(kind, seed=4, seconds=240):
         t = raw.times - time
         x[:3] += np.outer(
             [0.6, 1, 0.5],
-            5 * sd * np.cos(2 * np.pi * 8 * t) * np.exp(-((t / 0.24) ** 2)),
+            5 * sd * np.cos(2 * np.pi * 8 * t) * np.exp(-((t / 0.22) ** 2)),
         )
     return mne.io.RawArray(x, raw.info), mne.Annotations(times, 0, "spike")
+
+
+@pytest.mark.parametrize("kind", ["eeg", "seeg"])
+def test_a_recurring_burst_of_a_rhythm_gets_no_marks(kind):
+    raw, truth = with_bursts(kind)
+    lags = np.subtract.outer(peaks(detect_spikes(raw)), truth.onset)
+    assert np.sum(np.abs(lags) < 0.3) <= (kind == "seeg")
 
 
 @pytest.mark.parametrize("kind", ["eeg", "seeg"])

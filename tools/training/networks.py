@@ -15,10 +15,11 @@ class Design(NamedTuple):
     input_noise: float
     epochs: int = 10
     decay: float = 0.02
+    n_classes: int = 2
 
 
 @threadpool_limits.wrap(1)  # so that the result does not depend on the number of cores
-def fit_layers(features, labels, shown, design, seed=0):
+def fit_layers(features, labels, design, shown=slice(None), costs=None, seed=0):
     """Give weights and biases, averaged over the second half of the training."""
     rng = np.random.default_rng(seed)
     x = np.arcsinh(features[:, shown])
@@ -37,7 +38,8 @@ def fit_layers(features, labels, shown, design, seed=0):
         for rows in np.array_split(rng.permutation(len(x)), len(x) // 50_000 + 1):
             noise = rng.standard_normal((len(rows), x.shape[1]), np.float32)
             noisy = x[rows] + design.input_noise * noise
-            model.partial_fit(noisy, labels[rows], classes=[0, 1])
+            weights = None if costs is None else costs[rows]
+            model.partial_fit(noisy, labels[rows], weights, range(design.n_classes))
             # Weights that have decayed to nearly nothing would be slow denormals.
             for layer in model.coefs_:
                 layer[np.abs(layer) < 1e-7] = 0
@@ -49,6 +51,6 @@ def fit_layers(features, labels, shown, design, seed=0):
     weights, biases = arrays[: len(model.coefs_)], arrays[len(model.coefs_) :]
     weights[0] /= sd[:, None]
     biases[0] -= mean @ weights[0]
-    first = np.zeros((len(shown), design.layers[0]))
+    first = np.zeros((features.shape[1], design.layers[0]))
     first[shown] = weights[0]
     return [first, *weights[1:]], biases

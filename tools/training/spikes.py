@@ -3,17 +3,18 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import ndimage, signal
+from scipy import interpolate, ndimage, signal
+from scipy.spatial.transform import Rotation
 
 from mne_spikes._recording.scalp_sites import TEN_TWENTY, unit
 from mne_spikes.simulation._discharges import SHAPES, draw_times, keep_apart
-from mne_spikes.simulation._draw import Wave, background_sd, log_uniform
+from mne_spikes.simulation._draw import Wave, background_sd, either_sign, log_uniform
 from mne_spikes.simulation._fields import Head
 from mne_spikes.simulation._foci import draw_focus, fire
+from mne_spikes.simulation._lookalikes import minor_transient
 
-from . import real
-from .backgrounds import CLOCK, SECONDS, turning
-from .real import SFREQ
+from . import public
+from .public import SFREQ
 
 SIZES = {"scalp": (5.5, 25.0), "intracranial": (6.5, 40.0)}  # in background SDs
 _USUAL = [*SHAPES * 4, "monophasic", "polyphasic"]
@@ -30,6 +31,7 @@ class Plan:
     shapes: list[str]
     generalised: bool
     n_contacts: int | None = None  # to which the foci keep
+    smallest: float = 1.0  # share of the lower size that a focus's members may have
 
 
 def draw_plan(rng, kind):
@@ -40,8 +42,10 @@ def draw_plan(rng, kind):
     generalised = rng.random() < (0.2 if on_scalp else 0.06)
     if timing == "isolated":
         rate = log_uniform(rng, 6, 60) if on_scalp else log_uniform(rng, 30, 150)
-        n_foci = rng.integers(4, 30) if rng.random() < 0.65 else rng.integers(1, 4)
+        n_foci = rng.integers(4, 30) if rng.random() < 0.55 else rng.integers(1, 4)
         plan = Plan(timing, rate, n_foci, (low, high), _USUAL, generalised)
+        if n_foci < 4 and on_scalp:
+            plan = replace(plan, rate=log_uniform(rng, 3, 40), smallest=0.65)
     else:
         rate = log_uniform(rng, 35, 200 if timing == "runs" else 110)
         shapes = _USUAL
@@ -49,6 +53,9 @@ def draw_plan(rng, kind):
             shapes = [*SHAPES, "sharp_wave", "polyphasic", "polyphasic", "triphasic"]
             generalised |= on_scalp and rng.random() < 0.3
         plan = Plan(timing, rate, 1, (0.75 * low, 0.8 * high), shapes, generalised)
+        if timing == "periodic" and rng.random() < 0.25:
+            # Regular timing alone must not count against a large spike.
+            plan = replace(plan, timing="regular", sizes=(1.5 * low, high))
     special = rng.random()
     if special < 0.08:  # polyspikes too large to be normal bursts
         return replace(plan, sizes=(13, high), shapes=["polyspike"])
@@ -65,13 +72,14 @@ def draw_plan(rng, kind):
 
 def draw_spikes(rng, plan, background, names, space):
     """Give the discharges alone, in the background's shape, and their peaks' times."""
-    drawn = [
-        draw_times(rng, plan.timing, SECONDS, plan.rate / plan.n_foci)
-        for _ in range(plan.n_foci)
-    ]
+    seconds = background.shape[1] / SFREQ
+    if plan.n_foci > 3:
+        scale = max(seconds / 60, 1)
+        plan = replace(plan, n_foci=round(plan.n_foci * scale), rate=plan.rate * scale)
+    drawn = [_draw_times(rng, plan, seconds) for _ in range(plan.n_foci)]
     times = np.concatenate(drawn)
     owners = np.repeat(range(plan.n_foci), list(map(len, drawn)))
-    inside = np.flatnonzero((times > 0.6) & (times < SECONDS - 0.8))
+    inside = np.flatnonzero((times > 0.6) & (times < seconds - 0.8))
     kept = inside[keep_apart(times[inside])]
     times, owners = np.rint(times[kept] * SFREQ) / SFREQ, owners[kept]
     x, sd = np.zeros_like(background), background_sd(background, SFREQ)
@@ -82,20 +90,41 @@ def draw_spikes(rng, plan, background, names, space):
     return x, times
 
 
+def _draw_times(rng, plan, seconds):
+    """Draw one focus's times."""
+    if plan.timing == "regular":
+        period, jitter = log_uniform(rng, 0.45, 3), rng.choice([0, 0.02, 0.06])
+        return np.cumsum(period * rng.lognormal(0, jitter, int(seconds / period)))
+    # More foci in a longer time, so that as many discharges are the first of a kind.
+    if plan.n_foci > 3:
+        start = rng.uniform(0, max(seconds - 60, 0))
+        return start + draw_times(rng, plan.timing, 60, plan.rate / plan.n_foci)
+    return draw_times(rng, plan.timing, seconds, plan.rate / plan.n_foci)
+
+
 def _heights(rng, plan, count):
-    usual = log_uniform(rng, *plan.sizes)
-    return np.clip(usual * rng.lognormal(0, rng.uniform(0.1, 0.4), count), *plan.sizes)
+    usual, (low, high) = log_uniform(rng, *plan.sizes), plan.sizes
+    spread = rng.uniform(0.05, 0.4) / plan.smallest**0.5
+    return np.clip(usual * rng.lognormal(0, spread, count), plan.smallest * low, high)
+
+
+def _turning(rng, to_names):
+    """Draw a matrix that turns a 10-20 map round the head, and may mirror it."""
+    turn = Rotation.from_rotvec(rng.normal(0, 0.25, 3))
+    places = turn.apply(public.directions(to_names) * [either_sign(rng), 1, 1])
+    sites = public.directions(TEN_TWENTY)
+    return interpolate.RBFInterpolator(sites, np.eye(len(sites)))(places)
 
 
 def _add_whole_discharges(rng, x, times, plan, sd, names, space):
     """Add a patient's discharges with their own fields, turned on the head."""
-    patients = real.discharges()
+    patients = public.discharges()
     own, speed = patients[rng.integers(len(patients))], rng.integers(8, 14)
-    matrix = turning(rng, TEN_TWENTY, names, 0.25)
+    matrix = _turning(rng, names)
     for time, height in zip(times, _heights(rng, plan, len(times)), strict=True):
         cut = matrix @ own[rng.integers(len(own))]
         cut = signal.resample_poly(cut - cut.mean(axis=0), 10, speed, axis=1)
-        peak = round(real.BEFORE * 10 / speed)
+        peak = round(public.BEFORE * 10 / speed)
         row = np.abs(cut[:, peak]).argmax()
         scale = height * sd[row] / np.ptp(cut[row, peak - 12 : peak + 13])
         start = round(time * SFREQ) - peak
@@ -116,6 +145,7 @@ def _add_focus(rng, x, times, plan, sd, names, space):
     if isinstance(space, Head):
         focus, slow_field = _roughen(rng, focus, space, plan.generalised)
     variability = rng.uniform(0, 0.25)
+    has_wiggles, wiggle_lag = rng.random() < 0.3, rng.uniform(0.27, 0.5)
     for time, height in zip(times, _heights(rng, plan, len(times)), strict=True):
         shape = focus.shape
         if focus.variants and rng.random() < 0.3:
@@ -127,7 +157,12 @@ def _add_focus(rng, x, times, plan, sd, names, space):
             rng, x, SFREQ, time, replace(focus, field=focus.field + shift), once, volts
         )
         gain = volts / once.height * (slow_field - focus.field)
-        once.after_wave().add_to(x, CLOCK.sfreq, time, gain)
+        once.after_wave().add_to(x, SFREQ, time, gain)
+        lag = wiggle_lag + rng.normal(0, 0.04)
+        if has_wiggles and np.abs(times - time - lag).min() > 0.22:
+            # A small sharp wave in a large discharge's wake is a part of it.
+            size = volts * log_uniform(rng, 0.08, 0.3) * rng.uniform(0.5, 1.5)
+            minor_transient(rng).add_to(x, SFREQ, time + lag, size * slow_field)
 
 
 @dataclass(frozen=True)
@@ -147,11 +182,11 @@ class _Drawn:
 
 
 def _real_shape(rng, on_scalp):
-    patients = real.discharges()
+    patients = public.discharges()
     own = patients[rng.integers(len(patients))]
-    rows = np.abs(own[:, :, real.BEFORE]).argmax(axis=1)
+    rows = np.abs(own[:, :, public.BEFORE]).argmax(axis=1)
     stretch = log_uniform(rng, 0.6, 1.15) if on_scalp else log_uniform(rng, 0.4, 1)
-    return real.RealDischarge(own[np.arange(len(own)), rows], stretch)
+    return public.RealDischarge(own[np.arange(len(own)), rows], stretch)
 
 
 def _roughen(rng, focus, head, generalised):

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -22,13 +23,18 @@ from .plain_csv import DELIMITER, rows_of
 
 FORMAT_VERSION = 1
 COLUMNS = ("onset", "duration", "trial_type", "channel")
+ORIGIN = ("method", "model", "threshold", "montage")  # of a detector's marks
 _PROGRAM = "mne-spikes"
 HED_VERSION = "score_2.1.0"
 _EXTRAS = {
     "score": {"Description": "The detector's score; higher is more certain."},
     "peak_channel": {"Description": "The channel on which the spike is largest."},
     "amplitude": {"Description": "Signed, from baseline to peak.", "Units": "V"},
-    "method": {"Description": "The detector that made the mark."},
+    "method": {"Description": "The method that made the mark."},
+    "model": {"Description": "What tells the detector from any other."},
+    "threshold": {"Description": "The lowest score that got a mark."},
+    "montage": {"Description": "The montage in which the mark was found."},
+    "resembles": {"Description": "Something normal that the mark could also be."},
     "lsl_time": {"Description": "The peak, on the LSL clock.", "Units": "s"},
 }
 # The first pattern that a label fits gives its tag in the SCORE library.
@@ -129,15 +135,23 @@ def write(path: Path, export: Export) -> None:
     cells = CellWriter("A BIDS table", CONTROLS, escapes=True)
     rows = rows_of(export.marks, COLUMNS, cells, missing="n/a")
     extras = dict(zip(rows[0][4:], extra_keys(export.marks), strict=True))
-    sidecar = describe(sorted({row[2] for row in rows[1:]}), extras)
+    origins = [*export.origins, *(mark.extras for mark in export.marks)]
+    sidecar = describe(sorted({row[2] for row in rows[1:]}), extras, origins)
     cells.warn()
     with replacing(path) as table_file, replacing(_sidecar_of(path)) as sidecar_file:
         table_file.write_bytes("".join("\t".join(r) + "\n" for r in rows).encode())
         sidecar_file.write_bytes(json.dumps(sidecar, indent=2).encode() + b"\n")
 
 
-def describe(labels: list[str], extras: dict[str, str]) -> dict[str, Any]:
-    """Give the sidecar for these labels, and extras by their columns."""
+def describe(
+    labels: list[str], extras: dict[str, str], origins: Iterable[Mapping[str, Any]]
+) -> dict[str, Any]:
+    """Give the sidecar for these labels, extras by their columns, and detectors."""
+    named = {tuple(map(each.get, ORIGIN)) for each in origins if each.get("model")}
+    detectors = [
+        {key.title(): value for key, value in zip(ORIGIN, each, strict=True)}
+        for each in sorted(named, key=str)
+    ]
     tags = {label: _hed_tags(label) for label in labels if is_spike_label(label)}
     return {
         "onset": {
@@ -161,7 +175,8 @@ def describe(labels: list[str], extras: dict[str, str]) -> dict[str, Any]:
             "Version": __version__,
             "FormatVersion": FORMAT_VERSION,
             "HEDVersion": HED_VERSION,
-        },
+        }
+        | ({"Detectors": detectors} if detectors else {}),
     }
 
 

@@ -1,11 +1,9 @@
-"""The support between events against a slow, obvious version."""
+"""The second release's support between events, against a slow, obvious version."""
 
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose
-
-from mne_spikes._engine.judging import Sightings
-from mne_spikes._engine.support import final_scores
+from mne_spikes._engine.events.fixed_rules import FixedRules
+from mne_spikes._engine.events.table import ScoredEvents
 
 
 def naive_log_odds(k, time, log_odds, place, size, shapes):
@@ -37,11 +35,12 @@ def test_final_scores(n_channels, n_places, start):
     kinds = rng.standard_normal((4, n_channels, 40)) * rng.random((4, n_channels, 1))
     shapes = kinds[rng.integers(0, 4, n)] + rng.normal(0, 0.4, (n, n_channels, 40))
     shapes /= np.linalg.norm(shapes, axis=(1, 2), keepdims=True)
-    fields = np.pad(np.linalg.norm(shapes, axis=2), ((0, 0), (0, 1)))
-    whole = (np.rint(32767 * x.reshape(n, -1)).astype("i2") for x in (shapes, fields))
-    seen = Sightings(time, time, time, -size, log_odds, place, *whole, np.empty((n, 0)))
+    waves = shapes.reshape(n, -1), np.linalg.norm(shapes, axis=2)
+    nothing = [np.empty((n, 0))] * 2
+    seen = ScoredEvents(
+        time, time, time, -size, log_odds, place, 0 * place, *waves, *nothing
+    )
     events = (time, log_odds, place, size, shapes)
     expected = np.array([naive_log_odds(k, *events) for k in range(start, n)])
     assert np.abs(expected - log_odds[start:]).mean() > 1
-    found = final_scores(seen, start, -0.5)
-    assert_allclose(found, 1 / (1 + np.exp(0.5 - expected)), atol=2e-4)
+    assert_allclose(FixedRules().revise(seen, start, None).log_odds, expected)

@@ -5,8 +5,8 @@ Times are in samples at 200 Hz.
 
 import numpy as np
 
-from .._signal.background import curvature
-from .._utils.jit import bare_kernel, helper
+from ..._signal.background import curvature
+from ..._utils.jit import bare_kernel, helper
 
 _QRS = 5  # the half-width of the curvature that finds beats
 # An event's own beat may lie this far before it, as for a T wave, or after it.
@@ -14,7 +14,7 @@ _BEAT_BEFORE, _BEAT_AFTER = 70, 16
 _PAST, _SHORTEST_BEAT, _MOST_BEATS = 2000, 56, 9
 _WAVE = 10  # samples on each side of the peak that are compared
 LOOK_BACK = (_BEAT_BEFORE + _PAST + _SHORTEST_BEAT + 20) / 200
-# A lead may pick up the brain too. It is a witness only where its wave is the larger.
+# A lead may pick up the brain too. It counts only where its wave is the larger.
 _LARGER = 1.5
 _EXPLAINED = 0.45  # share of an event that earlier beats must show on its channel
 _ALIKE = 0.8

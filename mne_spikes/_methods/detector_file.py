@@ -9,6 +9,7 @@ import json
 import zipfile
 import zlib
 from collections.abc import Sequence
+from dataclasses import fields
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -17,14 +18,21 @@ import mne
 import numpy as np
 
 from .. import __version__, candidates, features
-from .._methods.shipped import NEWEST_MODELS
+from .._engine.events.fixed_rules import FixedRules
+from .._engine.events.kinds import Kinds
+from .._engine.events.model import EventStages, Model
 from .._utils.files import replacing
 from .._utils.params import Parameters
 from ..classifiers import Linear, Network
-from ..classifiers._two_pass import TwoPass
+from ..classifiers._network import Layers
+from .named import get_method
 
 FORMAT = "mne-spikes detector"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
+NEWEST_MODELS = 3  # the generation of shipped models that a new detector runs
+_PARTS: dict[str, type] = {
+    part.__name__: part for part in (Model, EventStages, Kinds, FixedRules)
+}
 _LARGEST = 1e9  # bytes once unzipped
 # Parts of scikit-learn's models that hold only numbers, but that skops doesn't list.
 _PLAIN_DATA = (
@@ -92,14 +100,12 @@ def _encode(value: Any, arrays: dict[str, np.ndarray]) -> Any:
         return {"slice": _encode([value.start, value.stop, value.step], arrays)}
     if type(value) is Linear:
         return {"linear": [store(value.weights), value.bias]}
-    if type(value) in (Network, TwoPass):
+    if type(value) in (Network, Layers):
         layers = [list(map(store, value.weights)), list(map(store, value.biases))]
-        if type(value) is Network:
-            return {"network": layers}
-        return {
-            "network": layers,
-            "events": _encode([value.judge, value.offset], arrays),
-        }
+        return {"network" if type(value) is Network else "layers": layers}
+    if type(value) in _PARTS.values():
+        content = {field.name: getattr(value, field.name) for field in fields(value)}
+        return {"part": type(value).__name__, "fields": _encode(content, arrays)}
     if isinstance(value, Parameters) and type(value) in _built_in().values():
         return {
             "slot": type(value).__name__,
@@ -172,11 +178,17 @@ def _decode(value: Any, arrays: Any, trusted: Sequence[Any]) -> Any:
         return slice(*value["slice"])
     if "linear" in value:
         return Linear(arrays[value["linear"][0]], value["linear"][1])
+    if "layers" in value:
+        return Layers(*([arrays[n] for n in names] for names in value["layers"]))
     if "network" in value:
-        weights, biases = ([arrays[n] for n in names] for names in value["network"])
+        network = Network(*([arrays[n] for n in names] for names in value["network"]))
         if "events" not in value:
-            return Network(weights, biases)
-        return TwoPass(weights, biases, *_decode(value["events"], arrays, trusted))
+            return network
+        return second_release(network, *_decode(value["events"], arrays, trusted))
+    if "part" in value:
+        content = _decode(value["fields"], arrays, trusted).items()
+        frozen = {k: tuple(v) if isinstance(v, list) else v for k, v in content}
+        return _PARTS[value["part"]](**frozen)
     if "slot" in value:
         if value["slot"] not in _built_in():
             raise _newer(f"uses the slot {value['slot']!r}")
@@ -184,6 +196,12 @@ def _decode(value: Any, arrays: Any, trusted: Sequence[Any]) -> Any:
     return _load_foreign(
         arrays[value["skops"]].tobytes(), value["scikit-learn"], trusted
     )
+
+
+def second_release(peaks: Network, events: Network | None, offset: float) -> Model:
+    """Put together what format version 2 stored, and its shipped models hold."""
+    extractors = get_method("auto", "scalp").extractors if events else ()
+    return Model(peaks, EventStages(extractors, events, FixedRules(), float(offset)))
 
 
 def _load_foreign(data: bytes, written_with: str, trusted: Sequence[Any]) -> Any:

@@ -1,7 +1,7 @@
-"""Real EEG whose licence allows training: backgrounds, artefacts and discharges.
+"""Public EEG whose licence allows training: backgrounds, artefacts and discharges.
 
-Nothing else may be trained on. Subjects 08 and 09 of eegmat, sample_seeg.edf and the
-ICU samples 1 and 2 are kept out, so that they can measure the result.
+Subjects 08 and 09 of eegmat, sample_seeg.edf and the ICU samples 1 and 2 are kept out,
+so that they can measure the result.
 """
 
 from dataclasses import dataclass, replace
@@ -39,6 +39,17 @@ def _at_200_hz(x, sfreq):
     return x - x.mean(axis=1, keepdims=True)
 
 
+def stretch_of(rng, x, n_times, speed):
+    """Take some samples, played faster or slower, and looped if there are too few."""
+    step = round(20 * speed)
+    needed = n_times * step // 20 + 20
+    while x.shape[1] < needed:
+        x = joined([x, -x[:, rng.integers(x.shape[1] // 2) :]])
+    start = rng.integers(x.shape[1] - needed + 1)
+    x = x[:, start : start + needed]
+    return signal.resample_poly(x, 20, step, axis=1)[:, :n_times]
+
+
 def as_raw(x, names, sfreq, kind):
     """Wrap an array."""
     return mne.io.RawArray(x, mne.create_info(list(names), sfreq, kind))
@@ -48,21 +59,20 @@ def _icu(name):
     return io.loadmat(datasets.fetch_file(f"icu/{name}.mat"))["seg"] * 1e-6
 
 
-@cache
 def scalp_sets():
-    """Give the spike-free recordings' names, in sets, with each set's share."""
-    sam40 = sorted({name.split("_")[-2] for name in _files("sam40")})
+    """Give sets of spike-free recordings, as a share and each name's person."""
+    eegmat = _files(*(f"eegmat/Subject{n:02}" for n in range(8)))
+    sam40 = sorted({f"sam40 {name.split('_')[-2]}" for name in _files("sam40")})
     return [
-        (0.3, _files(*(f"eegmat/Subject{n:02}" for n in range(8)))),
-        (0.35, _files("eegbci", "S001")),
-        (0.2, [f"sam40 {subject}" for subject in sam40]),
-        (0.15, ICU_WITHOUT_SPIKES),
+        (0.3, {name: name.split("_")[0] for name in eegmat}),
+        (0.35, {name: name.split("R")[0] for name in _files("eegbci", "S001")}),
+        (0.2, {name: name for name in sam40}),
+        (0.15, {name: name for name in ICU_WITHOUT_SPIKES}),
     ]
 
 
-@cache
 def scalp(name):
-    """Read a spike-free recording, as samples at 200 Hz and upper-case names."""
+    """Read a spike-free recording, at 200 Hz."""
     if name in ICU_WITHOUT_SPIKES:
         x, names, sfreq = _icu(name)[:19], ICU_CHANNELS, 200
     elif name.startswith("sam40"):
@@ -74,7 +84,7 @@ def scalp(name):
         raw.drop_channels(["EEG A2-A1", "ECG ECG"], on_missing="ignore")
         names = [parse_label(channel).first.site for channel in raw.ch_names]
         x, sfreq = raw.get_data(tmax=raw.times[-1] - 2.5), raw.info["sfreq"]
-    return _at_200_hz(x, sfreq).astype(np.float32), [n.upper() for n in names]
+    return as_raw(_at_200_hz(x, sfreq), names, SFREQ, "eeg")
 
 
 def joined(parts, overlap=60):

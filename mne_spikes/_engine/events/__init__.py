@@ -1,0 +1,1 @@
+"""The stages after merging, in which events are judged alone and then by kind."""
