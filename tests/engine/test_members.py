@@ -36,7 +36,7 @@ def naive_weights(seen, k):
     age, overlap = seen.time[k] - seen.time[j], seen.field[j] @ seen.field[k]
     likeness = overlap * (seen.shape[j] @ seen.shape[k])
     weight = (np.maximum(likeness - 0.35, 0) / 0.65) ** 2 / (1 + age / 120)
-    weight *= np.clip((overlap - 0.5) / 0.1, 0, 1) * (age >= 0.17)
+    weight *= (overlap > 0) * (age >= 0.17)
     return j, np.diff(np.minimum(weight.cumsum(), 24), prepend=0), age
 
 

@@ -79,7 +79,7 @@ _ON_SCALP = (
     (artefacts.movement, "", 0.2, 0.35, 0.1),
     (artefacts.mains, "", 0.25, 0.25, 0.25),
     (artefacts.stimulation, "machine", 0.02, 0.02, 0.01),
-    (repeats.machine, "machine", 0.1, 0.05, 0.05),
+    (repeats.machine, "machine", 0.12, 0.06, 0.06),
     (repeats.static, "electrode", 0.06, 0.08, 0.02),
     (repeats.bursts, "", 0.12, 0.05, 0.1),
     (restlessness.ears, "electrode", 0, 0.5, 0),

@@ -7,10 +7,11 @@ from mne_spikes.analysis._chance import beats_chance
 
 # False marks a minute at the default threshold, on the whole scalp or on one contact.
 # They are far above a usual recording's, as these are crowded with look-alikes.
-BUDGETS = {"scalp": 0.6, "intracranial": 0.1}
+BUDGETS = {"scalp": 1.15, "intracranial": 0.28}
+_MOST_MARKS = 3
 _LEVELS = np.arange(0, 6.5, 0.5)  # log-odds
 # The share of spike-free recordings that may beat chance.
-_FALSE_VERDICTS = {"scalp": 0.005, "intracranial": 0.05}
+_FALSE_VERDICTS = {"scalp": 0.02, "intracranial": 0.05}
 
 
 def fit_blend(evidence, examples):
@@ -34,10 +35,11 @@ def fit_chance(kind, log_odds, examples):
     """Give false marks a minute by level, raised until few verdicts are false."""
     pairs = zip(log_odds, examples, strict=True)
     free = [(own, each) for own, each in pairs if not each.n_spikes]
-    every = np.concatenate([own for own, _ in free])
+    # One recording full of false marks must not speak for all, so a few of each count.
+    every = np.concatenate([own[own >= 0][:_MOST_MARKS] for own, _ in free])
     minutes = sum(each.minutes for _, each in free)
     # False marks are too few to count at high levels, so an exponential is fitted.
-    marks = np.append(every[every >= 0], 1)
+    marks = np.append(every, 1)
     rates = len(marks) / minutes * np.exp(-_LEVELS / marks.mean())
     for factor in 1.2 ** np.arange(-5, 40):
         table = tuple(zip(_LEVELS.tolist(), (factor * rates).tolist(), strict=True))

@@ -18,7 +18,8 @@ from mne_spikes.simulation._draw import background_sd
 
 from .public import SFREQ
 
-LOWEST_SCORE = 0.025  # of a peak whose event is judged; lower ones cost time for little
+# Of a peak whose event is judged. Lower ones cost much time, and are seldom lifted.
+LOWEST_SCORES = {"scalp": 0.04, "intracranial": 0.025}
 LOOKALIKE_COST = 3.0
 _SLACK = 0.13  # seconds between a discharge's peak and its event's
 
@@ -141,7 +142,7 @@ def label_marked(seen, peaks):
 
 def event_examples(recording, kind, peak_network):
     """Give a recording's labelled events. The 0s are the first pass's mistakes."""
-    unfitted = _Unfitted(None, None, (), LOWEST_SCORE)
+    unfitted = _Unfitted(None, None, (), LOWEST_SCORES[kind])
     stages = EventStages(get_method("auto", kind).extractors, None, unfitted, 0.0)
     job = _prepare(recording, classifier=Model(peak_network, stages))
     (pipeline,), (result,) = job.pipelines, job.run()

@@ -164,14 +164,18 @@ def machine(scene):
     rng, period = scene.rng, log_uniform(scene.rng, 0.3, 2.5)
     period = 1.0 if rng.random() < 0.3 else period
     gain = _far_field(scene)
-    if scene.head is not None and rng.random() < 0.3:
+    largest = 8  # with a spike's shape, unless no brain could make its field
+    if scene.head is not None and rng.random() < 0.6:
         gain = scene.head.patch(rng, scene.head.site(rng), 1.0)
+        if rng.random() < 0.6:  # each electrode picks it up by its own impedance
+            gain = rng.random() * gain + rng.standard_normal(len(gain)) / 2
+            gain, largest = gain / np.abs(gain).max(), 20
     for _ in range(rng.integers(1, 3)):
         wave, size = _pulse(rng), log_uniform(rng, 2.5, 25)
-        if rng.random() < 0.5:  # only small ones may have a spike's shape
+        if rng.random() < 0.5:
             name = rng.choice(["spike", "spike_and_wave"])
             wave, height = draw_shape(rng, name, False).draw(rng)
-            size = log_uniform(rng, 3, 8) / height
+            size = log_uniform(rng, 3, largest) / height
         times = np.arange(rng.uniform(0, period), scene.clock.duration, period)
         _repeat(scene, wave, times, either_sign(rng) * size * gain, 0.03, 0)
 
@@ -189,7 +193,7 @@ def static(scene):
 
 def vertex_waves(scene):
     """Add a sleeper's vertex waves: nearly symmetric, and with no slow wave after."""
-    rng, rise = scene.rng, log_uniform(scene.rng, 0.045, 0.115)
+    rng, rise = scene.rng, log_uniform(scene.rng, 0.05, 0.115)
     fall = rise * rng.uniform(0.85, 1.6)
     before, after = rng.uniform(0, 0.4), rng.uniform(0.1, 0.8)
     start, end = -rise * rng.uniform(1.6, 2.4), fall * rng.uniform(1.8, 3)
@@ -204,12 +208,12 @@ def vertex_waves(scene):
 
 def posts(scene):
     """Add positive occipital triangles, alone or in short runs."""
-    rng, rise = scene.rng, log_uniform(scene.rng, 0.035, 0.09)
+    rng, rise = scene.rng, log_uniform(scene.rng, 0.032, 0.09)
     fall, trough = rise * log_uniform(rng, 0.9, 2.2), rng.uniform(0, 0.55) ** 2
     turns = [(-2 * rise, 0), (-rise, -rng.uniform(0, 0.15)), (0, 1), (fall, -trough)]
     wave = through([*turns, (2 * fall, 0)], rng.random())
     times = _in_runs(scene, scene.times(4, 25), rng.uniform(0.2, 0.3), 4)
-    size = log_uniform(rng, 4, 15)
+    size = log_uniform(rng, 4, 19)
     for part in np.array_split(rng.permutation(times), rng.integers(1, 4)):
         _repeat(scene, wave, part, _normal_field(scene, "O1") * size, 0.25, 0.12)
 

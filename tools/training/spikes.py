@@ -7,7 +7,7 @@ from scipy import interpolate, ndimage, signal
 from scipy.spatial.transform import Rotation
 
 from mne_spikes._recording.scalp_sites import TEN_TWENTY, unit
-from mne_spikes.simulation._discharges import SHAPES, draw_times, keep_apart
+from mne_spikes.simulation._discharges import SHAPES, Shape, draw_times, keep_apart
 from mne_spikes.simulation._draw import Wave, background_sd, either_sign, log_uniform
 from mne_spikes.simulation._fields import Head
 from mne_spikes.simulation._foci import draw_focus, fire
@@ -32,12 +32,14 @@ class Plan:
     generalised: bool
     n_contacts: int | None = None  # to which the foci keep
     smallest: float = 1.0  # share of the lower size that a focus's members may have
+    rhythm: tuple[float, float] | None = None  # a period and its jitter, if regular
+    is_unbroken: bool = False  # whether each slow wave lasts until the next spike
 
 
 def draw_plan(rng, kind):
     """Draw anything from a rare spike to a continuous run."""
     on_scalp, (low, high) = kind == "scalp", SIZES[kind]
-    odds = [0.7, 0.12, 0.18] if on_scalp else [0.7, 0.22, 0.08]
+    odds = [0.62, 0.13, 0.25] if on_scalp else [0.7, 0.22, 0.08]
     timing = rng.choice(["isolated", "runs", "periodic"], p=odds)
     generalised = rng.random() < (0.2 if on_scalp else 0.06)
     if timing == "isolated":
@@ -53,9 +55,8 @@ def draw_plan(rng, kind):
             shapes = [*SHAPES, "sharp_wave", "polyphasic", "polyphasic", "triphasic"]
             generalised |= on_scalp and rng.random() < 0.3
         plan = Plan(timing, rate, 1, (0.75 * low, 0.8 * high), shapes, generalised)
-        if timing == "periodic" and rng.random() < 0.25:
-            # Regular timing alone must not count against a large spike.
-            plan = replace(plan, timing="regular", sizes=(1.5 * low, high))
+        if rng.random() < (0.45 if on_scalp else 0.25 * (timing == "periodic")):
+            plan = _regular(rng, plan, on_scalp)
     special = rng.random()
     if special < 0.08:  # polyspikes too large to be normal bursts
         return replace(plan, sizes=(13, high), shapes=["polyspike"])
@@ -68,6 +69,27 @@ def draw_plan(rng, kind):
         zone = {"n_foci": rng.integers(6, 30), "n_contacts": rng.integers(2, 7)}
         return replace(plan, sizes=(0.65 * low, high), **zone)
     return plan
+
+
+def _regular(rng, plan, on_scalp):
+    """Time discharges like a heart or a machine, which alone must not count against them."""
+    (low, high), jitter = plan.sizes, rng.choice([0, 0.01, 0.02, 0.04, 0.07])
+    is_unbroken = on_scalp and rng.random() < 0.35
+    period = log_uniform(rng, *((0.28, 1.1) if is_unbroken else (0.5, 2)))
+    sizes = ((1.6 if jitter else 2.4) * low, 1.2 * high)
+    return replace(plan, sizes=sizes, rhythm=(period, jitter), is_unbroken=is_unbroken)
+
+
+def _spike_and_wave(rng, period):
+    """Draw a complex that fills its cycle."""
+    rise, fall = rng.uniform(0.02, 0.05, 2)
+    start, end, wave = -rise - 0.015, period - rise - 0.015, log_uniform(rng, 0.4, 1.6)
+    top = fall + (end - fall) * rng.uniform(0.3, 0.6)
+    knots = [(start, 0), (-rise, -rng.uniform(0, 0.2)), (0, 1)]
+    knots += [(fall, -rng.uniform(0.1, 0.8)), (top, wave), (end, 0)]
+    return Shape(
+        np.array(knots), rng.random(), 0.0, np.empty((0, 3)), rng.uniform(0, 0.12)
+    )
 
 
 def draw_spikes(rng, plan, background, names, space):
@@ -84,7 +106,8 @@ def draw_spikes(rng, plan, background, names, space):
     times, owners = np.rint(times[kept] * SFREQ) / SFREQ, owners[kept]
     x, sd = np.zeros_like(background), background_sd(background, SFREQ)
     for owner in np.unique(owners):
-        whole = isinstance(space, Head) and plan.timing != "runs" and rng.random() < 0.1
+        may_be_whole = isinstance(space, Head) and plan.timing != "runs"
+        whole = may_be_whole and not plan.is_unbroken and rng.random() < 0.1
         add = _add_whole_discharges if whole else _add_focus
         add(rng, x, times[owners == owner], plan, sd, names, space)
     return x, times
@@ -92,9 +115,11 @@ def draw_spikes(rng, plan, background, names, space):
 
 def _draw_times(rng, plan, seconds):
     """Draw one focus's times."""
-    if plan.timing == "regular":
-        period, jitter = log_uniform(rng, 0.45, 3), rng.choice([0, 0.02, 0.06])
-        return np.cumsum(period * rng.lognormal(0, jitter, int(seconds / period)))
+    if plan.rhythm:
+        period, jitter = plan.rhythm
+        times = np.cumsum(period * rng.lognormal(0, jitter, int(seconds / period)))
+        stretch = log_uniform(rng, 6, 100)  # of firing and then of none
+        return times[(times / stretch + rng.random()) % 1 < rng.uniform(0.3, 1.2)]
     # More foci in a longer time, so that as many discharges are the first of a kind.
     if plan.n_foci > 3:
         start = rng.uniform(0, max(seconds - 60, 0))
@@ -141,11 +166,14 @@ def _add_focus(rng, x, times, plan, sd, names, space):
             break
     if rng.random() < 0.08 and plan.timing != "runs":
         focus = replace(focus, shape=_real_shape(rng, isinstance(space, Head)))
+    if plan.is_unbroken:
+        focus = replace(focus, shape=_spike_and_wave(rng, plan.rhythm[0]))
     slow_field = focus.field
     if isinstance(space, Head):
         focus, slow_field = _roughen(rng, focus, space, plan.generalised)
     variability = rng.uniform(0, 0.25)
     has_wiggles, wiggle_lag = rng.random() < 0.3, rng.uniform(0.27, 0.5)
+    has_wiggles &= not isinstance(space, Head)
     for time, height in zip(times, _heights(rng, plan, len(times)), strict=True):
         shape = focus.shape
         if focus.variants and rng.random() < 0.3:
@@ -160,7 +188,7 @@ def _add_focus(rng, x, times, plan, sd, names, space):
         once.after_wave().add_to(x, SFREQ, time, gain)
         lag = wiggle_lag + rng.normal(0, 0.04)
         if has_wiggles and np.abs(times - time - lag).min() > 0.22:
-            # A small sharp wave in a large discharge's wake is a part of it.
+            # Inside the skull, a small sharp wave in a discharge's wake is a part of it.
             size = volts * log_uniform(rng, 0.08, 0.3) * rng.uniform(0.5, 1.5)
             minor_transient(rng).add_to(x, SFREQ, time + lag, size * slow_field)
 

@@ -8,32 +8,35 @@ from sklearn.utils.parallel import Parallel, delayed
 
 from mne_spikes._engine.events.judging import rescored
 from mne_spikes._engine.events.kinds import Kinds, describe_kinds
+from mne_spikes._engine.events.members import MOMENTS, TIMING
 from mne_spikes._engine.events.model import EventStages, Model
 from mne_spikes._engine.events.table import LOOKALIKES
 from mne_spikes._methods.named import get_method
 from mne_spikes.classifiers._network import Layers, Network
-from mne_spikes.features import Recurrence, _whole_head
+from mne_spikes.features import _whole_head
 
 from . import calibration, people
 from .backgrounds import UNKNOWN
-from .examples import LOWEST_SCORE, event_examples, peak_examples
+from .examples import LOWEST_SCORES, event_examples, peak_examples
 from .networks import Design, fit_layers
 from .recordings import as_recorded, draw_recording
 
 # Recordings for each stage. Each has seeds of its own, so no network meets one twice.
 COUNTS = {
-    "scalp": {"peaks": 2600, "events": 4000, "held out": 1000},
+    "scalp": {"peaks": 2600, "events": 4400, "held out": 1000},
     "intracranial": {"peaks": 2000, "events": 900, "held out": 250},
 }
 _FIRST_SEEDS = {"peaks": 0, "events": 100_000, "held out": 250_000}
 _SECONDS = (60, 60, 120, 240)  # long enough for kinds to show
-PEAKS = {"scalp": Design((80, 32), 0.35), "intracranial": Design((64, 16), 0.35)}
+PEAKS = {"scalp": Design((96, 32), 0.35), "intracranial": Design((64, 16), 0.35)}
 EVENTS = Design((128, 32), 0.45, epochs=16)
 KINDS = {
     "scalp": Design((64, 16), 0.6, epochs=12, decay=0.08),
     "intracranial": Design((48, 16), 0.85, epochs=12, decay=0.1),
 }
 NAMER = Design((48,), 0.4, epochs=8, n_classes=len(LOOKALIKES))
+_MOST_SPIKES = 60  # that one recording's count for, together
+_RARE = 0.02  # what one that keeps time like a heart or a machine counts for
 # The exact waveform of a single peak cost accuracy on real spikes when it was shown.
 # These features get no weight; fitting to a user's marks can use them.
 _HIDDEN = ("wave_", "area_mean", "area_max", "area_min")
@@ -78,16 +81,15 @@ def _peaks_of(kind, sources, method, seed):
     return (features, labels) if len(labels) else None
 
 
-def _shown(kind, hidden, *more_names):
+def _shown(kind, *more_names):
     names = [n for each in get_method("auto", kind).extractors for n in each.names]
-    return np.array([not name.startswith(hidden) for name in (*names, *more_names)])
+    return np.array([not name.startswith(_HIDDEN) for name in (*names, *more_names)])
 
 
 def train_peaks(kind, sources, count):
     """Train the network that scores each peak."""
     examples = labelled_peaks(kind, sources, count)
-    hidden = _HIDDEN + (Recurrence.names if kind == "scalp" else ())  # to save time
-    return Network(*fit_layers(*examples, PEAKS[kind], _shown(kind, hidden)))
+    return Network(*fit_layers(*examples, PEAKS[kind], _shown(kind)))
 
 
 def mine(kind, sources, peaks):
@@ -122,7 +124,7 @@ def train_events(kind, examples):
         return None
     features = np.concatenate([e.seen.features[e.labels >= 0] for e in examples])
     labels = np.concatenate([e.labels[e.labels >= 0] for e in examples])
-    shown = _shown(kind, _HIDDEN, *_whole_head.NAMES)
+    shown = _shown(kind, *_whole_head.NAMES)
     return Network(*fit_layers(features, labels, EVENTS, shown))
 
 
@@ -134,19 +136,42 @@ def _described(examples, network):
     ]
 
 
+def _costs(examples, features):
+    """Weigh down the scalp's discharges that are drawn far more often than they occur.
+
+    Those are the members of a dense kind, and small or poorly seen ones that keep
+    time. Otherwise any repeat, a heart or a machine would pass for them.
+    """
+    costs = np.concatenate([each.costs for each in examples])
+    if examples[0].head is None:
+        return costs
+    sizes = [len(each.labels) for each in examples]
+    n_spikes = np.repeat([np.sum(each.labels == 1) for each in examples], sizes)
+    n_channels = np.repeat([each.seen.field.shape[1] for each in examples], sizes)
+    log_size = np.concatenate([each.seen.traits[:, 0] for each in examples])
+    timing = dict(zip(TIMING, features[:, 2 + 2 * len(MOMENTS) :].T, strict=False))
+    like_a_heart = (timing["interval_change"] < -4.2) & (timing["n_intervals"] >= 6)
+    like_a_heart &= (timing["intervals_on_beat"] > 0.5) & (n_channels < 8)
+    like_a_machine = (timing["exactly_timed"] > 0.3) & (log_size < 2.4)
+    share = np.where(like_a_heart | like_a_machine, _RARE, 1.0)
+    share *= np.minimum(1, _MOST_SPIKES / np.maximum(n_spikes, 1))
+    is_spike = np.concatenate([each.labels for each in examples]) == 1
+    return np.where(is_spike, share, costs)
+
+
 def train_kinds(kind, examples, network):
     """Train the networks that judge and name kinds. Their blend is fitted later."""
     features = np.concatenate(_described(examples, network))
     labels = np.concatenate([each.labels for each in examples])
     causes = np.concatenate([each.causes for each in examples])
-    costs, known = np.concatenate([each.costs for each in examples]), labels >= 0
+    costs, known = _costs(examples, features), labels >= 0
     judge = fit_layers(features[known], labels[known], KINDS[kind], costs=costs[known])
     # Most waves of real EEG are none of the look-alikes, but some are: so a few count.
     some = np.random.default_rng(0).random(len(labels)) < 0.3
     named = (labels == 1) | (labels == 0) & ((causes != UNKNOWN) | some)
     causes = np.where(labels == 1, 0, np.maximum(causes, 0))
-    namer = fit_layers(features[named], causes[named], NAMER)
-    return Kinds(Layers(*judge), Layers(*namer), (), LOWEST_SCORE)
+    namer = fit_layers(features[named], causes[named], NAMER, costs=costs[named])
+    return Kinds(Layers(*judge), Layers(*namer), (), LOWEST_SCORES[kind])
 
 
 def calibrated(kind, peaks, network, kinds, examples):
@@ -158,6 +183,6 @@ def calibrated(kind, peaks, network, kinds, examples):
     chance = calibration.fit_chance(
         kind, [each + offset for each in log_odds], examples
     )
-    kinds = Kinds(kinds.network, kinds.namer, blend, LOWEST_SCORE)
+    kinds = Kinds(kinds.network, kinds.namer, blend, kinds.lowest_score)
     extractors = get_method("auto", kind).extractors
     return Model(peaks, EventStages(extractors, network, kinds, offset), chance)

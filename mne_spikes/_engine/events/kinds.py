@@ -9,9 +9,11 @@ from ...features._head_patterns import HeadPatterns
 from ...features._whole_head import fit_maps
 from ...slots import Window
 from . import waveforms
-from .members import Members, find_members
+from .members import EXACT, Members, find_members
 from .table import ScoredEvents, Verdicts
 from .waveforms import TRACE
+
+_LARGE = 2.7  # the logarithm of a size over the background
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +80,8 @@ def describe_kinds(
         np.log1p(4 * kind.moments[:, 1, 0]),
         kind.moments.reshape(len(own.time), -1),
         kind.timing,
+        # Test signals are exactly timed too, so that counts most against small waves.
+        kind.timing[:, EXACT] ** 2 * np.maximum(_LARGE - kind.traits[:, 0], 0),
         *_agreement(own.shape, kind.shape, kind),
         *_agreement(own.field, kind.field, kind),
         own.traits[:, : waveforms.WAVE],

@@ -14,12 +14,13 @@ from ..._utils.jit import helper, summing_kernel
 from .table import ScoredEvents
 from .waveforms import ECHO_LAG
 
-_MIN_OVERLAP, _MIN_LIKENESS = 0.5, 0.35  # of fields, and of fields times shapes
+_MIN_LIKENESS = 0.35
 _MAX_MEMBERS = 24.0  # in weight; older ones would add time and no certainty
 _HALF_AGE = 120.0  # seconds at which a member counts half
 _OWN_WEIGHT = 0.3
 _SAME_FIELD = 0.8
 _AFTERWAVE = 0.7  # seconds in which an event may belong to the one before it
+_EXACT_WITHIN = 0.015  # seconds by which a machine's intervals seem to differ
 _N_TIMED = 9  # recent close members whose intervals are measured
 
 # What is said of a kind besides its average, with all members and then the likely ones.
@@ -35,9 +36,23 @@ TIMING = (
     "interval",
     "interval_change",
     "intervals_on_beat",
+    "exactly_timed",
     *(f"previous_{x}" for x in ("odds", "age", "size", "overlap", "likeness", "sign")),
 )
-_PREVIOUS = TIMING.index("previous_odds")
+(
+    _SAME_FIELDS,
+    _BEST,
+    _IN_3S,
+    _IN_15S,
+    _EVENTS,
+    _LAG_DIFFERENCE,
+    _N_INTERVALS,
+    _INTERVAL,
+    _CHANGE,
+    _ON_BEAT,
+    EXACT,
+    _PREVIOUS,
+) = range(12)
 
 
 class Members(NamedTuple):
@@ -101,33 +116,34 @@ def _sum_members(
         _add(out.traits[n], past.traits[k], _OWN_WEIGHT)
         for j in range(k - 1, oldest[k] - 1, -1):
             overlap = overlaps[j]
-            if overlap < _MIN_OVERLAP and overlap > -_SAME_FIELD:
+            if overlap < _MIN_LIKENESS and overlap > -_SAME_FIELD:
                 continue
             age = past.time[k] - past.time[j]
             # Chance offers more look-alikes in a longer past, so those must be surer.
             likely = 1 / (1 + past.odds_against[j] * (1 + age / 20))
             if abs(overlap) > _SAME_FIELD and age > _AFTERWAVE:
                 fading = (abs(overlap) - _SAME_FIELD) / (1 + age / _HALF_AGE)
-                timing[0] += likely * fading / (1 - _SAME_FIELD)
+                timing[_SAME_FIELDS] += likely * fading / (1 - _SAME_FIELD)
             likeness = overlap * _product(past.shape[k], past.shape[j])
             if overlap < 0 or likeness <= _MIN_LIKENESS or age < 0.17:
                 continue
             close = ((likeness - _MIN_LIKENESS) / (1 - _MIN_LIKENESS)) ** 2
-            close *= min((overlap - _MIN_OVERLAP) / 0.1, 1)
             room = _MAX_MEMBERS - out.moments[n, 0, 0]
             weight = min(close / (1 + age / _HALF_AGE), room)
             _add_member(past, k, j, likeness, weight, likely, out, n)
-            timing[1] = max(timing[1], close * likely)
-            timing[2] += weight * (age < 3)
-            timing[3] += weight * (age < 15)
+            timing[_BEST] = max(timing[_BEST], close * likely)
+            timing[_IN_3S] += weight * (age < 3)
+            timing[_IN_15S] += weight * (age < 15)
             lag = past.traits[k, ECHO_LAG] - past.traits[j, ECHO_LAG]
-            timing[5] += weight * math.log(abs(lag) + 0.005)
+            timing[_LAG_DIFFERENCE] += weight * math.log(abs(lag) + 0.005)
+            timing[EXACT] += weight * max(1 - abs(lag) / _EXACT_WITHIN, 0)
             if close > 0.2 and n_timed < _N_TIMED - 1:
                 n_timed += 1
                 times[n_timed] = age
             if weight == room:
                 break
-        timing[5] /= out.moments[n, 0, 0] + _OWN_WEIGHT
+        timing[_LAG_DIFFERENCE] /= out.moments[n, 0, 0] + _OWN_WEIGHT
+        timing[EXACT] /= out.moments[n, 0, 0] + 1
         times[0] = 0
         _measure_intervals(times, n_timed, past.traits[k, ECHO_LAG], timing)
 
@@ -187,7 +203,7 @@ def _look_just_before(
     while j >= first and past.time[k] - past.time[j] < 3:
         age, likely = past.time[k] - past.time[j], 1 / (1 + past.odds_against[j])
         size = min(max(past.log_size[j] - past.log_size[k], -3), 3)
-        timing[4] += 1
+        timing[_EVENTS] += 1
         if age < _AFTERWAVE and likely * math.exp(size - 3 * age) > strongest:
             strongest, shared = likely * math.exp(size - 3 * age), 0.0
             for channel in range(past.field.shape[1]):
@@ -204,14 +220,14 @@ def _measure_intervals(
     ages: np.ndarray, count: int, beat: float, timing: np.ndarray
 ) -> None:
     """Give the intervals' mean length, how alike they are, and if they are beats."""
-    timing[6] = count
+    timing[_N_INTERVALS] = count
     for i in range(count):
         interval = ages[i + 1] - ages[i]
-        timing[7] += math.log(interval + 0.05) / count
+        timing[_INTERVAL] += math.log(interval + 0.05) / count
         if interval < 8 and beat > 0:
-            timing[9] += math.cos(2 * math.pi * interval / beat) / _N_TIMED
+            timing[_ON_BEAT] += math.cos(2 * math.pi * interval / beat) / _N_TIMED
         nearest = 1.0
         for other in range(count):
             if other != i:
                 nearest = min(nearest, abs(ages[other + 1] - ages[other] - interval))
-        timing[8] += math.log(nearest + 0.003) / count
+        timing[_CHANGE] += math.log(nearest + 0.003) / count

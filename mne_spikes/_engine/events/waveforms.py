@@ -14,7 +14,6 @@ from ...slots import Window, workspace_of
 
 _BEFORE, _AFTER = 656, 104
 _SHAPE_START, _SHAPE_LENGTH, _DRIFT = -24, 40, 16  # a shape is every second sample
-_FAINT = 0.3  # share of the clearest channel's size below which one is left out
 _SHORTEST_BEAT, _LONGEST_BEAT = 70, 290
 
 # The traits of an event. Its sharp part's map and its slow wave's come after them.
@@ -113,23 +112,19 @@ def _project(
 
     Channels count by how far they stand out, or the others' noise would drown it.
     """
-    size = energy = total = 0.0
-    for n in range(len(heights)):
-        size = max(size, abs(heights[n]) / level[n])
+    energy = size = 0.0
     for n in range(len(heights)):
         own = abs(heights[n]) / level[n]
-        energy += own**3
-        total += own**2 * max(own - _FAINT * size, 0)
+        energy, size = energy + own**3, max(size, own)
     for i in range(len(trace)):
         trace[i] = 0
     for n in range(len(heights)):
         own = heights[n] / level[n]
         field[n] = own * math.sqrt(abs(own) / energy)
-        if abs(own) > _FAINT * size:
-            weight = np.float32(own * (abs(own) - _FAINT * size) / total / level[n])
-            row = data[first_row + n, at - _BEFORE :]
-            for i in range(len(trace)):
-                trace[i] += weight * row[i]
+        weight = np.float32(own * abs(own) / energy / level[n])
+        row = data[first_row + n, at - _BEFORE :]
+        for i in range(len(trace)):
+            trace[i] += weight * row[i]
     return size
 
 
