@@ -9,6 +9,7 @@ import mne
 import numpy as np
 
 from ._detection.job import DetectionJob, logger
+from ._engine.stream import ScanResult
 from ._marks.matching import match_marks
 from ._marks.times import per_recording
 from ._methods.filling import Slots
@@ -334,13 +335,14 @@ def detect_spikes(
 
 def detect(
     detector: SpikeDetector, raw: mne.io.BaseRaw
-) -> tuple[mne.Annotations, DetectionJob]:
-    """Give a recording's marks, and the job that found them."""
+) -> tuple[mne.Annotations, DetectionJob, list[ScanResult]]:
+    """Give a recording's marks, with the job and the scans that found them."""
     with mne.use_log_level(detector.verbose):
         job = recipe_of(detector).prepare(raw)
-        spikes = job.marks(job.run(detector.n_jobs))
+        scans = job.run(detector.n_jobs)
+        spikes = job.marks(scans)
         logger.info(f"Found {len(spikes)} spikes.")
-    return spikes, job
+    return spikes, job, scans
 
 
 def as_detector(method: str | SpikeDetector, **settings: Any) -> SpikeDetector:
@@ -353,16 +355,6 @@ def as_detector(method: str | SpikeDetector, **settings: Any) -> SpikeDetector:
     defaults = default_settings(SpikeDetector)
     changed = {k: v for k, v in settings.items() if repr(v) != repr(defaults[k])}
     return detector.set_params(**changed)
-
-
-def default_behind(marks: mne.Annotations) -> SpikeDetector | None:
-    """Give the default detector as it was set, if some of these marks are its own."""
-    identity = recipe_of(SpikeDetector()).identity
-    for extras in marks.extras:
-        if extras.get("model") == identity and "threshold" in extras:
-            montage = "bipolar" if extras.get("montage") == "bipolar" else "auto"
-            return SpikeDetector(threshold=float(extras["threshold"]), montage=montage)
-    return None
 
 
 def recipe_of(detector: SpikeDetector) -> Recipe:

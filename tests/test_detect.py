@@ -11,8 +11,8 @@ from numpy.testing import assert_allclose
 import mne_spikes
 from mne_spikes import SpikeDetector, detect_spikes
 from mne_spikes._engine import run
-from mne_spikes.evaluation import score_spikes
 from mne_spikes._methods import shipped
+from mne_spikes.evaluation import score_spikes
 from mne_spikes.simulation import simulate_raw
 
 

@@ -51,8 +51,8 @@ def _run_one(arguments: Namespace) -> None:
     from .._mark_files.dispatch import choose_writer
     from .._mark_files.write import write_found
     from .._utils.listening import listening
-    from ..analysis._findings import gather_findings
-    from ..analysis._summary import summarize
+    from ..analysis._foci.findings import gather_findings
+    from ..analysis._foci.summary import summarize
 
     if output := arguments.output:
         choose_writer(output, arguments.to, arguments.overwrite)
@@ -60,26 +60,29 @@ def _run_one(arguments: Namespace) -> None:
         report.check_page(arguments.report, arguments.overwrite)
     raw, notes = report.open_placed(arguments.paths[0], arguments)
     detector = common.make_detector(arguments)
-    spikes, job = detect(detector, raw)
+    spikes, job, scans = detect(detector, raw)
     if output:
         write_found(output, spikes, raw, job.origins, arguments.to, arguments.overwrite)
     if arguments.report:
-        results = report.analyse_for_page(raw, spikes, detector, arguments, notes)
+        results = report.analyse_for_page(
+            raw, spikes, detector, arguments, notes, scans
+        )
         findings = results.findings
     else:
         with listening():  # what it could warn of has been said
-            findings = gather_findings(raw, spikes, detector, with_faults=False)
+            findings = gather_findings(raw, spikes, detector, scans)
     print(summarize(findings))
-    if len(spikes):
-        print(f"\n{summary(spikes, raw.duration / 60)}")
+    if len(findings.spikes):
+        print(f"\n{summary(findings)}")
     print(f"Wrote {output}." if output else "Add -o spikes.tsv to save the marks.")
     if arguments.report:
         report.write_page(arguments.report, results, detector)
 
 
-def summary(spikes: Any, minutes: float) -> str:
-    """Tabulate the channels on which most spikes peak."""
-    counts = Counter(extras["peak_channel"] for extras in spikes.extras).most_common()
+def summary(findings: Any) -> str:
+    """Tabulate the channels on which most marks were found, in the analysed time."""
+    extras, minutes = findings.spikes.extras, findings.minutes
+    counts = Counter(each["peak_channel"] for each in extras).most_common()
     rows, rest = counts[:_SUMMARY_ROWS], counts[_SUMMARY_ROWS:]
     if rest:
         rows.append((f"{len(rest)} others", sum(count for _, count in rest)))

@@ -60,16 +60,19 @@ def open_placed(path: Path, arguments: Namespace) -> tuple[Any, list[str]]:
 
 def run(arguments: Namespace) -> None:
     """Run the command."""
+    from .._detector import detect
+
     check_page(arguments.output, arguments.overwrite)
     if arguments.marks:
         common.refuse_detector_options(arguments)
     raw, notes = open_placed(arguments.file, arguments)
     if arguments.marks:
-        detector, spikes = None, common.open_marks(arguments.marks, raw, arguments)
+        detector, scans = None, None
+        spikes = common.open_marks(arguments.marks, raw, arguments)
     else:
         detector = common.make_detector(arguments)
-        spikes = detector.predict(raw)
-    results = analyse_for_page(raw, spikes, detector, arguments, notes)
+        spikes, _, scans = detect(detector, raw)
+    results = analyse_for_page(raw, spikes, detector, arguments, notes, scans)
     write_page(arguments.output, results, detector, arguments.identify)
 
 
@@ -83,12 +86,19 @@ def check_page(path: Path, overwrite: bool) -> None:
 
 
 def analyse_for_page(
-    raw: Any, spikes: Any, detector: Any, arguments: Namespace, notes: list[str]
+    raw: Any,
+    spikes: Any,
+    detector: Any,
+    arguments: Namespace,
+    notes: list[str],
+    scans: Any,
 ) -> Any:
     """Run the analyses that a report shows."""
     from .._report.results import analyse
 
-    results = analyse(raw, spikes, detector, None, arguments.bem, arguments.trans)
+    results = analyse(
+        raw, spikes, detector, None, arguments.bem, arguments.trans, scans
+    )
     results.warnings[:0] = notes
     return results
 

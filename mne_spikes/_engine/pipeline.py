@@ -71,6 +71,7 @@ class Pipeline:
     poles: np.ndarray | None = None  # where each scalp channel's two electrodes lie
     artefact_channels: Mapping[str, np.ndarray] = field(default_factory=dict)  # by type
     events: EventStages | None = None
+    searches: bool = True  # or else only the filters run, to find the faults
     origin: Mapping[str, Any] = field(default_factory=dict)  # what its marks say of it
 
     @cached_property

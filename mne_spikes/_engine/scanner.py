@@ -131,7 +131,11 @@ class Scanner:
             columns = slice(*(np.ceil(edges).astype(int) - window.first))
             self.fault_times += FaultTimes.of(window, self._pipeline.montage, columns)
         self.done, self.window = stop, window
-        return [self._pipeline.scan(window, self._watch)]
+        return (
+            [self._pipeline.scan(window, self._watch)]
+            if self._pipeline.searches
+            else []
+        )
 
     def _window(self, stop: int) -> Window:
         """Join the chunks, and keep of them only what the next window needs."""

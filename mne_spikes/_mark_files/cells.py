@@ -11,6 +11,7 @@ from typing import Any
 
 import mne
 
+from .._marks.annotations import ORIGIN_EXTRAS
 from .listing import Mark, extra_keys, name_some
 
 CONTROLS = r"\x00-\x1f\x7f\x85\u2028\u2029"
@@ -139,8 +140,9 @@ def warn_of_losses(format_name: str, marks: list[Mark], channels: bool) -> None:
         lost.append(f"the channels of {count} marks")
     if keys := extra_keys(marks):
         lost.append(f"the extras {name_some(map(repr, keys))}")
+    beside = " Keep the .json beside it, which tells mne-spikes who made the marks."
     if lost:
         mne.utils.warn(
             f"{format_name} can't hold {' or '.join(lost)}, which are left out. A "
-            ".tsv keeps them."
+            f".tsv keeps them.{beside * (not set(keys).isdisjoint(ORIGIN_EXTRAS))}"
         )

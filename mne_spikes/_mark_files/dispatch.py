@@ -1,12 +1,14 @@
 """Choose the reader or writer for a file."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import mne
 
 from .._recording.edf import EDF_MAGIC
 from .._utils.files import PathLike, check_writable
+from . import sidecar
 from .contents import check_size, read_text
 from .formats import (
     any_table,
@@ -71,6 +73,12 @@ _WRITERS: dict[str, tuple[Writer, tuple[str, ...]]] = {
 
 def read_listing(path: Path, fmt: str, hints: Hints) -> Listing:
     """Read a file in the given format, or in the one that its name and start show."""
+    listing = _read_listing(path, fmt, hints)
+    sidecar.restore(path, listing)
+    return listing
+
+
+def _read_listing(path: Path, fmt: str, hints: Hints) -> Listing:
     path = brainvision.marker_file(path) if fmt in ("auto", "brainvision") else path
     known = _format_by_name(path) if fmt == "auto" else fmt
     if known in _BINARY_READERS:
@@ -161,4 +169,12 @@ def choose_writer(path: PathLike, fmt: str, overwrite: bool) -> tuple[Path, Writ
     check_writable(path, overwrite)
     if fitting[0] == "bids":
         bids.check_sidecar(path)
-    return path, _WRITERS[fitting[0]][0]
+    sidecar.check(path)
+    return path, partial(_write, fitting[0])
+
+
+def _write(fmt: str, path: Path, export: Export) -> None:
+    _WRITERS[fmt][0](path, export)
+    sidecar.write(
+        path, export if fmt in sidecar.NEEDED_BY else export._replace(marks=[])
+    )

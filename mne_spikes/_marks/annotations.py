@@ -18,6 +18,7 @@ from .._recording.mne_internals import as_checked
 
 DESCRIPTION = "spike"
 DURATION = 0.1
+ORIGIN_EXTRAS = ("method", "model", "reviewer", "status")  # which say who made a mark
 
 
 def make_marks(

@@ -4,6 +4,7 @@ import csv
 import json
 import math
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -24,6 +25,9 @@ _TYPES = {
     ),
 }
 _LABEL_COLUMNS = ("trial_type", "event_type", "value", "description", "label")
+_OUR_NUMBERS = ("score", "amplitude", "threshold", "cluster")
+_OUR_TEXTS = "peak_channel method model montage resembles reviewer status".split()
+_SAME_TIME = 0.005  # seconds between an event and its copy in the recording
 _DEEPEST = 4  # the datatype's folder, the session's, the subject's and the root
 
 
@@ -93,9 +97,11 @@ def find_sidecar(path: Path, entities: list[str], ending: str) -> Path | None:
 def _apply_events(raw: mne.io.BaseRaw, table: Path) -> None:
     """Add the events that the recording lacks: BAD spans, seizures and sleep stages."""
     notes = raw.annotations
-    held = set(
-        zip(notes.onset.round(2).tolist(), notes.description.tolist(), strict=True)
-    )
+    held = defaultdict(list)
+    for k, (onset, text) in enumerate(
+        zip(notes.onset, notes.description.tolist(), strict=True)
+    ):
+        held[round(onset / _SAME_TIME), text].append(k)
     rows, unread = [], 0
     for row in read_rows(table, "onset"):
         cells = [row.get(key, "") for key in _LABEL_COLUMNS]
@@ -108,15 +114,31 @@ def _apply_events(raw: mne.io.BaseRaw, table: Path) -> None:
         cell = row.get("channel") or row.get("channels") or row.get("ch_names") or ""
         names = [n for n in map(str.strip, re.split("[,;]", cell)) if n in raw.ch_names]
         onset += raw.first_time
-        is_new = (round(onset, 2), text) not in held or text.lower().startswith("bad")
+        step = round(onset / _SAME_TIME) if math.isfinite(onset) else 0
+        twins = [k for shift in (0, -1, 1) for k in held[step + shift, text]]
+        for k in twins:
+            notes.extras[k].update(_origin(row))
+        is_new = not twins or text.lower().startswith("bad")
         if text and is_new and onset <= raw.first_time + raw.duration:
-            rows.append((onset, length if length > 0 else 0.0, text, names))
+            rows.append(
+                (onset, length if length > 0 else 0.0, text, names, _origin(row))
+            )
     if rows:
-        notes.append(*map(list, zip(*rows, strict=True)))
+        *columns, extras = map(list, zip(*rows, strict=True))
+        notes.append(*columns, extras=extras)
     if unread:
         mne.utils.warn(
             f"{unread} BAD rows of {table.name} have no onset, and are not used."
         )
+
+
+def _origin(row: dict[str, str]) -> dict[str, str | float]:
+    """Give the extras of a mark of ours, which mne-bids writes as columns."""
+    cells = {key: cell for key, cell in row.items() if cell not in ("", "n/a")}
+    if "method" not in cells and "reviewer" not in cells:
+        return {}
+    numbers = {key: _number(cells[key]) for key in _OUR_NUMBERS if key in cells}
+    return {key: cells[key] for key in _OUR_TEXTS if key in cells} | numbers
 
 
 def _number(cell: str) -> float:

@@ -4,32 +4,36 @@ import numpy as np
 
 from .._recording.labels import short_names
 from .._utils.figures import clock
-from ..analysis._findings import Findings
-from ..analysis._foci import Focus
-from ..analysis._spikes import NOWHERE, Spikes
+from ..analysis._foci.findings import Findings
+from ..analysis._foci.foci import Focus
+from ..analysis._reading.spikes import NOWHERE, Spikes
 from . import markup
+from .results import Results
 from .traces import Pager
 
 MOST_MARKS = 200
 
 
-def examples(findings: Findings, focus: Focus, pager: Pager) -> str:
+def examples(results: Results, focus: Focus, pager: Pager) -> str:
     """Show a focus's surest discharge and a middling one, in both montages."""
-    ranked = _ranked(findings, focus.members)
+    spikes = results.spikes
+    # They are of the cluster that was averaged, so that they show what it does.
+    typical = np.flatnonzero(np.isin(spikes.index, focus.clusters[0].index))
+    ranked = _ranked(results.findings, typical)
     chosen = {
         int(ranked[len(ranked) // 2]): "A typical one",
         int(ranked[0]): "The surest",
     }
     return "".join(
-        markup.paragraph(f"{what}: {_title(findings.spikes, k)}", "fw-bold mt-3 mb-1")
+        markup.paragraph(f"{what}: {_title(spikes, k)}", "fw-bold mt-3 mb-1")
         + pager.mark(k, both=True)
         for k, what in reversed(chosen.items())
     )
 
 
-def every_mark(findings: Findings, pager: Pager) -> str:
+def every_mark(results: Results, pager: Pager) -> str:
     """List the marks by time, each folded. If too many, from all over the ranking."""
-    spikes = findings.spikes
+    findings, spikes = results.findings, results.spikes
     ranked = _ranked(findings, np.flatnonzero(spikes.row != NOWHERE))
     count = min(len(ranked), MOST_MARKS)
     shown = np.sort(ranked[np.linspace(0, len(ranked) - 1, count).round().astype(int)])

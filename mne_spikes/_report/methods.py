@@ -15,8 +15,8 @@ from .._marks.spans import Spans
 from .._methods.filling import is_auto
 from .._methods.recipe import Recipe
 from .._utils.wording import abridge, length
-from ..analysis._dipoles import usable_sensors
-from ..analysis._sites import has_own_positions
+from ..analysis._reading.sites import has_own_positions
+from ..analysis._sources.dipoles import usable_sensors
 from ..classifiers import Network
 from . import markup
 from .opening import ODD_UNIT
@@ -48,7 +48,7 @@ def left_out(results: Results, detector: Any) -> str:
     raw, coverage = results.spikes.raw, results.findings.coverage
     lines = [
         f"Channels left out ({_REASONS.get(why, why)}): {abridge(names, 40)}."
-        for why, names in coverage.layout.left_out.items()
+        for why, names in results.spikes.excerpts.layout.left_out.items()
     ] or ["No channel was left out."]
     lines.append(
         f"{length(coverage.anywhere.seconds)} of {length(raw.duration)} were analysed "
@@ -57,8 +57,8 @@ def left_out(results: Results, detector: Any) -> str:
     if spans := bad_spans(raw, detector is None or detector.reject_by_annotation):
         seconds = Spans([span[:2] for span in spans]).seconds / raw.info["sfreq"]
         lines.append(f"Annotated BAD, or joins: {len(spans):,}, {length(seconds)}.")
-    lines += coverage.faults + results.set_aside
-    if results.findings.seizures:
+    lines += coverage.notes
+    if coverage.seizures:
         lines.append("The noted seizures were left out; see the findings.")
     return markup.bullets(lines)
 
@@ -68,7 +68,7 @@ def methods(results: Results, detector: Any) -> str:
     raw = results.spikes.raw
     channels = " and ".join(
         f"{group.montage.n_out} {group.family} channels ({group.reference})"
-        for group in results.findings.coverage.layout.groups
+        for group in results.spikes.excerpts.layout.groups
     )
     recording = (
         f"The recording has {length(raw.duration)} at {raw.info['sfreq']:g} Hz, of "
@@ -92,14 +92,9 @@ def methods(results: Results, detector: Any) -> str:
 
 def _detection(results: Results, detector: Any) -> str:
     if detector is None:
-        return (
-            "No detector was given, so the marks were taken as they came, and this "
-            "report can't say how they were made. Rates count the recording's length "
-            "less its BAD spans. Marks that are not a detector's were moved to the "
-            "sharpest peak within 60 ms of their span."
-        )
+        return _without_detector(results)
     recipe = recipe_of(detector)
-    kinds = [group.sensors.kind for group in results.findings.coverage.layout.groups]
+    kinds = [group.sensors.kind for group in results.spikes.excerpts.layout.groups]
     steps = dict.fromkeys(_steps(recipe, kind) for kind in kinds)
     skipped = "" if detector.reject_by_annotation else " BAD spans were analysed too."
     return (
@@ -107,6 +102,21 @@ def _detection(results: Results, detector: Any) -> str:
         f"{recipe.identity}), which "
         f"{_SOURCES[detector.method]}. {' '.join(steps)}{skipped} Rates count only the "
         "time that the detector could use on each channel."
+    )
+
+
+def _without_detector(results: Results) -> str:
+    extras = results.spikes.extras
+    models = sorted({str(each["model"]) for each in extras if each.get("model")})
+    made = (
+        f"The marks name the model {abridge(models)}."
+        if models
+        else "The marks name no model."
+    )
+    return (
+        f"No detector was given. {made} Marks that are not a detector's were moved to "
+        "the sharpest peak within 60 ms of their span. Rates leave out BAD spans and "
+        "faulty signal."
     )
 
 
@@ -139,8 +149,10 @@ def _analysis(results: Results) -> str:
     if not len(results.spikes):
         return "There were no marks to measure."
     text = (
-        "Marks were measured at 200 Hz, from 0.5 to 43 Hz, against the average "
-        "reference for referential scalp EEG and otherwise as recorded. Unconfirmed "
+        f"Marks were measured at the recording's rate, from {results.spikes.band} "
+        "without the mains, in the montage named above. Those of one cluster were "
+        "aligned on the main peak of their average. Single marks are drawn from 0.5 to "
+        "43 Hz. A detector's unconfirmed "
         "marks were taken as evidence of spikes only if their number and scores went "
         "beyond those in spike-free EEG of the same length."
     )
@@ -148,8 +160,7 @@ def _analysis(results: Results) -> str:
         text += (
             " Foci were found on the scalp from each discharge's field against the "
             "median of all channels, and inside the skull from its largest contact. "
-            "Up to 1,000 discharges of a common kind in each focus were aligned and "
-            "averaged."
+            "Up to 300 discharges of each focus's commonest cluster were averaged."
         )
     if results.sources.dipoles:
         names = usable_sensors(results.spikes)["ch_names"]

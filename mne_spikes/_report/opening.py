@@ -3,7 +3,7 @@
 from typing import Any
 
 from .._utils.wording import number
-from ..analysis._summary import sentences
+from ..analysis._foci.summary import sentences
 from . import markup
 from .results import Results
 

@@ -6,23 +6,25 @@ from typing import Any
 import mne
 
 from .._detector import as_detector
+from .._utils.listening import listening
 from .._utils.params import method_or_detector
 from .._utils.wording import counted
-from ..analysis._sites import has_own_positions
-from ..analysis._summary import describe_focus
-from ..viz._brain import draw_brain, standard_positions
-from ..viz._clusters import MOST_CLUSTERS, draw_clusters, draw_field, largest_row
+from ..analysis._foci.summary import MOST_FOCI, describe_focus
+from ..analysis._reading.sites import row_positions
+from ..viz._brain import standard_positions
+from ..viz._clusters import MOST_CLUSTERS, draw_clusters, draw_field
 from ..viz._dipoles import draw_dipoles
 from ..viz._drawing import detached_axes
 from ..viz._raster import draw_raster
 from ..viz._rates import draw_rates
+from ..viz._spread import draw_spread
 from . import marks, markup, methods, tables
 from .opening import opening
 from .results import Results, analyse
 from .traces import Pager
 
 _NOT_ALL = (
-    "Not all are averaged: only one common kind if there are several, and only a "
+    "Not all are averaged: only the commonest cluster if there are several, and only a "
     "sample if there are many."
 )
 
@@ -51,8 +53,8 @@ def make_report(
     spikes : mne.Annotations | None
         A detector's or a reader's marks. None takes the recording's annotations.
     detector : SpikeDetector | str | None
-        What made the marks. With it, the methods give its settings, and rates count
-        only what it could use, which takes a pass over the recording.
+        What made the marks, for the methods to give its settings. None goes by what
+        the marks say.
     states : mne.Annotations | list of str | None
         States to give rates for, as in `mne_spikes.analysis.spike_rates`. None takes
         the sleep stages among the recording's annotations.
@@ -84,11 +86,11 @@ def compose(results: Results, detector: Any, identify: bool = False) -> mne.Repo
         page.words("Patient", methods.identity(results.spikes.raw))
     if len(results.spikes):
         pager = Pager(results.spikes)
-        for number in results.averages:
+        for number in range(1, len(results.findings.foci[:MOST_FOCI]) + 1):
             _add_focus(page, results, number, pager)
-        for add in (_add_sources, _add_where, _add_when, _add_kinds):
+        for add in (_add_sources, _add_where, _add_when, _add_clusters):
             add(page, results)
-        page.words("Every mark", marks.every_mark(results.findings, pager))
+        page.words("Every mark", marks.every_mark(results, pager))
     page.words("What was left out", methods.left_out(results, detector))
     page.words("Methods", methods.methods(results, detector))
     return page.report
@@ -110,41 +112,48 @@ class _Page:
 
 
 def _add_focus(page: _Page, results: Results, number: int, pager: Pager) -> None:
-    findings, evoked = results.findings, results.averages[number]
-    focus = findings.foci[number - 1]
-    x, row = largest_row(results.spikes, focus.members, evoked)
-    title = f"The average of {counted(evoked.nave, 'discharge')}"
+    findings, focus = results.findings, results.findings.foci[number - 1]
+    count, band = len(focus.clusters[0]), focus.clusters[0].band
     (axes,) = detached_axes(figsize=(4.2, 3.4))
-    draw_field(axes, results.spikes, x[:, x.shape[1] // 2], row)
+    draw_field(axes, results.spikes, focus.field, focus.row)
     html = markup.paragraph(describe_focus(findings, focus))
+    title = f"The average of {counted(count, 'discharge')}, from {band}"
     html += markup.paragraph(title, "fw-bold mb-1")
-    if evoked.nave < len(focus.members):
+    if count < len(focus.members):
         html += markup.paragraph(_NOT_ALL, "text-muted small mb-1")
-    html += pager.draw(x, focus.members[0], focus.row, both=True) + markup.image(
-        axes.figure
-    )
+    html += pager.average(focus) + markup.image(axes.figure)
+    if len(focus.spread) > 1:
+        html += markup.paragraph("Spread", "fw-bold mt-3 mb-1")
+        html += markup.image(draw_spread(results.spikes, focus, detached_axes).figure)
+        html += tables.spread(results, focus)
     if reason := results.sources.reasons.get(number):
         html += markup.paragraph(f"No dipole is offered. {reason}", "text-muted")
-    page.words(f"Focus {number}", html + marks.examples(findings, focus, pager))
+    page.words(f"Focus {number}", html + marks.examples(results, focus, pager))
 
 
 def _add_where(page: _Page, results: Results) -> None:
     spikes, excerpts = results.spikes, results.spikes.excerpts
-    caption = "Each mark counts on every channel that it involves, sure or not."
+    caption = "All marks count, sure or not."
+    if not excerpts.on_scalp.all():
+        caption += " Inside the skull, a mark counts on every contact that it involves."
     if excerpts.on_scalp.any():
-        caption += " The head is seen from above, with its left on the left."
+        caption += (
+            " On the scalp, a mark counts on its strongest channel. The head is seen "
+            "from above, with its left on the left."
+        )
     axes = draw_rates(spikes, results.rates, "auto", detached_axes, "Marks")
     page.figure("Where", axes, caption)
-    contacts = [
+    contacts = {
         n for n, on in zip(excerpts.names, excerpts.on_scalp, strict=True) if not on
-    ]
-    if places := standard_positions(spikes.raw.info, contacts):
-        axes = draw_brain(places, results.rates, detached_axes)
-        page.figure(
-            "Where, in the brain", axes, "Marks per minute, on a standard brain."
-        )
-    elif has_own_positions(spikes.raw.info, contacts):
-        axes = draw_rates(spikes, results.rates, "positions", detached_axes, "Marks")
+    }
+    if standard_positions(spikes):
+        axes = draw_rates(spikes, results.rates, "brain", detached_axes, "Marks")
+        page.figure("Where, in the brain", axes, "The same, on a standard brain.")
+    elif 2 * len(contacts & row_positions(spikes).keys()) > len(contacts):
+        with listening():  # the map by contact shows those that have no position
+            axes = draw_rates(
+                spikes, results.rates, "positions", detached_axes, "Marks"
+            )
         page.figure("Where, in space", axes, "The same, at the electrodes' positions.")
     page.words("By channel", tables.channels(results))
 
@@ -159,17 +168,17 @@ def _add_when(page: _Page, results: Results) -> None:
         page.words("By state", tables.states(results))
 
 
-def _add_kinds(page: _Page, results: Results) -> None:
-    if len(results.clusters) < 2:  # one kind is shown with its focus
+def _add_clusters(page: _Page, results: Results) -> None:
+    if len(results.clusters) < 2:  # one cluster is shown with its focus
         return
     caption = (
         "Marks that are alike in field and shape, whether they belong to a focus or "
-        "not: each kind's average on all channels, and its field at the peak."
+        "not: each cluster's average, and its field at the peak."
     )
-    if len(results.clusters) > MOST_CLUSTERS:
+    if len(results.spikes.members()) > MOST_CLUSTERS:
         caption += f" Only the first {MOST_CLUSTERS} are drawn."
     axes = draw_clusters(results.spikes, results.clusters, detached_axes)
-    page.figure("Kinds of mark", axes, caption)
+    page.figure("Clusters", axes, caption)
     page.words("By cluster", tables.clusters(results))
 
 

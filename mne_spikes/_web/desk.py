@@ -2,6 +2,7 @@
 
 import base64
 import threading
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -11,13 +12,17 @@ import numpy as np
 from .._detection.excerpts import Excerpts
 from .._mark_files.origins import start_date
 from .._mark_files.read import read_spikes
-from .._marks.annotations import notes_of
+from .._marks.annotations import annotations_for, notes_of
 from .._recording.gaps import find_gaps
 from .._recording.labels import short_names
-from .._signal.filters import SFREQ
 from .._utils.listening import listening
-from ..analysis._findings import gather_findings
-from ..analysis._summary import sentences
+from ..analysis._clusters.clusters import Clusters, aligned
+from ..analysis._clusters.phases import peak_field
+from ..analysis._foci.findings import weigh
+from ..analysis._foci.summary import sentences
+from ..analysis._reading.coverage import survey
+from ..analysis._reading.sites import electrodes_of
+from ..analysis._reading.spikes import place_spikes
 from ..review import SpikeReview
 from ..review._session import (
     channels_of,
@@ -33,6 +38,7 @@ from . import work
 from .store import Entry
 
 _MOST_TRACES = 64
+_ON_PEAK = {"method": "review"}  # a mark that is not to be moved to a sharper wave
 
 
 class Desk:
@@ -53,6 +59,7 @@ class Desk:
             replace_unseen(self.review, marks)
             self._excerpts = Excerpts(self.raw)
             self._view = Viewpoint(self.raw, channels_of(self.review))
+        self._detected, self._scans = marks, list[Any]()
         self.report: bytes | None = None  # of the marks as they stand
 
     def setup(self) -> dict[str, Any]:
@@ -107,11 +114,9 @@ class Desk:
     def findings(self) -> list[str]:
         """Give the summary of the marks as they stand."""
         with listening():
-            return sentences(
-                gather_findings(
-                    self.raw, self.review.annotations, self._detector, False
-                )
-            )
+            spikes = place_spikes(self.raw, self.review.annotations, self._detector)
+            self._scans = self._scans or survey(spikes)
+            return sentences(weigh(spikes, self._scans))
 
     def decide(
         self, time: float, channel: str, is_spike: bool, all_alike: bool
@@ -172,16 +177,26 @@ class Desk:
             "values": _packed(page.values),
         }
 
+    @cached_property
+    def _clusters(self) -> Clusters:
+        return Clusters(place_spikes(self.raw, self._detected, self._detector))
+
     def field(self, time: float) -> list[dict[str, Any]]:
-        """Give each placed scalp channel's direction, and its value at a time."""
+        """Give each placed scalp electrode's direction, and its value at a mark's peak.
+
+        That is the main peak of the mark's cluster, so alike marks get alike maps.
+        """
         group = self._excerpts.layout.groups[0]
         if group.family != "scalp" or not 0 <= time <= self._view.duration:
             return []
-        x = self._excerpts.read(round(time * SFREQ) - 40, round(time * SFREQ) + 41)
-        values = x[:, 40] - np.ma.median(np.ma.masked_invalid(x), axis=1).filled(0)
-        rows = zip(
-            short_names(group.recorded), group.sensors.directions, values, strict=False
+        mark = annotations_for(
+            self.raw, np.array([time]), 0, "spike", extras=[_ON_PEAK]
         )
+        with listening():
+            one = aligned(place_spikes(self.raw, mark, self._detector), self._clusters)
+            _, values = peak_field(one, 0)
+        sensors = electrodes_of(group).sensors
+        rows = zip(short_names(sensors.names), sensors.directions, values, strict=True)
         return [
             {"label": name, "direction": direction.tolist(), "value": float(value)}
             for name, direction, value in rows

@@ -1,10 +1,10 @@
-from ._averages import average_spikes, compute_noise_covariance
-from ._clusters import cluster_spikes
-from ._dipoles import localize_spikes
-from ._epochs import make_epochs, make_events
-from ._rates import spike_rates
-from ._summary import summarize_spikes
-from ._table import spike_table
+from ._clusters.clusters import cluster_spikes
+from ._foci.summary import summarize_spikes
+from ._measures.epochs import make_epochs, make_events
+from ._measures.rates import spike_rates
+from ._measures.table import spike_table
+from ._sources.averages import average_spikes, compute_noise_covariance
+from ._sources.dipoles import localize_spikes
 
 __all__ = [
     "average_spikes",

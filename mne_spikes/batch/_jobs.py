@@ -22,8 +22,8 @@ from .._marks.annotations import onsets
 from .._recording.opening import open_recording
 from .._recording.samples import is_held_whole
 from .._utils.listening import listening, without_names
-from ..analysis._findings import gather_findings
-from ..analysis._summary import place
+from ..analysis._foci.findings import gather_findings
+from ..analysis._foci.summary import place
 from ._provenance import describe_files, versions
 
 Span = tuple[float, float]
@@ -128,7 +128,7 @@ def _conclude(
     with listening() as heard:
         report_faults(groups, faults_by_group)
         marks = job.marks(findings)
-        found = gather_findings(opened.raw, marks, detector, with_faults=False)
+        found = gather_findings(opened.raw, marks, detector, findings)
     spikes = mne.Annotations(
         onsets(opened.raw, marks),
         marks.duration,

@@ -1,6 +1,7 @@
 """The engine, fed by the caller."""
 
 from collections import Counter
+from dataclasses import replace
 from typing import Any
 
 import mne
@@ -144,7 +145,7 @@ class SpikeStream:
         for of_piece in findings:
             for k, found in enumerate(of_piece):
                 events[k] += found.events
-                self._faults_by_group[k] += found.fault_times
+                self._faults_by_group[k] += replace(found.fault_times, lost=())
                 self._set_aside += found.set_aside
         columns = describe_events(self._groups, self._pipelines, events)
         return undated_marks(self._sfreq, self._n_times, *columns)

@@ -10,8 +10,8 @@ import numpy as np
 
 from .._detection.excerpts import Excerpts
 from .._signal.filters import SFREQ
-from ..analysis._clusters import with_clusters
-from ..analysis._spikes import NOWHERE, ON_PEAK, place_spikes
+from ..analysis._clusters.clusters import aligned
+from ..analysis._reading.spikes import NOWHERE, ON_PEAK, place_spikes
 from ._history import Verdict
 from ._traces import APEX
 
@@ -99,8 +99,8 @@ def find_clusters(
 ) -> dict[tuple[float, str], int]:
     """Give the cluster of each imported mark by its key. Both lists are by time."""
     with mne.use_log_level("error"):
-        placed = with_clusters(place_spikes(raw, marks, excerpts=excerpts))
-    assert placed.cluster is not None
+        placed = place_spikes(raw, marks, excerpts=excerpts)
+        placed = aligned(placed) if placed.cluster is None else placed
     return {
-        given[k].key: int(c) for k, c in zip(placed.index, placed.cluster, strict=True)
+        given[k].key: int(c) for k, c in zip(placed.index, placed.labels, strict=True)
     }

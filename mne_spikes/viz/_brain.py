@@ -6,28 +6,36 @@ from typing import Any
 import mne
 import numpy as np
 
-from ..analysis._sites import own_positions
+from ..analysis._reading.sites import row_positions
+from ..analysis._reading.spikes import Spikes
 from ._drawing import Canvas
 
+_STANDARD = mne.io.constants.FIFF.FIFFV_MNE_COORD_MNI_TAL
 
-def standard_positions(info: mne.Info, names: list[str]) -> dict[str, np.ndarray]:
-    """Give the channels' positions if they are MNI coordinates, and nilearn is here."""
+
+def standard_positions(spikes: Spikes) -> dict[str, np.ndarray]:
+    """Give the contacts' positions if they are MNI coordinates, and nilearn is here."""
+    info, excerpts = spikes.raw.info, spikes.excerpts
     frames = {point["coord_frame"] for point in info["dig"] or ()}
-    frames |= {ch["coord_frame"] for ch in info["chs"] if ch["ch_name"] in names}
-    is_standard = mne.io.constants.FIFF.FIFFV_MNE_COORD_MNI_TAL in frames
-    return own_positions(info, names) if is_standard and find_spec("nilearn") else {}
+    frames |= {channel["coord_frame"] for channel in info["chs"]}
+    if _STANDARD not in frames or not find_spec("nilearn"):
+        return {}
+    on_scalp = set(np.array(excerpts.names)[excerpts.on_scalp])
+    return {k: xyz for k, xyz in row_positions(spikes).items() if k not in on_scalp}
 
 
-def draw_brain(places: dict[str, np.ndarray], rates: Any, canvas: Canvas) -> Any:
-    """Draw the table that `channel_rates` gives, on a glass brain."""
+def draw_brain(spikes: Spikes, values: np.ndarray, canvas: Canvas, label: str) -> Any:
+    """Draw a value for each row, on a glass brain."""
+    if not (places := standard_positions(spikes)):
+        raise ValueError(
+            "kind='brain' needs nilearn, and contacts whose positions are in MNI "
+            "space. Use kind='positions' for any others."
+        )
     from nilearn.plotting import plot_markers
 
-    values = rates.set_index("channel")["rate"][list(places)].fillna(0).to_numpy()
-    (axes,), order, top = (
-        canvas(1, figsize=(10, 3.6)),
-        np.argsort(values),
-        values.max() or 1,
-    )
+    values = values[spikes.excerpts.rows(list(places))]
+    (axes,) = canvas(1, figsize=(10, 3.6))
+    order, top = np.argsort(values), values.max() or 1
     axes.figure.set_layout_engine("none")
     axes.set_position((0, 0, 1, 1))
     plot_markers(
@@ -41,4 +49,5 @@ def draw_brain(places: dict[str, np.ndarray], rates: Any, canvas: Canvas) -> Any
         figure=axes.figure,
         axes=axes,
     )
+    axes.figure.text(0.99, 0.01, label, ha="right", va="bottom")
     return axes

@@ -1,19 +1,29 @@
 """Each cluster's average, with its map."""
 
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import mne
 import numpy as np
 
 from .._utils.figures import finish, make_axes
-from ..analysis._averages import average, lined_up
-from ..analysis._clusters import with_clusters
-from ..analysis._spikes import NOWHERE, Spikes, place_spikes
+from ..analysis._clusters.clusters import aligned
+from ..analysis._clusters.phases import AVERAGED, peak_field
+from ..analysis._reading.sites import electrodes_of
+from ..analysis._reading.spikes import Spikes, place_spikes
 from ._drawing import ACCENT, FAINT, Canvas, labels, say, unit_of
-from ._maps import by_group, draw_map, natural_kind
+from ._maps import draw_map, natural_kind
 
-MOST_CLUSTERS = 8
+MOST_CLUSTERS, _MOST_TO_AVERAGE = 8, 300
+
+
+class Drawn(NamedTuple):
+    """A cluster's size, its average and field, and its largest row."""
+
+    size: int
+    average: np.ndarray
+    field: np.ndarray
+    row: int
 
 
 def plot_clusters(
@@ -42,49 +52,41 @@ def plot_clusters(
     figure : matplotlib.figure.Figure
         The figure.
     """
-    placed = with_clusters(place_spikes(raw, spikes))
+    placed = aligned(place_spikes(raw, spikes))
     canvas = partial(make_axes, axes)
-    return finish(draw_clusters(placed, average(lined_up(placed)), canvas), show)
+    return finish(draw_clusters(placed, cluster_averages(placed), canvas), show)
 
 
-def draw_clusters(spikes: Spikes, averages: dict[int, Any], canvas: Canvas) -> Any:
+def cluster_averages(spikes: Spikes) -> dict[int, Drawn]:
+    """Average the first clusters of aligned spikes, in the marks' montage."""
+    drawn = {}
+    for label, members in list(spikes.members().items())[:MOST_CLUSTERS]:
+        some = spikes.take(members).sample(_MOST_TO_AVERAGE)
+        x, field = peak_field(some, some.group)
+        row = int(np.nan_to_num(np.abs(x[:, x.shape[1] // 2]), nan=-1).argmax())
+        drawn[label] = Drawn(len(members), x, field, row)
+    return drawn
+
+
+def draw_clusters(spikes: Spikes, averages: dict[int, Drawn], canvas: Canvas) -> Any:
     """Draw a line of two panels for each cluster."""
-    shown = list(averages)[:MOST_CLUSTERS]
+    shown = list(averages)
     lines = max(len(shown), 1)
     panels = canvas(2 * lines, nrows=lines, ncols=2, figsize=(10, 3 * lines))
     if not shown:
         say(panels[0], "No spikes are alike" if len(spikes) else "No spikes")
         for axes in panels:
             axes.set_axis_off()
-    members = spikes.members()
-    for label, traces, field in zip(shown, panels[::2], panels[1::2], strict=False):
-        x, row = largest_row(spikes, members[label], averages[label])
+    for label, traces, map_ in zip(shown, panels[::2], panels[1::2], strict=False):
+        count, x, field, row = averages[label]
         factor, unit = unit_of(spikes.excerpts, row)
-        _draw_traces(
-            traces, averages[label].times, factor * x, row, spikes.excerpts.names
-        )
+        times = np.linspace(-AVERAGED, AVERAGED, x.shape[1])
+        _draw_traces(traces, times, factor * x, row, spikes.excerpts.names)
         traces.set_ylabel(f"{unit}, negative up")
-        count = len(members[label])
         title = f"Cluster {label}: {count:,} spike{'s' * (count != 1)}"
         traces.set_title(title, loc="left", fontsize=11)
-        draw_field(field, spikes, x[:, x.shape[1] // 2], row)
+        draw_field(map_, spikes, field, row)
     return panels[0]
-
-
-def largest_row(
-    spikes: Spikes, members: np.ndarray, evoked: mne.Evoked
-) -> tuple[np.ndarray, int]:
-    """Give an average on the excerpts' rows, and the row that is largest at its peak.
-
-    Rows are NaN if bad, or of another kind than those that most of the marks are on.
-    """
-    excerpts, rows = spikes.excerpts, spikes.row[members]
-    x = evoked.get_data(excerpts.names)
-    usual = np.bincount(excerpts.group_of[rows[rows != NOWHERE]], minlength=1).argmax()
-    x[np.isin(excerpts.names, evoked.info["bads"]) | (excerpts.group_of != usual)] = (
-        np.nan
-    )
-    return x, int(np.nan_to_num(np.abs(x[:, x.shape[1] // 2]), nan=-1).argmax())
 
 
 def _draw_traces(
@@ -97,12 +99,12 @@ def _draw_traces(
     axes.invert_yaxis()
 
 
-def draw_field(axes: Any, spikes: Spikes, values: np.ndarray, row: int) -> None:
-    """Map a value in SI units for each row, on the channels of one row's group."""
-    name, (factor, unit) = spikes.excerpts.names[row], unit_of(spikes.excerpts, row)
-    maps = by_group(spikes.excerpts.layout.groups, factor * values)
-    group, values = next(each for each in maps if name in each[0].recorded)
+def draw_field(axes: Any, spikes: Spikes, field: np.ndarray, row: int) -> None:
+    """Map a field in SI units, on the electrodes of one row's group."""
+    excerpts, (factor, unit) = spikes.excerpts, unit_of(spikes.excerpts, row)
+    sensors = electrodes_of(excerpts.layout.groups[excerpts.group_of[row]]).sensors
+    values = factor * field
     top = np.abs(np.nan_to_num(values)).max() or 1.0
     look = dict(cmap="RdBu_r", vlim=(-top, top))
-    image = draw_map(axes, group, values, natural_kind(group), **look)
+    image = draw_map(axes, sensors, values, natural_kind(sensors), **look)
     axes.figure.colorbar(image, ax=axes, label=f"{unit} at the peak")

@@ -8,7 +8,7 @@ import numpy as np
 from .._signal.filters import SFREQ
 from .._utils.figures import clock, finish, make_axes
 from .._utils.params import check_range
-from ..analysis._spikes import NOWHERE, Spikes, place_spikes
+from ..analysis._reading.spikes import NOWHERE, Spikes, place_spikes
 from ._drawing import ACCENT, INK, labels, reading_order, say, unit_of
 
 _MOST_TRACES = 24
@@ -81,9 +81,9 @@ def draw_spike(spikes: Spikes, k: int, axes: Any, duration: float) -> None:
     axes.set_title(title, fontsize=10)
 
 
-def rows_to_show(spikes: Spikes, k: int) -> np.ndarray:
+def rows_to_show(spikes: Spikes, k: int, row: int | None = None) -> np.ndarray:
     """Choose the rows that the mark names, and then those nearest to its peak."""
-    excerpts, peak_row = spikes.excerpts, max(spikes.row[k], 0)
+    excerpts, peak_row = spikes.excerpts, max(spikes.row[k] if row is None else row, 0)
     order = reading_order(excerpts)
     distance = np.abs(np.arange(len(order)) - peak_row) / len(order)
     if excerpts.on_scalp[peak_row]:
@@ -95,8 +95,8 @@ def rows_to_show(spikes: Spikes, k: int) -> np.ndarray:
     return order[np.isin(order, np.argsort(distance, kind="stable")[:_MOST_TRACES])]
 
 
-def spacing(x: np.ndarray) -> float:
+def spacing(x: np.ndarray, near: int = 10) -> float:
     """Choose the volts between rows, so that the spike spans two of them at most."""
     size, middle = np.abs(np.nan_to_num(x)), x.shape[1] // 2
-    spike = size[:, middle - 10 : middle + 11].max()
+    spike = size[:, middle - near : middle + near + 1].max()
     return float(f"{max(spike / 2, 7 * np.median(size)) or 1e-6:.1g}")

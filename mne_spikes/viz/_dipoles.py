@@ -8,8 +8,8 @@ import numpy as np
 from matplotlib.patches import Circle
 
 from .._utils.figures import finish, make_axes, plain
-from ..analysis._dipoles import fit_sphere, usable_sensors
-from ..analysis._spikes import Spikes, place_spikes
+from ..analysis._reading.spikes import Spikes, place_spikes
+from ..analysis._sources.dipoles import fit_sphere, usable_sensors
 from ._drawing import FAINT, INK, Canvas
 
 # A title, the axes across and up, and what lies at the two ends of the first.

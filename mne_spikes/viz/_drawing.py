@@ -37,9 +37,11 @@ def reading_order(excerpts: Excerpts) -> np.ndarray:
     """Order rows: the scalp in chains from left to right, and contacts by number."""
     order: list[int] = []
     for group in excerpts.layout.groups:
-        rows = np.arange(len(group.recorded))
-        sites = [label.first.site for label in parse_labels(group.recorded)]
-        if group.sensors.kind == "scalp" and set(sites) <= set(_CHAINS):
+        rows = np.arange(group.montage.n_out)
+        sites = [label.first.site for label in parse_labels(group.sensors.names)]
+        if group.montage.pairs is not None:
+            pass  # they come in chains
+        elif group.sensors.kind == "scalp" and set(sites) <= set(_CHAINS):
             rows = np.argsort([_CHAINS.index(site) for site in sites], kind="stable")
         elif group.sensors.kind == "scalp":
             right, front, _ = group.sensors.directions.T

@@ -7,19 +7,19 @@ import numpy as np
 
 from .._recording.geometry import GRID_COLUMNS, LONGEST_SHAFT
 from .._recording.labels import parse_labels
-from .._recording.layout import Group
 from .._utils.figures import plain
+from ..slots import Sensors
 from ._drawing import FAINT, labels
 
 _MOST_NAMES = 32
 _MOST_BARS = 30
 
 
-def natural_kind(group: Group) -> str:
+def natural_kind(sensors: Sensors) -> str:
     """Choose the map that suits a group of channels."""
-    if group.sensors.kind != "scalp":
-        return "contacts" if any(group.sensors.electrodes or ()) else "bars"
-    directions = group.sensors.directions
+    if sensors.kind != "scalp":
+        return "contacts" if any(sensors.electrodes or ()) else "bars"
+    directions = sensors.directions
     placed = directions[directions.any(axis=1)]
     # A handful of channels, or one chain of them, says nothing of the rest of the head.
     enough = len(placed) >= max(8, len(directions) / 2)
@@ -27,26 +27,26 @@ def natural_kind(group: Group) -> str:
 
 
 def draw_map(
-    axes: Any, group: Group, values: np.ndarray, kind: str, **look: Any
+    axes: Any, sensors: Sensors, values: np.ndarray, kind: str, **look: Any
 ) -> Any:
     """Draw values, NaN where there are none, and give what a colour bar needs."""
     draw = {"scalp": _draw_scalp, "contacts": _draw_contacts, "bars": _draw_bars}
-    return draw[kind](axes, group, values, **look)
+    return draw[kind](axes, sensors, values, **look)
 
 
 def _draw_scalp(
-    axes: Any, group: Group, values: np.ndarray, cmap: str, vlim: Any
+    axes: Any, sensors: Sensors, values: np.ndarray, cmap: str, vlim: Any
 ) -> Any:
-    directions = group.sensors.directions
+    directions = sensors.directions
     shown = directions.any(axis=1) & np.isfinite(values)
     if shown.sum() < 4:
-        return _draw_bars(axes, group, values, cmap, vlim)
+        return _draw_bars(axes, sensors, values, cmap, vlim)
     right, front, up = directions[shown].T
     # The rim is a little below the ears, so that the 10-20 sites all lie inside it.
     radius = np.arccos(np.clip(up, -1, 1)) / np.radians(115)
     angle = np.arctan2(front, right)
     places = 0.1 * radius[:, None] * np.column_stack([np.cos(angle), np.sin(angle)])
-    values, names = values[shown], labels(group.recorded)[shown]
+    values, names = values[shown], labels(sensors.names)[shown]
     # Gradiometers come in pairs at one place, of which the larger is drawn.
     order = np.argsort(-np.abs(values))
     kept = np.sort(
@@ -71,12 +71,12 @@ def _write(axes: Any, text: str, place: Any, **alignment: str) -> None:
     axes.annotate(text, place, fontsize=8, path_effects=halo, **offset, **alignment)
 
 
-def contact_cells(group: Group) -> tuple[list[str], np.ndarray, np.ndarray]:
+def contact_cells(sensors: Sensors) -> tuple[list[str], np.ndarray, np.ndarray]:
     """Give a name for each line of contacts, and each channel's line and column."""
-    stems = group.sensors.electrodes or ("",) * len(group.recorded)
-    contacts = [label.first for label in parse_labels(group.recorded)]
+    stems = sensors.electrodes or ("",) * len(sensors.names)
+    contacts = [label.first for label in parse_labels(sensors.names)]
     lines, columns = [], []
-    for name, stem, contact in zip(group.recorded, stems, contacts, strict=True):
+    for name, stem, contact in zip(sensors.names, stems, contacts, strict=True):
         number = contact.number or 0
         line, column = (stem, number) if stem else (name, 1)
         if stem and (stems.count(stem) > LONGEST_SHAFT or number > 2 * LONGEST_SHAFT):
@@ -90,9 +90,9 @@ def contact_cells(group: Group) -> tuple[list[str], np.ndarray, np.ndarray]:
 
 
 def _draw_contacts(
-    axes: Any, group: Group, values: np.ndarray, cmap: str, vlim: Any
+    axes: Any, sensors: Sensors, values: np.ndarray, cmap: str, vlim: Any
 ) -> Any:
-    names, lines, columns = contact_cells(group)
+    names, lines, columns = contact_cells(sensors)
     first, last = columns.min(), columns.max()
     cells = np.full((len(names), last - first + 1), np.nan)
     np.fmax.at(cells, (lines, columns - first), values)
@@ -110,12 +110,14 @@ def _draw_contacts(
     axes.set_yticks(range(len(names))[::step], map(plain, names[::step]), fontsize=8)
     axes.set_xticks(range(first, last + 1, 1 + (last - first) // 20))
     axes.tick_params(labelsize=8, length=0)
-    axes.set(xlabel="Contact", ylim=(len(names) - 0.5, -0.5), frame_on=False)
+    is_paired = len(parse_labels(sensors.names)[0].contacts) == 2
+    label = "First contact of the pair" if is_paired else "Contact"
+    axes.set(xlabel=label, ylim=(len(names) - 0.5, -0.5), frame_on=False)
     return image
 
 
 def _draw_bars(
-    axes: Any, group: Group, values: np.ndarray, cmap: str, vlim: Any
+    axes: Any, sensors: Sensors, values: np.ndarray, cmap: str, vlim: Any
 ) -> Any:
     from matplotlib.cm import ScalarMappable
     from matplotlib.colors import Normalize
@@ -124,7 +126,7 @@ def _draw_bars(
     top = np.argsort(-np.abs(values), kind="stable")[:_MOST_BARS]
     colors = scale.to_rgba(values[top])
     axes.barh(range(len(top)), values[top], color=colors, edgecolor=FAINT)
-    axes.set_yticks(range(len(top)), labels(group.recorded)[top], fontsize=8)
+    axes.set_yticks(range(len(top)), labels(sensors.names)[top], fontsize=8)
     axes.set(xlim=vlim, ylim=(len(top) - 0.5, -0.5))
     return scale
 
@@ -160,7 +162,8 @@ def draw_positions(
     return discs
 
 
-def by_group(groups: Any, values: Any) -> list[tuple[Group, np.ndarray]]:
+def by_group(groups: Any, values: Any) -> list[tuple[Sensors, np.ndarray]]:
     """Share out a value for each row of the excerpts among the groups."""
-    ends = np.cumsum([len(group.recorded) for group in groups])[:-1]
-    return list(zip(groups, np.split(np.asarray(values, float), ends), strict=True))
+    sensors = [group.sensors for group in groups]
+    ends = np.cumsum([len(each.names) for each in sensors])[:-1]
+    return list(zip(sensors, np.split(np.asarray(values, float), ends), strict=True))

@@ -9,9 +9,10 @@ import numpy as np
 from .._marks.spans import Spans
 from .._utils.figures import finish, make_axes
 from .._utils.params import method_or_detector
-from ..analysis._coverage import Coverage, find_coverage
-from ..analysis._rates import overall_rates, periods_of_time
-from ..analysis._spikes import NOWHERE, Spikes, place_spikes
+from ..analysis._measures.rates import overall_rates, periods_of_time
+from ..analysis._measures.waves import measure
+from ..analysis._reading.coverage import Coverage, find_coverage
+from ..analysis._reading.spikes import NOWHERE, Spikes, place_spikes
 from ._drawing import INK, Canvas, labels, reading_order, say, time_unit
 
 _MOST_TICKS = 2000  # beyond this many spikes, ticks would run together
@@ -51,8 +52,10 @@ def plot_raster(
         The figure.
     """
     placed = place_spikes(raw, spikes, detector)
-    coverage = find_coverage(placed, detector)
-    return finish(draw_raster(placed, coverage, partial(make_axes, axes)), show)
+    coverage = find_coverage(placed)
+    return finish(
+        draw_raster(measure(placed)[0], coverage, partial(make_axes, axes)), show
+    )
 
 
 def draw_raster(

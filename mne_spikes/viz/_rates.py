@@ -6,19 +6,20 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._recording.layout import Group
 from .._utils.figures import finish, make_axes
 from .._utils.params import method_or_detector
 from .._utils.wording import abridge
-from ..analysis._coverage import find_coverage
-from ..analysis._measures import measure
-from ..analysis._rates import channel_rates
-from ..analysis._sites import own_positions
-from ..analysis._spikes import Spikes, place_spikes
+from ..analysis._measures.rates import channel_rates
+from ..analysis._measures.waves import measure
+from ..analysis._reading.coverage import find_coverage
+from ..analysis._reading.sites import row_positions
+from ..analysis._reading.spikes import Spikes, place_spikes
+from ..slots import Sensors
+from ._brain import draw_brain, standard_positions
 from ._drawing import Canvas
 from ._maps import by_group, contact_cells, draw_map, draw_positions, natural_kind
 
-_KINDS = ("auto", "scalp", "contacts", "positions")
+_KINDS = ("auto", "scalp", "contacts", "positions", "brain")
 
 
 @method_or_detector
@@ -31,7 +32,10 @@ def plot_rates(
     axes: Any = None,
     show: bool = True,
 ) -> Any:
-    """Plot how many spikes per minute involve each channel.
+    """Plot the spikes per minute of each channel or pair.
+
+    A scalp channel counts those that are strongest on it, since a spike shows at the
+    far side of the head too. A contact counts all that involve it.
 
     Parameters
     ----------
@@ -41,10 +45,12 @@ def plot_rates(
         A detector's or a reader's marks. None takes the recording's annotations.
     detector : SpikeDetector | str | None
         What made the marks, as in `mne_spikes.analysis.spike_rates`.
-    kind : "auto" | "scalp" | "contacts" | "positions"
-        A scalp map, a table of electrodes and their contacts, or two views of the
-        recording's electrode positions. ``"auto"`` draws the first two, each if
-        there are such channels, and bars for channels that fit neither.
+    kind : "auto" | "scalp" | "contacts" | "positions" | "brain"
+        A scalp map, a table of electrodes and their contacts, the recording's electrode
+        positions, or those on a standard brain, which needs positions in MNI space and
+        nilearn. ``"positions"`` draws the brain if it can and no axes are given.
+        ``"auto"`` draws the first two, each if there are such channels, and bars for
+        channels that fit neither.
     axes : matplotlib.axes.Axes | list of matplotlib.axes.Axes | None
         Where to draw: one for each map or view. None makes a figure.
     show : bool
@@ -58,7 +64,9 @@ def plot_rates(
     if kind not in _KINDS:
         raise ValueError(f"kind must be one of {_KINDS}, got {kind!r}.")
     placed = place_spikes(raw, spikes, detector)
-    rates = channel_rates(placed, measure(placed), find_coverage(placed, detector))
+    rates = channel_rates(placed, measure(placed)[1], find_coverage(placed))
+    if kind == "positions" and axes is None and standard_positions(placed):
+        kind = "brain"
     return finish(draw_rates(placed, rates, kind, partial(make_axes, axes)), show)
 
 
@@ -66,8 +74,13 @@ def draw_rates(
     spikes: Spikes, rates: Any, kind: str, canvas: Canvas, what: str = "Spikes"
 ) -> Any:
     """Draw the table that `channel_rates` gives."""
-    values = rates["rate"]
+    strongest = rates["n_strongest"] / rates["minutes"].where(rates["minutes"] > 0)
+    values = rates["rate"].where(~spikes.excerpts.on_scalp, strongest)
     look = dict(cmap="YlOrRd", vlim=(0, values.fillna(0).max() or 1))
+    if kind == "brain":
+        return draw_brain(
+            spikes, values.fillna(0).to_numpy(), canvas, f"{what} per minute"
+        )
     if kind == "positions":
         places = _positions(spikes)
         known = values[rates["channel"].isin(places)].to_numpy()
@@ -76,10 +89,10 @@ def draw_rates(
         image = draw_positions(panels, list(places), xyz, known, **look)
     else:
         maps = _maps(spikes, values, kind)
-        size = (min(10, 6.5 * len(maps)), max(_height(group) for group, _ in maps))
+        size = (min(10, 6.5 * len(maps)), max(_height(sensors) for sensors, _ in maps))
         panels = canvas(len(maps), nrows=1, ncols=len(maps), figsize=size)
-        for axes, (group, own) in zip(panels, maps, strict=True):
-            image = draw_map(axes, group, own, natural_kind(group), **look)
+        for axes, (sensors, own) in zip(panels, maps, strict=True):
+            image = draw_map(axes, sensors, own, natural_kind(sensors), **look)
     label = f"{what} per minute"
     panels[0].figure.colorbar(image, ax=panels, label=label, shrink=0.85)
     if not len(spikes):
@@ -87,13 +100,13 @@ def draw_rates(
     return panels[0]
 
 
-def _height(group: Group) -> float:
-    if natural_kind(group) != "contacts":
+def _height(sensors: Sensors) -> float:
+    if natural_kind(sensors) != "contacts":
         return 4.5
-    return float(np.clip(1 + 0.3 * len(contact_cells(group)[0]), 3.5, 8))
+    return float(np.clip(1 + 0.3 * len(contact_cells(sensors)[0]), 3.5, 8))
 
 
-def _maps(spikes: Spikes, values: Any, kind: str) -> list[tuple[Group, np.ndarray]]:
+def _maps(spikes: Spikes, values: Any, kind: str) -> list[tuple[Sensors, np.ndarray]]:
     maps = by_group(spikes.excerpts.layout.groups, values)
     maps = [each for each in maps if kind in ("auto", natural_kind(each[0]))]
     if not maps:
@@ -109,7 +122,7 @@ def _maps(spikes: Spikes, values: Any, kind: str) -> list[tuple[Group, np.ndarra
 
 
 def _positions(spikes: Spikes) -> dict[str, np.ndarray]:
-    places = own_positions(spikes.raw.info, spikes.excerpts.names)
+    places = row_positions(spikes)
     if not places:
         raise ValueError(
             "The recording has no electrode positions. Give it some with "

@@ -76,7 +76,8 @@ def test_rates_count_what_the_detector_used(settings):
     raw[0, 5000:15000] = np.nan
     detector = SpikeDetector(**settings)
     rates = analysis.spike_rates(raw, bare(TIMES), detector).set_index("channel")
-    assert_allclose(rates["minutes"][["LA1", "RH1"]] * 60, [40, 60], atol=2)
+    names = ["LA1-LA2", "RH1-RH2"] if "montage" in settings else ["LA1", "RH1"]
+    assert_allclose(rates["minutes"][names] * 60, [40, 60], atol=2)
 
 
 def test_rates_over_time_and_by_state():

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+
 from mne_spikes._engine.events.fixed_rules import FixedRules
 from mne_spikes._engine.events.table import ScoredEvents
 

@@ -16,7 +16,7 @@ from scalp import scalp as scalp_raw
 from mne_spikes import SpikeDetector, analysis, make_report, viz, write_spikes
 from mne_spikes._commands.main import main
 from mne_spikes._commands.report import open_placed
-from mne_spikes.analysis import _dipoles
+from mne_spikes.analysis._sources import dipoles as _dipoles
 
 TEN_TWENTY = "Fp1 F3 C3 P3 F7 T3 T5 O1 Fz Cz Pz Fp2 F4 C4 P4 F8 T4 T6 O2".split()
 TIMES = [3.0, 9.0, 15.0, 21.0]
@@ -76,7 +76,7 @@ def test_periodic_discharges_lead_with_the_left_temporal_region(public_file):
 def test_depth_recording_leads_with_its_shaft(public_file):
     report = detected_report(mne.io.read_raw(public_file("sample_seeg.edf")))
     assert "shaft L' (L'" in headline(report)
-    assert "A dipole fit needs scalp EEG" in words(report)
+    assert "dipole" not in words(report) and "Median lag" in words(report)
     assert "Kesner" in words(report)
     assert not plt.get_fignums()
 
@@ -195,7 +195,8 @@ def test_a_focus_gets_the_dipole_of_its_second_kind_if_the_first_has_none(monkey
     assert "The average of 35 discharges" in words(make_report(raw, marks))
     monkeypatch.setattr(_dipoles, "_why_no_fit", lambda own: "No." * (len(own) > 30))
     text = words(make_report(raw, marks))
-    assert "The average of 23 discharges" in text and "Not all are averaged" in text
+    assert "The average of 35 discharges" in text and "Not all are averaged" in text
+    assert re.search(r"\b23\b.*not the cluster that is drawn", text)
     assert "One dipole for each focus" in text and "No dipole" not in text
 
 

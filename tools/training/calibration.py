@@ -3,7 +3,7 @@
 import numpy as np
 from sklearn.linear_model import LogisticRegression
 
-from mne_spikes.analysis._chance import beats_chance
+from mne_spikes.analysis._foci.chance import beats_chance
 
 # False marks a minute at the default threshold, on the whole scalp or on one contact.
 # They are far above a usual recording's, as these are crowded with look-alikes.

@@ -4,12 +4,17 @@ import re
 from typing import NamedTuple
 
 import mne
+import numpy as np
 
-from .._marks.annotations import notes_of
-from .._utils.figures import clock
+from ..._marks.annotations import notes_of
+from ..._utils.figures import clock
 
 _ASSUMED = 300.0  # seconds; few seizures that stop by themselves last longer
 _LONGEST = 3600.0  # an end later than this belongs to another seizure
+RUN_GAP = 1.0  # seconds between two discharges that end a run
+_NOTED_EARLY, _USUAL_ABSENCE = 3.0, 30.0  # seconds
+_NO_END = ("end", "run", "absence")
+_ABSENCE = re.compile(r"\b(absences?|absenz\w*|petit mal)\b(?! (of|de|d')\b)")
 _SEIZURE = re.compile(
     r"\b(seiz(ure)?s?|sz|szs|szr|seizure\w+|sz(on|off|start|end|stop)\w*|ictal|ictus"
     r"|\w*anfall\w*|aanval|crise|crisi|crisis|napad|záchvat)\b"
@@ -26,11 +31,11 @@ class Seizure(NamedTuple):
 
     start: float
     stop: float
-    assumed: str = ""  # "start" or "end"
+    assumed: str = ""  # "start", or one of `_NO_END`
 
 
-def find_seizures(raw: mne.io.BaseRaw) -> list[Seizure]:
-    """Pair the notes of seizures' starts and ends."""
+def find_seizures(raw: mne.io.BaseRaw, marks: np.ndarray) -> list[Seizure]:
+    """Pair the notes of seizures' starts and ends. The marks' times end an absence."""
     notes = notes_of(raw)
     roles = {text: _role(text) for text in {note.description for note in notes}}
     seizures: list[Seizure] = []
@@ -38,7 +43,7 @@ def find_seizures(raw: mne.io.BaseRaw) -> list[Seizure]:
         last = seizures[-1] if seizures else Seizure(-1e9, -1e9)
         if roles[text] == "end":
             if time - last.start < _LONGEST and (
-                last.assumed == "end" or time < last.stop
+                last.assumed in _NO_END or time < last.stop
             ):
                 seizures[-1] = last._replace(stop=time, assumed="")
             elif time > last.stop + 30:  # a second note of one end is no new seizure
@@ -49,6 +54,8 @@ def find_seizures(raw: mne.io.BaseRaw) -> list[Seizure]:
             new = Seizure(time, time + length)
             if length <= 1:  # viewers give a bare note up to a second
                 new = Seizure(time, time + _ASSUMED, "end")
+                if _ABSENCE.search(text.lower()):
+                    new = _absence(time, marks)
             if time > last.stop or (last.assumed and time > last.start + _ASSUMED / 2):
                 seizures.append(new)
             elif not new.assumed:
@@ -57,9 +64,18 @@ def find_seizures(raw: mne.io.BaseRaw) -> list[Seizure]:
     return [each._replace(stop=min(each.stop, raw.duration)) for each in seizures]
 
 
+def _absence(start: float, marks: np.ndarray) -> Seizure:
+    """End an absence with the run of discharges that is under way or about to start."""
+    later = np.sort(marks[marks >= start])
+    if not len(later) or later[0] > start + _NOTED_EARLY:
+        return Seizure(start, start + _USUAL_ABSENCE, "absence")
+    last = np.flatnonzero(np.diff(later, append=np.inf) >= RUN_GAP)[0]
+    return Seizure(start, float(later[last]) + 0.5, "run")
+
+
 def _role(text: str) -> str:
     words = re.sub(r"[\W\d_]+", " ", re.sub(r"([a-z])([A-Z])", r"\1 \2", text).lower())
-    if not _SEIZURE.search(words) or _NOT_ONE.search(words):
+    if not (_SEIZURE.search(words) or _ABSENCE.search(words)) or _NOT_ONE.search(words):
         return ""
     ends = any(
         _END.fullmatch(re.sub(r"^(sz|seizure|anfalls?)", "", w)) for w in words.split()
@@ -77,7 +93,13 @@ def describe_seizure(seizure: Seizure, duration: float) -> str:
         )
     if not seizure.assumed:
         return f"The file notes a seizure from {start} to {stop}."
-    until = "to the end of the recording" if seizure.stop >= duration else "5 minutes"
+    if seizure.assumed == "run":
+        return (
+            f"The file notes an absence at {start}, with no end, so it was taken to "
+            f"end with its run of discharges, at {stop}."
+        )
+    until = "5 minutes" if seizure.assumed == "end" else "30 s"
+    until = "to the end of the recording" if seizure.stop >= duration else until
     return (
         f"The file notes a seizure at {start}, with no end, so it was assumed to last "
         f"{until}."

@@ -6,26 +6,25 @@ from typing import Any, NamedTuple
 import mne
 import numpy as np
 
-from .._recording.choice import is_meg
-from .._signal.filters import SFREQ
-from .._utils.wording import abridge
-from ._averages import (
+from ..._recording.choice import is_meg
+from ..._utils.wording import abridge
+from .._clusters.clusters import aligned
+from .._foci.scalp import side_of
+from .._reading.bands import Band, choose_band
+from .._reading.sites import has_own_positions
+from .._reading.spikes import Spikes, place_spikes
+from .averages import (
     BASELINE,
+    MOST_TO_AVERAGE,
+    at_sensors,
     average,
-    lined_up,
+    half_rise,
     make_info,
     noise_covariance,
-    with_all_sensors,
 )
-from ._clusters import with_clusters
-from ._scalp_foci import side_of
-from ._scanning import Scanner
-from ._sites import has_own_positions
-from ._spikes import Spikes, place_spikes, spread
+from .scanning import Scanner
 
 _FEWEST_ELECTRODES = 8
-_PEAK_WITHIN = (-0.026, 0.001)  # seconds; a stronger field after zero is a later phase
-_LONGEST_RISE = 0.1
 _WIDEST = 0.025  # metres; a fit that is less sure could be in another lobe
 _MOST_TO_RESAMPLE = 300
 _HEAD_CENTRE = (0.0, 0.0, 0.04)
@@ -83,8 +82,11 @@ def localize_spikes(
     placed = place_spikes(raw, spikes)
     check_head_model(placed, bem, trans)
     usable_sensors(placed)
-    some = lined_up(with_clusters(placed))
-    if len(placed) and not len(some):
+    every = aligned(placed)
+    some = {
+        k: every.take(own).sample(MOST_TO_AVERAGE) for k, own in every.members().items()
+    }
+    if len(placed) and not some:
         mne.utils.warn("No spikes are alike enough to average, so there is no dipole.")
     dipoles, reasons = fit_dipoles(some, placed, bem, trans)
     for label, reason in reasons.items():
@@ -102,7 +104,7 @@ def check_head_model(spikes: Spikes, bem: Any, trans: Any) -> None:
         return
     if trans is None:
         raise ValueError("A BEM needs trans (--trans), the transform from head to MRI.")
-    if not has_own_positions(spikes.raw.info, spikes.excerpts.names):
+    if not has_own_positions(spikes.raw.info, at_sensors(spikes).excerpts.names):
         mne.utils.warn(
             "The recording has no electrode positions, so standard ones are used with "
             "your BEM. Set the positions that trans was made for with raw.set_montage "
@@ -112,7 +114,7 @@ def check_head_model(spikes: Spikes, bem: Any, trans: Any) -> None:
 
 def usable_sensors(spikes: Spikes) -> mne.Info:
     """Describe the EEG and MEG that a fit can use, or say why there is none."""
-    spikes = with_all_sensors(spikes)
+    spikes = at_sensors(spikes)
     if not any(is_meg(group.family) for group in spikes.excerpts.layout.groups):
         return _electrodes(spikes)
     info = make_info(spikes)
@@ -170,22 +172,20 @@ def fit_sphere(sensors: mne.Info, recorded: mne.Info) -> mne.bem.ConductorModel:
 
 
 def fit_dipoles(
-    some: Spikes, every: Spikes, bem: Any = None, trans: Any = None
+    some: dict[int, Spikes], every: Spikes, bem: Any = None, trans: Any = None
 ) -> Sources:
-    """Fit each cluster of some lined-up spikes, against the noise between them all."""
-    sources, averages = Sources({}, {}), average(some)
-    if not averages:
+    """Fit the average of each set of aligned spikes, against the noise between all."""
+    reasons = {label: _why_no_fit(own) for label, own in some.items()}
+    sources = Sources({}, {label: why for label, why in reasons.items() if why})
+    if all(reasons.values()):
         return sources
-    sensors, noise = usable_sensors(some), noise_covariance(every)
-    bem = fit_sphere(sensors, some.raw.info) if bem is None else bem
+    band, sensors = choose_band(every.raw.info, True), usable_sensors(every)
+    noise = noise_covariance(every, band)
+    bem = fit_sphere(sensors, every.raw.info) if bem is None else bem
     scanner = Scanner(sensors, bem, trans)
-    for label, members in some.members().items():
-        own = some.take(members)
-        if reason := _why_no_fit(own):
-            sources.reasons[label] = reason
-            continue
-        flank, cov = _rising_flank(averages[label], noise, sensors)
-        place, radius = scanner.locate(flank, cov, _fields_at(own, flank))
+    for label in (label for label in some if not reasons[label]):
+        flank, cov = _rising_flank(average(some[label], band), noise, sensors)
+        place, radius = scanner.locate(flank, cov, _fields_at(some[label], flank, band))
         if radius > _WIDEST:
             sources.reasons[label] = (
                 f"Its position is unstable: it moves by {np.ceil(1e3 * radius):.0f} mm "
@@ -211,16 +211,15 @@ def _why_no_fit(spikes: Spikes) -> str:
     return ""
 
 
-def _fields_at(spikes: Spikes, flank: mne.Evoked) -> np.ndarray:
+def _fields_at(spikes: Spikes, flank: mne.Evoked, band: Band) -> np.ndarray:
     """Give single spikes' fields at the time of the fit."""
-    excerpts = with_all_sensors(spikes).excerpts
-    times = spikes.time[spread(np.arange(len(spikes)), _MOST_TO_RESAMPLE)]
-    first, last, at = (
-        round((t - BASELINE[0]) * SFREQ) for t in (*BASELINE, flank.tmin)
-    )
-    rows, fields = excerpts.rows(flank.ch_names), []
-    for _, x in excerpts.windows(times, round(-BASELINE[0] * SFREQ)):
-        fields.append(x[:, rows, at] - x[:, rows, first : last + 1].mean(axis=2))
+    spikes = at_sensors(spikes.sample(_MOST_TO_RESAMPLE))
+    half, rows = round(-BASELINE[0] * band.sfreq), spikes.excerpts.rows(flank.ch_names)
+    last, at = (half + round(t * band.sfreq) for t in (BASELINE[1], flank.tmin))
+    fields = []
+    for _, cut in spikes.cut((half + band.margin) / band.sfreq):
+        x = band.apply(cut.rows(np.array(rows), half + band.margin))
+        fields.append(x[..., at] - x[..., : last + 1].mean(axis=2))
     return np.vstack(fields).astype(float)
 
 
@@ -236,19 +235,7 @@ def _rising_flank(
             f"{abridge(sorted(bads))} are mostly flat, noisy or BAD."
         )
     cov = noise.copy().pick_channels(names, verbose="warning")
-    scale = np.sqrt(cov.data.diagonal())[:, None]  # volts and teslas differ by 1e8
-    x, times = evoked.get_data(names) / scale, evoked.times
-    # Against the noise, or what is left of a blink could pass for the spike's field.
-    strength = np.sqrt((x * np.linalg.solve(cov.data / scale / scale.T, x)).sum(axis=0))
-    first, last = np.searchsorted(times, _PEAK_WITHIN)
-    peak = first + strength[first:last].argmax()
-    at = peak - 1
-    # On a slow wave the field may never fall to half, so a trough ends the flank too.
-    while (
-        strength[peak] / 2 <= strength[at - 1] <= strength[at]
-        and times[peak] - times[at] < _LONGEST_RISE
-    ):
-        at -= 1
-    flank = evoked.copy().pick(names).crop(times[at], times[at], verbose="error")
+    time = half_rise(evoked, noise, names)
+    flank = evoked.copy().pick(names).crop(time, time, verbose="error")
     cov["projs"] = flank.info["projs"]
     return flank, cov

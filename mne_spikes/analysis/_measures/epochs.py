@@ -1,17 +1,19 @@
 """Events and epochs that are locked to the spikes' peaks."""
 
+from dataclasses import replace
 from typing import Any
 
 import mne
 import numpy as np
 
-from .._marks.annotations import DESCRIPTION
-from .._recording.samples import readable
-from ._clusters import with_clusters
-from ._measures import measure
-from ._shapes import realign
-from ._spikes import Spikes, place_spikes
-from ._table import tabulate
+from ..._marks.annotations import DESCRIPTION
+from ..._recording.labels import parse_labels
+from ..._recording.samples import readable
+from .._clusters.clusters import aligned
+from .._reading.sites import own_positions, scalp_montage
+from .._reading.spikes import Spikes, place_spikes
+from .table import tabulate
+from .waves import measure
 
 
 def make_events(
@@ -35,7 +37,7 @@ def make_events(
         peak on one sample give one event.
     """
     placed = place_spikes(raw, spikes)
-    return _events(realign(with_clusters(placed)) if align else placed)[0]
+    return _events(aligned(placed) if align else placed)[0]
 
 
 def make_epochs(
@@ -59,8 +61,8 @@ def make_epochs(
     tmin, tmax : float
         The start and end of an epoch, in seconds from the peak.
     align : bool
-        Whether to move each spike by up to 0.1 s, to where it best fits its
-        cluster's average. Marks that have no clusters are clustered first.
+        Whether to move each spike onto the main peak of its cluster's average, as
+        `average_spikes` does. Marks that have no clusters are clustered first.
     **kwargs
         For `mne.Epochs`, such as ``picks``, ``preload`` or ``baseline``, which here
         is None by default.
@@ -70,17 +72,36 @@ def make_epochs(
     epochs : mne.Epochs
         With the rows of `spike_table` as metadata, so ``epochs["cluster == 0"]``
         selects a cluster. MNE drops epochs that touch a BAD span or the data's ends.
+        Scalp EEG has standard positions if the recording has none.
     """
     placed = place_spikes(raw, spikes)
     if not len(placed):
         raise ValueError("There are no spikes, and MNE can't make empty epochs.")
-    placed = with_clusters(placed) if align else placed
-    table = tabulate(placed, measure(placed))
-    placed = realign(placed) if align else placed
+    measured, measures = measure(placed)
+    placed = (
+        measured
+        if align
+        else replace(measured, time=placed.time, cluster=placed.cluster)
+    )
+    table = tabulate(placed, measures)
     events, kept = _events(placed)
     metadata = table.assign(time=placed.time).iloc[kept].reset_index(drop=True)
     options = {"baseline": None, "metadata": metadata} | kwargs
-    return mne.Epochs(readable(raw), events, {DESCRIPTION: 1}, tmin, tmax, **options)
+    epochs = mne.Epochs(readable(raw), events, {DESCRIPTION: 1}, tmin, tmax, **options)
+    _place_by_name(epochs, placed)
+    return epochs
+
+
+def _place_by_name(epochs: mne.Epochs, spikes: Spikes) -> None:
+    """Give scalp EEG that has no positions the standard ones, as averages have."""
+    info, groups = spikes.raw.info, spikes.excerpts.layout.groups
+    scalp = [name for g in groups if g.family == "scalp" for name in g.recorded]
+    labels = dict(zip(info["ch_names"], parse_labels(info["ch_names"]), strict=True))
+    names = [name for name in scalp if len(labels[name].contacts) == 1]
+    if own_positions(info, info["ch_names"]) or "eeg" not in epochs:
+        return
+    if (montage := scalp_montage(info, names)).ch_names:
+        epochs.set_montage(montage, on_missing="ignore", verbose="error")
 
 
 def _events(spikes: Spikes) -> tuple[np.ndarray, np.ndarray]:

@@ -1,17 +1,14 @@
 """Group scalp discharges by their fields, and say where each field lies."""
 
-from typing import NamedTuple
-
 import numpy as np
 from scipy import ndimage
 
-from .._recording.layout import Group
-from .._signal.filters import SFREQ
-from ._shapes import unit_rows
-from ._sites import MIDLINE, lobe
-from ._spikes import Spikes, spread
+from ..._signal.filters import SFREQ
+from .._clusters.shapes import unit_rows
+from .._reading.cuts import MOST_HELD
+from .._reading.sites import MIDLINE, Electrodes, electrodes_of, lobe
+from .._reading.spikes import Spikes
 
-_MOST_TO_READ = 3000  # the others go by their strongest channel
 _MOST_GROUPS = 320  # to start from; the marks of smaller ones join those
 _REACH, _PEAK = round(0.35 * SFREQ), round(0.06 * SFREQ)
 _ONE_FOCUS, _MEMBER = 0.6, 0.45  # cosines between maps of power
@@ -24,31 +21,21 @@ _STANDS_OUT = 5.0
 _SIDE_PARTS = 16  # of the peak's length, on each side of it, that give its background
 
 
-class ScalpFocus(NamedTuple):
-    """Discharges with one field. Side and lobe are None where they can't be told."""
-
-    members: np.ndarray
-    side: str | None
-    lobe: str | None
-    row: int  # of the group, on which the field is largest
-
-
-def scalp_foci(spikes: Spikes, group: Group, first_row: int) -> list[ScalpFocus]:
-    """Group the spikes of one group of channels. Unlike the rest, some are in none."""
-    sample = spread(np.arange(len(spikes)), _MOST_TO_READ)
-    power, peak = _read_fields(spikes.take(sample), group, first_row)
-    maps = unit_rows(power)
+def group_by_field(spikes: Spikes) -> list[tuple[np.ndarray, str | None]]:
+    """Give the spikes of each field, with its side. Some are of none."""
+    sample, electrodes = spikes.sampled(MOST_HELD), _electrodes(spikes)
+    maps, peak = _read_fields(spikes.take(sample))
     labels = _group(maps)
     places: dict[tuple, list[int]] = {}
     for label in np.unique(labels[labels >= 0]):
-        own = labels == label
-        side, region, row = _locate(maps[own], peak[own], group)
-        key = (side,) if side == "generalized" else (side, region or row)
+        side, region = _locate(maps[labels == label], peak[labels == label], electrodes)
+        key = (side,) if side == "generalized" else (side, region)
         places.setdefault(key, []).append(label)
     every = _extend(labels, sample, spikes.row)
     return [
-        ScalpFocus(
-            np.flatnonzero(np.isin(every, same)), *_locate(maps[own], peak[own], group)
+        (
+            np.flatnonzero(np.isin(every, same)),
+            _locate(maps[own], peak[own], electrodes)[0],
         )
         for same in places.values()
         for own in [np.isin(labels, same)]
@@ -57,47 +44,45 @@ def scalp_foci(spikes: Spikes, group: Group, first_row: int) -> list[ScalpFocus]
 
 def side_of(spikes: Spikes) -> str | None:
     """Give the side of some alike discharges in scalp EEG, if that can be told."""
-    group = spikes.excerpts.layout.groups[0]
-    if group.family != "scalp":
+    if spikes.excerpts.layout.groups[spikes.group].sensors.kind != "scalp":
         return None
-    some = spikes.take(spread(np.arange(len(spikes)), _MOST_TO_READ // 10))
-    power, peak = _read_fields(some, group, 0)
-    return _locate(unit_rows(power), peak, group)[0]
+    return _locate(*_read_fields(spikes.sample(300)), _electrodes(spikes))[0]
 
 
-def stands_out(spikes: Spikes, group: Group, first_row: int) -> np.ndarray:
+def stands_out(spikes: Spikes) -> np.ndarray:
     """Tell which marks have a field that is not just that of the EEG around them."""
     length, out = 2 * _PEAK + 1, np.zeros(len(spikes), bool)
     for batch, x in spikes.excerpts.windows(spikes.time, _SIDE_PARTS * length + _PEAK):
-        x = _sharp_part(x, group, first_row)
-        power = np.mean(x.reshape(*x.shape[:2], -1, length) ** 2, axis=3)
+        x = _sharp_part(x, spikes)
+        power = np.mean(x.reshape(*x.shape[:2], -1, length) ** 2, axis=3, dtype=float)
         own, usual = power[..., _SIDE_PARTS], np.median(power, axis=2)
         strongest = (np.arange(len(x)), (own - usual).argmax(axis=1))
         out[batch] = own[strongest] > _STANDS_OUT * usual[strongest]
     return out
 
 
-def _sharp_part(x: np.ndarray, group: Group, first_row: int) -> np.ndarray:
-    """Take a group's rows of some windows, without their reference and slow waves."""
-    x = np.nan_to_num(x[:, first_row : first_row + len(group.recorded)]).astype(float)
-    if group.montage.average:  # the mean would copy a discharge to the far side
-        x -= np.median(x, axis=1, keepdims=True)
-    return x - ndimage.uniform_filter1d(x, round(0.2 * SFREQ) + 1)
+def _electrodes(spikes: Spikes) -> Electrodes:
+    return electrodes_of(spikes.excerpts.layout.groups[spikes.group])
 
 
-def _read_fields(
-    spikes: Spikes, group: Group, first_row: int
-) -> tuple[np.ndarray, np.ndarray]:
-    """Give each discharge's power above the background, and its signed peak."""
-    power, peak, usual = np.zeros((3, len(spikes), len(group.recorded)))
-    for batch, x in spikes.excerpts.windows(spikes.time, _REACH):
-        x = _sharp_part(x, group, first_row)
-        power[batch] = np.mean(x[..., _REACH - _PEAK : _REACH + _PEAK + 1] ** 2, axis=2)
-        usual[batch] = np.mean(x[..., : _REACH // 2] ** 2, axis=2)
-        peak[batch] = x[..., _REACH]
+def _sharp_part(x: np.ndarray, spikes: Spikes) -> np.ndarray:
+    """Give the field in some windows, without its reference and its slow waves."""
+    x = _electrodes(spikes).field(x[:, spikes.excerpts.group_of == spikes.group])
+    return (x - ndimage.uniform_filter1d(x, round(0.2 * SFREQ) + 1)).astype(float)
+
+
+def _read_fields(spikes: Spikes) -> tuple[np.ndarray, np.ndarray]:
+    """Give each discharge's map of power above the background, and its signed peak."""
+    n_electrodes = len(_electrodes(spikes).sensors.names)
+    power, peak, usual = np.zeros((3, len(spikes), n_electrodes))
+    for part, cut in spikes.cut():
+        x = _sharp_part(cut.coarse(_REACH), spikes)
+        power[part] = np.mean(x[..., _REACH - _PEAK : _REACH + _PEAK + 1] ** 2, axis=2)
+        usual[part] = np.mean(x[..., : _REACH // 2] ** 2, axis=2)
+        peak[part] = x[..., _REACH]
     # In a run most discharges have another before them, so the calmest count.
     above = np.maximum(power - np.quantile(usual, 0.3, axis=0), 0.25 * power)
-    return above / (above.max(axis=1, keepdims=True) + 1e-300), peak
+    return unit_rows(above / (above.max(axis=1, keepdims=True) + 1e-300)), peak
 
 
 def _group(maps: np.ndarray) -> np.ndarray:
@@ -139,29 +124,54 @@ def _extend(labels: np.ndarray, sample: np.ndarray, rows: np.ndarray) -> np.ndar
 
 
 def _locate(
-    maps: np.ndarray, peak: np.ndarray, group: Group
-) -> tuple[str | None, str | None, int]:
-    """Give a mean field's side, lobe and largest row."""
-    size, directions = np.sqrt(maps.mean(axis=0)), group.sensors.directions
-    row = int(size.argmax())
-    if not directions[row].any():
-        return None, None, row
-    side = _side(size, peak, directions)
-    sign = np.sign(peak).mean(axis=0) if group.montage.average else np.zeros(len(size))
-    # A dipole has two poles. If they are of like size, the negative is the cortex's.
-    rivals = (size > (0.5 if side == "generalized" else 0.75) * size[row]) & (
-        sign < -0.5
+    maps: np.ndarray, peak: np.ndarray, electrodes: Electrodes
+) -> tuple[str | None, str | int | None]:
+    """Give the side of some maps, and their lobe or else their largest electrode."""
+    size, directions = np.sqrt(maps.mean(axis=0)), electrodes.sensors.directions
+    if not directions[size.argmax()].any():
+        return None, int(size.argmax())
+    sign = (
+        np.sign(np.sign(peak).mean(axis=0).round()) if electrodes.sharing else 0 * size
     )
-    if sign[row] > 0.5 and rivals.any():
-        row = int(np.argmax(size * rivals))
-    own_side, region = lobe(directions[row]).split()
+    field = size * np.where(sign == 0, np.sign(sign[size.argmax()]) or -1, sign)
+    return place_of(
+        field, _side(size, peak, directions), electrodes, is_side_sure=False
+    )[1:]
+
+
+def place_of(
+    field: np.ndarray,
+    side: str | None,
+    electrodes: Electrodes,
+    is_side_sure: bool = True,
+) -> tuple[int, str | None, str | None]:
+    """Give the electrode at a field's maximum, and its side and lobe if known."""
+    directions = electrodes.sensors.directions
+    beyond = {"left": 1, "right": -1}.get(side or "", 0) * directions[:, 0] > MIDLINE
+    size = np.abs(field) * ~(beyond & is_side_sure)
+    at = int(size.argmax())
+    if not directions[at].any():
+        return at, None, None
+    # A dipole has two poles. If they are of like size, the negative is the cortex's.
+    rivals = (size > (0.5 if side == "generalized" else 0.75) * size[at]) & (field < 0)
+    if field[at] > 0 and rivals.any() and electrodes.sharing:
+        at = int(np.argmax(size * rivals))
+    own_side, region = lobe(directions[at]).split()
     if side != "generalized":
         # A maximum on the midline may lean to one side, and still be of the midline.
-        return "midline" if side == "midline" else own_side, region, row
+        return at, "midline" if side == "midline" else own_side, region
     # Against any reference that we can compute, a frontal maximum looks occipital too.
     front = size[directions[:, 1] > 0.5].max(initial=0)
-    is_unclear = directions[row, 1] < -0.3 and front > 0.5 * size[row]
-    return side, None if is_unclear else region, row
+    is_unclear = directions[at, 1] < -0.3 and front > 0.5 * size[at]
+    return at, side, None if is_unclear else region
+
+
+def best_row(at: int, peak: np.ndarray, electrodes: Electrodes) -> int:
+    """Give the row of an electrode, which in a bipolar montage is its larger pair."""
+    if electrodes.from_pairs is None:
+        return at
+    has_it = np.abs(np.linalg.pinv(electrodes.from_pairs)[:, at]) > 0.5
+    return int(np.argmax(np.nan_to_num(np.abs(peak)) * has_it + has_it))
 
 
 def _side(size: np.ndarray, peak: np.ndarray, directions: np.ndarray) -> str | None:

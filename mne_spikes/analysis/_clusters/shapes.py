@@ -1,15 +1,14 @@
 """Spikes as patterns over channels and time, to compare them and to line them up."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from .._detection.excerpts import heights
-from .._signal.filters import SFREQ
-from ._spikes import NOWHERE, Spikes, spread
+from ..._detection.excerpts import heights
+from ..._signal.filters import SFREQ
+from .._reading.cuts import Cut
+from .._reading.spikes import Spikes
 
 SHIFT = round(0.1 * SFREQ)  # samples that a mark may move: it may be on another phase
 _HALF = round(0.05 * SFREQ)  # samples on each side of the peak that are compared
@@ -17,7 +16,7 @@ WIDTH = 2 * _HALF + 1
 _MIDDLE = round(0.3 * SFREQ)
 _SHRINKAGE = 0.3  # keeps the quietest directions of the background from being blown up
 _ELSEWHERE = 0.3  # the weight of electrodes that a mark does not name
-_MOST_FOR_BACKGROUND = _MOST_FOR_TEMPLATE = 200
+_MOST_FOR_BACKGROUND = 200
 # Rows that are whitened together, at a cost of their square. An MEG with its EEG fits.
 _MOST_ROWS = 384
 
@@ -27,10 +26,9 @@ class Shapes:
 
     def __init__(self, spikes: Spikes):
         self._excerpts = spikes.excerpts
-        times = spikes.time[spread(np.arange(len(spikes)), _MOST_FOR_BACKGROUND)]
-        windows = self._excerpts.windows(times, _MIDDLE)
+        cuts = spikes.sample(_MOST_FOR_BACKGROUND).cut()
         before = np.concatenate(
-            [_sharpen(x)[..., 8 : _MIDDLE - 20] for _, x in windows]
+            [_sharpen(cut.coarse(_MIDDLE))[..., 8 : _MIDDLE - 20] for _, cut in cuts]
         )
         background, group_of = np.hstack(list(before)), self._excerpts.group_of
         n_blocks = math.ceil(len(group_of) / _MOST_ROWS)
@@ -39,23 +37,23 @@ class Shapes:
             for rows in np.array_split(np.arange(len(group_of)), n_blocks)
         ]
 
-    def stream(self, spikes: Spikes) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-        """Yield indices, and their shapes with a margin of SHIFT on each side."""
-        wanted = slice(_MIDDLE - _HALF - SHIFT - 8, _MIDDLE + _HALF + SHIFT + 9)
+    def of(self, spikes: Spikes, cut: Cut) -> np.ndarray:
+        """Give the shapes of a cut's spikes, with a margin of SHIFT on each side."""
+        shapes = self._whiten(_sharpen(cut.coarse(_HALF + SHIFT + 8))[..., 8:-8])
         regions = self._excerpts.regions
-        for batch, x in self._excerpts.windows(spikes.time, _MIDDLE):
-            shapes = self._whiten(_sharpen(x[..., wanted])[..., 8:-8])
-            # Another discharge may be under way on another electrode.
-            for shape, rows in zip(shapes, spikes.named[batch], strict=True):
-                if rows and regions.any():
-                    named = (regions[:, None] == regions[list(rows)]).any(axis=1)
-                    shape[~named] *= _ELSEWHERE
-            yield batch, shapes
+        # Another discharge may be under way on another electrode.
+        for shape, rows in zip(shapes, spikes.named, strict=True):
+            if rows and regions.any():
+                shape[(regions[:, None] != regions[list(rows)]).all(axis=1)] *= (
+                    _ELSEWHERE
+                )
+        return shapes
 
     def read(self, spikes: Spikes) -> np.ndarray:
         """Give the shapes of a few spikes."""
-        batches, shapes = zip(*self.stream(spikes), strict=True)
-        return np.concatenate(shapes)[np.argsort(np.concatenate(batches))]
+        parts = [(part, self.of(spikes.take(part), cut)) for part, cut in spikes.cut()]
+        order, shapes = map(np.concatenate, zip(*parts, strict=True))
+        return shapes[np.argsort(order)]
 
     def _whiten(self, x: np.ndarray) -> np.ndarray:
         blocks = np.array_split(x, len(self._whiteners), axis=1)
@@ -97,11 +95,15 @@ def match(shapes: np.ndarray, templates: np.ndarray) -> tuple[np.ndarray, np.nda
     templates = unit_rows(templates).reshape(len(templates), n_rows, WIDTH)
     columns = templates.T.reshape(-1, len(templates)).astype(flat.dtype)
     moved = sliding_window_view(flat, WIDTH * n_rows, axis=1)[:, ::n_rows]
-    dots = moved.swapaxes(0, 1) @ columns
-    best = dots.argmax(axis=0)
+    dots = moved[:, 0] @ columns
+    best = np.zeros(dots.shape, np.int8)
+    for shift in range(1, moved.shape[1]):
+        other = moved[:, shift] @ columns
+        np.maximum(best, (other > dots) * np.int8(shift), out=best)
+        np.maximum(dots, other, out=dots)
     energy = sliding_window_view((shapes**2).sum(axis=1), WIDTH, axis=1).sum(axis=2)
     norms = np.sqrt(np.take_along_axis(energy, best, axis=1))
-    return dots.max(axis=0) / (norms + 1e-20), best - SHIFT
+    return dots / (norms + 1e-20), best.astype(int) - SHIFT
 
 
 def commonest(shifts: np.ndarray) -> int:
@@ -111,34 +113,22 @@ def commonest(shifts: np.ndarray) -> int:
     return int(lowest + near.argmax())
 
 
-def realign(spikes: Spikes) -> Spikes:
-    """Move each spike to where it best fits its cluster's average."""
-    if not len(spikes):
-        return spikes
-    reader, time = Shapes(spikes), spikes.time.copy()
-    for members in spikes.members().values():
-        members = members[spikes.row[members] != NOWHERE]
-        if len(members) < 2:
-            continue
-        sample = spikes.take(spread(members, _MOST_FOR_TEMPLATE))
-        template = _template(reader.read(sample))
-        for batch, shapes in reader.stream(spikes.take(members)):
-            time[members[batch]] += match(shapes, template)[1][:, 0] / SFREQ
-    return replace(spikes, time=time)
+def best_shifts(shapes: np.ndarray, template: np.ndarray) -> np.ndarray:
+    """Give the shifts at which shapes fit a template best, to a part of a sample."""
+    products = template.reshape(-1, WIDTH).T @ shapes  # a diagonal for each shift
+    dots = sliding_window_view(products, WIDTH, axis=2).trace(axis1=1, axis2=3)
+    at = np.clip(dots.argmax(axis=1), 1, 2 * SHIFT - 1)
+    before, top, after = (dots[np.arange(len(at)), at + step] for step in (-1, 0, 1))
+    between = (before - after) / np.minimum(2 * (before - 2 * top + after), -1e-20)
+    return np.where(dots.any(axis=1), at - SHIFT + np.clip(between, -1, 1), 0)
 
 
-def _template(shapes: np.ndarray) -> np.ndarray:
-    """Average shapes ever more sharply, and keep their peak in the middle."""
+def make_template(shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Average shapes ever more sharply, and give the result with their shifts."""
     shifts = np.zeros(len(shapes), int)
     for _ in range(3):
-        template = patterns(shapes, shifts).mean(axis=0, keepdims=True)
-        shifts = match(shapes, template)[1][:, 0]
+        template = patterns(shapes, shifts).mean(axis=0)
+        shifts = np.rint(best_shifts(shapes, template)).astype(int)
         shifts -= commonest(shifts)
-        shifts += _off_peak(patterns(shapes, shifts).mean(axis=0))
-    return patterns(shapes, shifts).mean(axis=0, keepdims=True)
-
-
-def _off_peak(template: np.ndarray) -> int:
-    """Give the samples to a template's peak, if its middle is clearly not one."""
-    energy = (template.reshape(-1, WIDTH) ** 2).sum(axis=0)
-    return int(energy.argmax()) - _HALF if energy[_HALF] < energy.max() / 2 else 0
+    template = patterns(shapes, shifts).mean(axis=0)
+    return template, best_shifts(shapes, template)

@@ -8,16 +8,17 @@ import mne
 import numpy as np
 import pandas as pd
 
-from .._detection.lookalikes import WORDS
-from .._detector import as_detector
-from .._recording.choice import is_meg
-from .._recording.labels import short_names
-from .._utils.params import method_or_detector
-from .._utils.wording import counted, joined, length, number
-from ._findings import Findings, gather_findings
-from ._foci import Focus
-from ._seizures import describe_seizure
-from ._spikes import NOWHERE
+from ..._detection.lookalikes import WORDS
+from ..._recording.choice import is_meg
+from ..._recording.labels import short_names
+from ..._utils.figures import clock
+from ..._utils.params import method_or_detector
+from ..._utils.wording import counted, joined, length, number
+from .._reading.seizures import describe_seizure
+from .._reading.spikes import NOWHERE, Origin
+from .findings import Findings, gather_findings
+from .foci import Focus
+from .patterns import seizure_like
 
 _COLUMNS = {
     **dict.fromkeys(["side", "region", "pattern"], object),
@@ -65,8 +66,9 @@ def summarize_spikes(
     """Say whether a recording has spikes, and if so where and of what kind.
 
     A detector's marks are weighed against what spike-free EEG of that length gets.
-    A reader's marks, and those confirmed in a review, are taken as true. Seizures
-    that the recording's annotations name are left out.
+    Marks that a reader made or confirmed in a review are taken as true, and those of
+    unknown origin as given. Rates are over the time that was analysed, without the
+    seizures that the recording's annotations name.
 
     Parameters
     ----------
@@ -75,9 +77,8 @@ def summarize_spikes(
     spikes : mne.Annotations | None
         A detector's or a reader's marks. None takes the recording's annotations.
     detector : SpikeDetector | str | None
-        What made the marks. With it, only the time that it could use counts, which
-        takes a pass over the recording. Marks of any other than the default detector
-        take one more, since only its scores can be weighed.
+        What made the marks. None goes by what the marks say. Those of any other than
+        the default detector take a run of it, since only its scores can be weighed.
 
     Returns
     -------
@@ -89,10 +90,9 @@ def summarize_spikes(
         generalized), ``region`` (a lobe, or inside the skull an electrode),
         ``pattern`` (isolated, runs or periodic), ``count``, ``per_minute``, ``shape``
         (spike, sharp wave, polyspike or spike-and-wave), ``frequency`` (Hz, of runs
-        and periodic discharges), ``channel`` (where they are largest), and inside the
-        skull ``lags`` (s, by contact). What can't be told is missing.
+        and periodic discharges), ``channel`` (where their average is largest), and
+        inside the skull ``lags`` (s, by contact). What can't be told is missing.
     """
-    detector = None if detector is None else as_detector(detector)
     return summarize(gather_findings(raw, spikes, detector))
 
 
@@ -100,9 +100,15 @@ def summarize(findings: Findings) -> SpikeSummary:
     """Tabulate findings, and put them into words."""
     names = findings.spikes.excerpts.names
     lines = [
-        (focus.side, focus.region, focus.pattern, count, count / findings.minutes)
-        + (focus.shape, focus.frequency, names[focus.row])
-        + ({names[row]: lag for row, lag in focus.lags.items()} or None,)
+        (
+            focus.side,
+            focus.region,
+            focus.pattern.timing,
+            count,
+            count / findings.minutes,
+        )
+        + (focus.pattern.shape, focus.pattern.frequency, focus.channel)
+        + ({names[each.row]: each.lag for each in focus.spread} or None,)
         for focus in findings.foci
         for count in [len(focus.members)]
     ]
@@ -121,15 +127,21 @@ def sentences(findings: Findings) -> list[str]:
         lines.append(
             f"The {len(findings.foci) - MOST_FOCI} weaker foci are not listed."
         )
-    return lines + _rest(findings) + _seizures(findings) + _limits(findings)
+    return (
+        lines
+        + _rest(findings)
+        + _long_runs(findings)
+        + _seizures(findings)
+        + _limits(findings)
+    )
 
 
 def place(findings: Findings, focus: Focus) -> str:
     """Name a focus's place in a few words, such as "left temporal"."""
     if focus.side == "generalized":
         return focus.side
-    name = _name(findings, focus.row)
-    if focus.region == findings.spikes.excerpts.names[focus.row]:
+    name = focus.label
+    if focus.region == focus.channel:
         return f"channel {name}"
     if not findings.spikes.excerpts.on_scalp[focus.row]:
         side = f", {focus.side}" if focus.side else ""
@@ -142,7 +154,7 @@ def _name(findings: Findings, row: int) -> str:
 
 
 def _headline(findings: Findings) -> str:
-    between = " outside the noted seizures" * bool(findings.seizures)
+    between = " outside the noted seizures" * bool(findings.coverage.seizures)
     if not findings.minutes:
         return f"No EEG could be analysed{between}. {_NOT_RULED_OUT}"
     if findings.verdict == "none":
@@ -159,8 +171,8 @@ def _headline(findings: Findings) -> str:
         return "There are spikes, but their place can't be told."
     first, *others = findings.foci
     if not others:
-        kind = "Periodic discharges" if first.pattern == "periodic" else "Spikes"
-        runs = " in runs" * (first.pattern == "runs")
+        kind = "Periodic discharges" if first.pattern.timing == "periodic" else "Spikes"
+        runs = " in runs" * (first.pattern.timing == "runs")
         return f"{kind}{runs}: {place(findings, first)}."
     places = [place(findings, focus) for focus in findings.foci[:3]]
     places += [f"{len(others) - 2} more"] * (len(others) > 2)
@@ -170,44 +182,56 @@ def _headline(findings: Findings) -> str:
 def _counts(findings: Findings) -> list[str]:
     if not findings.minutes:
         return []
-    total, n_true = len(findings.spikes), int(np.isposinf(findings.log_odds).sum())
+    spikes, total = findings.spikes, len(findings.spikes)
     channels = counted(sum(bool(s.seconds) for s in findings.coverage.rows), "channel")
-    text = f"{counted(total, 'mark')} in {length(60 * findings.minutes)} on {channels}."
-    if n_true == total > 0:
+    time = f"{length(60 * findings.minutes)} of analysed EEG"
+    text = f"{counted(total, 'mark')} in {time} on {channels}."
+    n_read, n_unknown = (
+        int(np.sum(spikes.origin == x)) for x in (Origin.READER, Origin.UNKNOWN)
+    )
+    if n_read == total > 0:
         return [
             f"{text} A reader made or confirmed them all, so they are taken as true."
         ]
-    if n_true:
-        return [f"{text} Of these, {n_true:,} from a reader are taken as true."]
+    if n_unknown == total > 0:
+        return [f"{text} Their origin is unknown, so they are taken as given."]
+    parts = [f"{n_read:,} from a reader are taken as true"] * bool(n_read)
+    parts += [f"{n_unknown:,} of unknown origin are taken as given"] * bool(n_unknown)
+    if parts:
+        return [f"{text} Of these, {joined(parts)}."]
     return [text + " No reader has confirmed them." * bool(total)]
 
 
 def describe_focus(findings: Findings, focus: Focus) -> str:
     """Say what a focus's discharges are like."""
-    count, name = len(focus.members), _name(findings, focus.row)
+    count, name, (shape, timing, hz) = len(focus.members), focus.label, focus.pattern
     shapes = {"spike-and-wave": "spike-and-wave discharge", None: "discharge"}
-    what = counted(count, shapes.get(focus.shape) or str(focus.shape))
+    what = counted(count, shapes.get(shape) or str(shape))
     timing = {
         "isolated": "isolated",
-        "runs": f"in runs at {focus.frequency:.2g} Hz",
-        "periodic": f"periodic at {focus.frequency:.2g} Hz",
-    }[focus.pattern]
+        "runs": f"in runs at {hz:.2g} Hz",
+        "periodic": f"periodic at {hz:.2g} Hz",
+    }[timing]
     where = place(findings, focus)
     text = (
         f"{where[0].upper()}{where[1:]}: {what} ({number(count / findings.minutes)} "
         f"per minute), {timing}"
     )
-    if focus.lags:
+    if focus.spread:
         return f"{text}. {_spread(findings, focus)}"
     if focus.side == "generalized":
-        return f"{text}, with a {focus.region} maximum." if focus.region else f"{text}."
+        article = "an" if focus.region == "occipital" else "a"
+        return (
+            f"{text}, with {article} {focus.region} maximum."
+            if focus.region
+            else f"{text}."
+        )
     return f"{text}." if name in where else f"{text}, largest at {name}."
 
 
 def _doubt(findings: Findings, members: np.ndarray) -> str:
     """Say what else some marks could be, if the detector saw it in many of them."""
-    spikes = findings.spikes
-    extras = [spikes.annotations.extras[k] for k in spikes.index[members]]
+    extras = findings.spikes.extras[members]
     unconfirmed = [each for each in extras if each.get("status") != "confirmed"]
     counts = Counter(each.get("resembles") for each in unconfirmed)
     names = [WORDS[name] for name in WORDS if counts[name] >= _DOUBTED * len(extras)]
@@ -218,7 +242,7 @@ def _doubt(findings: Findings, members: np.ndarray) -> str:
 
 
 def _spread(findings: Findings, focus: Focus) -> str:
-    lags = {_name(findings, row): lag for row, lag in focus.lags.items()}
+    lags = {_name(findings, each.row): each.lag for each in focus.spread}
     first = [name for name in lags if lags[name] < _MEASURABLE]
     later = [
         f"{name} ({1e3 * lags[name]:.0f} ms later)"
@@ -244,8 +268,26 @@ def _rest(findings: Findings) -> list[str]:
     ] * bool(rest)
 
 
+def _long_runs(findings: Findings) -> list[str]:
+    """Point out the scalp's runs that meet the ACNS definition of a seizure."""
+    spikes = findings.spikes
+    on_scalp = [focus for focus in findings.foci if spikes.excerpts.on_scalp[focus.row]]
+    runs = [
+        run for focus in on_scalp for run in seizure_like(spikes.time[focus.members])
+    ]
+    if not runs:
+        return []
+    start, stop = max(runs, key=lambda run: run[1] - run[0])
+    which = "The run" if len(runs) == 1 else f"The longest of {len(runs):,} such runs"
+    return [
+        "Discharges come at over 2.5 Hz for 10 s or more, which meets the definition "
+        f"of an electrographic seizure. {which} is from {clock(start)} to "
+        f"{clock(stop)}: look at it. Its marks are counted with the rest."
+    ]
+
+
 def _seizures(findings: Findings) -> list[str]:
-    seizures, duration = findings.seizures, findings.spikes.raw.duration
+    seizures, duration = findings.coverage.seizures, findings.spikes.raw.duration
     lines = [describe_seizure(each, duration) for each in seizures[:_MOST_SEIZURES]]
     if len(seizures) > _MOST_SEIZURES:
         lines.append(
@@ -281,12 +323,12 @@ def _limits(findings: Findings) -> list[str]:
             "MEG was judged as if it were EEG. A magnetic field is largest beside its "
             "source, not over it."
         )
-    elif any(g.sensors.kind == "scalp" and len(g.recorded) < 8 for g in groups):
+    elif any(g.sensors.kind == "scalp" and g.montage.n_out < 8 for g in groups):
         lines.append(
             "With so few scalp channels, a location says only which electrode shows "
             "the spikes."
         )
-    ictal = sum(each.stop - each.start for each in findings.seizures)
+    ictal = sum(each.stop - each.start for each in findings.coverage.seizures)
     if 0 < 60 * findings.minutes < 0.8 * (spikes.raw.duration - ictal):
         lines.append(
             f"Only {length(60 * findings.minutes)} of {length(spikes.raw.duration)} "

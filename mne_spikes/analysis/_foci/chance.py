@@ -12,15 +12,13 @@ import mne
 import numpy as np
 from scipy import special
 
-from .._detector import SpikeDetector, recipe_of
-from .._marks.times import read_marks
-from .._methods.filling import is_auto
-from .._methods.named import METHODS
-from ._spikes import Spikes
+from ..._detector import SpikeDetector, recipe_of
+from ..._marks.times import read_marks
+from ..._methods.filling import is_auto
+from .._reading.spikes import SAME_DISCHARGE, Origin, Spikes
 
 _UNLIKELY = 0.02
 _FEWEST = 2  # one mark alone is never enough
-_SAME_EVENT = 0.1  # seconds
 
 
 class Chance:
@@ -30,27 +28,26 @@ class Chance:
     the default.
     """
 
-    def __init__(self, detector: SpikeDetector | None):
-        self._given = detector
-        self.detector = SpikeDetector()
-        if detector is not None and _tables(detector):
-            self.detector = detector
+    def __init__(self, detector: SpikeDetector):
+        self.detector = detector if _tables(detector) else SpikeDetector()
         self._tables = _tables(self.detector)
 
     def evidence(self, spikes: Spikes) -> np.ndarray:
-        """Give each mark's log-odds, or infinity if it is true.
+        """Give each mark's log-odds, or infinity unless it rests on a detector alone.
 
         Other detectors' scores mean nothing here, so this one is asked about theirs.
         """
-        every = list(spikes.annotations.extras)
-        extras = [every[k] for k in spikes.index]
-        is_true = np.array([not _rests_on_a_detector(each) for each in extras], bool)
-        identity = recipe_of(self.detector).identity
-        is_own = np.array([each.get("model") == identity for each in extras], bool)
-        score = np.where(is_true, 1.0, np.minimum(spikes.score, 1 - 1e-9))
-        others = ~is_true & ~(is_own & np.isfinite(score))
+        is_own, is_given = spikes.is_by(self.detector), spikes.origin != Origin.MODEL
+        score = np.where(is_given, 1.0, np.minimum(spikes.score, 1 - 1e-9))
+        others = ~is_given & ~(is_own & np.isfinite(score))
         if others.any():
-            score[others] = _second_opinion(spikes.take(others), self._asked(spikes))
+            # An earlier release's marks name no model, and keep their own doubts.
+            is_older = [
+                e["method"] == "auto" and "model" not in e
+                for e in spikes.extras[others]
+            ]
+            second = _second_opinion(spikes.take(others), self._asked(spikes))
+            score[others] = np.fmin(second, np.where(is_older, score[others], 1))
         return special.logit(np.clip(score, 0, 1))
 
     def is_beaten(self, log_odds: np.ndarray, minutes: float, n_sites: int = 0) -> bool:
@@ -59,12 +56,13 @@ class Chance:
         return beats_chance(table, log_odds, minutes, max(n_sites, 1))
 
     def _asked(self, spikes: Spikes) -> SpikeDetector:
-        skips_bad = self._given is None or self._given.reject_by_annotation
         return copy.copy(self.detector).set_params(
-            picks=spikes.excerpts.names,
+            picks=list(
+                dict.fromkeys(n for names in spikes.excerpts.contacts for n in names)
+            ),
             threshold=None,
             montage="auto",
-            reject_by_annotation=skips_bad,
+            reject_by_annotation=spikes.detector.reject_by_annotation,
             verbose="error",
         )
 
@@ -90,31 +88,20 @@ def beats_chance(table: Any, log_odds: np.ndarray, minutes: float, tries: int) -
     return bool(np.any((chance < _UNLIKELY) & (counts >= _FEWEST)))
 
 
-def is_detected(spikes: Spikes) -> np.ndarray:
-    """Tell which marks one of our detectors made, whoever has confirmed them since."""
-    extras = spikes.annotations.extras
-    return np.array([extras[k].get("method") in METHODS for k in spikes.index], bool)
-
-
-def _rests_on_a_detector(extras: Any) -> bool:
-    return extras.get("method") in METHODS and extras.get("status") != "confirmed"
-
-
 def _second_opinion(spikes: Spikes, detector: SpikeDetector) -> np.ndarray:
     with mne.use_log_level("error"):
         found = read_marks(spikes.raw, detector.predict(spikes.raw), "found")
     scores, order = np.zeros(len(spikes)), np.argsort(spikes.time)
     edges = np.searchsorted(
-        spikes.time[order], found.time[:, None] + [-_SAME_EVENT, _SAME_EVENT]
+        spikes.time[order], found.time[:, None] + [-SAME_DISCHARGE, SAME_DISCHARGE]
     )
     regions = spikes.excerpts.regions
     for (start, stop), names, score in zip(
         edges, found.ch_names, found.score, strict=True
     ):
         near = order[start:stop]
-        near = near[
-            regions[spikes.row[near]] == regions[spikes.excerpts.rows(names[:1])]
-        ]
+        own = spikes.excerpts.rows_named(names[:1])
+        near = near[np.isin(regions[spikes.row[near]], regions[list(own)])]
         # One event vouches for one mark, or a method that marks it twice would gain.
         scores[near[:1]] = np.maximum(scores[near[:1]], min(score, 1 - 1e-9))
     return scores

@@ -1,12 +1,14 @@
 """A tidy table of spikes."""
 
+from dataclasses import replace
+
 import mne
 import numpy as np
 import pandas as pd
 
-from ._measures import MEASURES, measure
-from ._sites import region_names
-from ._spikes import Spikes, place_spikes
+from .._reading.sites import region_names
+from .._reading.spikes import Spikes, place_spikes
+from .waves import MEASURES, measure
 
 
 def spike_table(
@@ -15,7 +17,11 @@ def spike_table(
     *,
     by_channel: bool = False,
 ) -> pd.DataFrame:
-    """Measure every spike, from 0.5 to 43 Hz and in the default montage.
+    """Measure every spike, at the recording's own rate and in the marks' montage.
+
+    The band is 1 to 70 Hz on the scalp and 1 to 300 Hz inside the skull, without the
+    mains. Spikes that are alike are all measured at the same phase, which is the main
+    peak of their average, whichever phase was marked.
 
     Parameters
     ----------
@@ -32,14 +38,15 @@ def spike_table(
     -------
     table : pandas.DataFrame
         ``spike`` (its number, from 0), ``time`` (of the peak, in s from the first
-        sample), ``channel``, ``region``, ``amplitude`` (V, signed, from baseline to
-        peak), ``duration`` (s, from trough to trough), ``rise_slope`` and
-        ``fall_slope`` (V/s, unsigned), ``lag`` (s behind the channel that peaks
-        first), ``first_channel``, ``n_channels``, ``score``, and ``cluster`` if the
-        marks have one. What can't be measured, as in a BAD span, is NaN.
+        sample), ``channel`` (or pair), ``region``, ``amplitude`` (V, signed, from the
+        baseline just before it), ``duration`` (s, from trough to trough),
+        ``rise_slope`` and ``fall_slope`` (V/s, unsigned), ``lag`` (s behind the channel
+        that peaks first), ``first_channel``, ``n_channels``, ``score``, and ``cluster``
+        if the marks have one. What can't be measured, as in a BAD span, is NaN.
     """
     placed = place_spikes(raw, spikes)
-    return tabulate(placed, measure(placed), by_channel)
+    measured, measures = measure(placed)
+    return tabulate(replace(measured, cluster=placed.cluster), measures, by_channel)
 
 
 def tabulate(
@@ -52,13 +59,10 @@ def tabulate(
     lines = measures if by_channel else measures[measures["is_peak"]]
     table = pd.DataFrame({"spike": np.arange(len(spikes))}).merge(lines, how="left")
     spike = table["spike"].to_numpy()
-    # The mark's own time stands for its strongest channel, and the lags go from there.
-    of_peak = measures[measures["is_peak"]].set_index("spike")["time"]
-    later = (table["time"] - table["spike"].map(of_peak)).fillna(0.0)
     first = measures[measures["leads"]].set_index("spike")["row"]
     columns = {
         "spike": spike,
-        "time": spikes.time[spike] + later,
+        "time": table["time"].fillna(pd.Series(spikes.time[spike])),
         "channel": table["row"].map(names),
         "region": table["row"].map(regions),
         **{name: table[name] for name in (*MEASURES, "lag")},

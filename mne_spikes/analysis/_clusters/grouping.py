@@ -1,40 +1,46 @@
-"""Find the kinds among a sample of shapes: split too finely, then join the alike."""
+"""Find the groups in a sample of shapes: split too finely, then join the alike."""
 
 import itertools
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy.cluster import hierarchy
 from scipy.spatial.distance import squareform
 
-from ._shapes import commonest, match, patterns, unit_rows
+from .shapes import WIDTH, best_shifts, commonest, match, patterns, unit_rows
 
-_MOST_GROUPS = 24
-_FEWEST = 3  # spikes in a group
-_ALIKE = 0.9  # averages that correlate so well, their noise aside, are of one kind
+MOST_GROUPS = 24
+FEWEST = 3  # spikes in a group
+_ENOUGH_TO_SHIFT = 16  # members that show how a group fits another
+_OVERLAP = 0.7  # the least cosine of two groups' sizes by row, to be worth comparing
+_ALIKE = 0.9  # averages that correlate so well, their noise aside, are one cluster
 # So are groups with fewer standard deviations between them, if they are related at
 # all. The two halves of one normal cloud are 2.7 apart.
 _APART, _RELATED = 4.0, 0.5
 
 
-class Kinds(NamedTuple):
-    """A template for each kind, and the least cosine with it that makes a member."""
+@dataclass(frozen=True, eq=False)
+class Group:
+    """Shapes that are alike, each cut where it fits the others best."""
 
-    templates: np.ndarray
-    floors: np.ndarray
-
-
-class _Group(NamedTuple):
     members: np.ndarray
     shifts: np.ndarray
     patterns: np.ndarray
 
-    @property
+    @cached_property
     def template(self) -> np.ndarray:
+        """Their mean."""
         return self.patterns.mean(axis=0)
 
+    @cached_property
+    def sizes(self) -> np.ndarray:
+        """The length of the template on each row, scaled to 1 over all."""
+        return unit_rows(np.linalg.norm(self.template.reshape(-1, WIDTH), axis=1))
+
+    @cached_property
     def with_the_rest(self) -> np.ndarray:
-        """Give each member's mean cosine with the other members."""
+        """Each member's mean cosine with the other members."""
         own = (self.patterns**2).sum(axis=1)
         return (self.patterns @ self.patterns.sum(axis=0) - own) / (len(own) - 1)
 
@@ -44,33 +50,39 @@ class _Group(NamedTuple):
         return (self.patterns * rest).sum(axis=1)
 
 
-def find_kinds(shapes: np.ndarray) -> Kinds:
-    """Find how many kinds of shape there are, and what each looks like."""
+def find_groups(shapes: np.ndarray) -> list[Group]:
+    """Find how many groups of shapes there are, and what each looks like."""
     if len(shapes) == 1:
-        return Kinds(patterns(shapes, np.zeros(1, int)), np.zeros(1))
+        return [_group(shapes, np.zeros(1, int), np.zeros(1, int))]
     groups = _split(shapes)
     for _ in range(3):
         groups = _join(shapes, _reassign(shapes, groups))
-    # Unrelated shapes agree by chance, and the more so the fewer their channels.
-    chance = min(1.6 / np.sqrt(shapes.shape[1]), 0.6)
-    fewest = min(_FEWEST, len(shapes))
+    chance, fewest = _by_chance(shapes.shape[1]), min(FEWEST, len(shapes))
     groups = [g for g in groups if (g.fits() > chance).sum() >= fewest]
-    groups = [g for g in groups if np.median(g.fits()) > chance]
-    floors = [max(chance, np.median(group.fits()) / 2) for group in groups]
-    return Kinds(np.array([group.template for group in groups]), np.array(floors))
+    return [g for g in groups if np.median(g.fits()) > chance]
 
 
-def _group(shapes: np.ndarray, members: np.ndarray, shifts: np.ndarray) -> _Group:
+def least_fit(group: Group, n_rows: int) -> float:
+    """Give the least cosine with a group's template that makes a member."""
+    return max(_by_chance(n_rows), float(np.median(group.fits())) / 2)
+
+
+def _by_chance(n_rows: int) -> float:
+    """Give how well unrelated shapes agree, which is the more the fewer their rows."""
+    return min(1.6 / np.sqrt(n_rows), 0.6)
+
+
+def _group(shapes: np.ndarray, members: np.ndarray, shifts: np.ndarray) -> Group:
     shifts = shifts - commonest(shifts)
-    return _Group(members, shifts, patterns(shapes[members], shifts))
+    return Group(members, shifts, patterns(shapes[members], shifts))
 
 
-def _split(shapes: np.ndarray) -> list[_Group]:
+def _split(shapes: np.ndarray) -> list[Group]:
     """Make many small groups, comparing each two shapes where they fit best."""
     fit, shift = match(shapes, patterns(shapes, np.zeros(len(shapes), int)))
     distances = np.sqrt(np.maximum(2 - 2 * np.maximum(fit, fit.T), 0))
     tree = hierarchy.linkage(squareform(distances, checks=False), "ward")
-    count = np.clip(len(shapes) // _FEWEST, 1, _MOST_GROUPS)
+    count = np.clip(len(shapes) // FEWEST, 1, MOST_GROUPS)
     labels = hierarchy.fcluster(tree, count, "maxclust")
     groups = []
     for label in np.unique(labels):
@@ -80,7 +92,7 @@ def _split(shapes: np.ndarray) -> list[_Group]:
     return groups
 
 
-def _reassign(shapes: np.ndarray, groups: list[_Group]) -> list[_Group]:
+def _reassign(shapes: np.ndarray, groups: list[Group]) -> list[Group]:
     """Move each shape to the group that it fits best, judged without itself."""
     groups = [group for group in groups if len(group.members) > 1]
     if not groups:
@@ -93,8 +105,8 @@ def _reassign(shapes: np.ndarray, groups: list[_Group]) -> list[_Group]:
     return [_group(shapes, m, shift[m, k]) for k, m in enumerate(members) if len(m) > 1]
 
 
-def _join(shapes: np.ndarray, groups: list[_Group]) -> list[_Group]:
-    """Join the two most alike groups, for as long as any two are of one kind."""
+def _join(shapes: np.ndarray, groups: list[Group]) -> list[Group]:
+    """Join the two most alike groups, for as long as any two are one cluster."""
     alive = dict(enumerate(groups))
     pairs: dict[tuple[int, int], tuple[float, int]] = {}
     for label in itertools.count(len(groups)):
@@ -112,13 +124,16 @@ def _join(shapes: np.ndarray, groups: list[_Group]) -> list[_Group]:
     return list(alive.values())
 
 
-def _likeness(shapes: np.ndarray, a: _Group, b: _Group) -> tuple[float, int]:
-    """Give two groups' correlation, or 0 if they are two kinds, and b's best shift."""
+def _likeness(shapes: np.ndarray, a: Group, b: Group) -> tuple[float, int]:
+    """Give two groups' correlation, or 0 if they stay apart, and b's best shift."""
+    if a.sizes @ b.sizes < _OVERLAP:
+        return 0.0, 0
     template = a.template
-    own_shifts = match(shapes[b.members], template[None])[1][:, 0]
-    shift = commonest(own_shifts - b.shifts)
-    b = b._replace(patterns=patterns(shapes[b.members], b.shifts + shift))
-    within_a, within_b = a.with_the_rest(), b.with_the_rest()
+    some = slice(None, None, 1 + len(b.members) // _ENOUGH_TO_SHIFT)
+    own_shifts = np.rint(best_shifts(shapes[b.members[some]], template)).astype(int)
+    shift = commonest(own_shifts - b.shifts[some])
+    b = replace(b, patterns=patterns(shapes[b.members], b.shifts + shift))
+    within_a, within_b = a.with_the_rest, b.with_the_rest
     a_with_b, b_with_a = a.patterns @ b.template, b.patterns @ template
     # Cosines between different spikes hold no noise, unlike those of two averages.
     signal = max(within_a.mean(), 1e-3) * max(within_b.mean(), 1e-3)

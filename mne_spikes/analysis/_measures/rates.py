@@ -10,14 +10,15 @@ import mne
 import numpy as np
 import pandas as pd
 
-from .._marks.annotations import annotations_for, notes_of, onsets
-from .._marks.spans import Spans
-from .._utils.params import method_or_detector
-from .._utils.wording import abridge
-from ._coverage import Coverage, find_coverage
-from ._measures import measure
-from ._sites import region_names
-from ._spikes import Spikes, place_spikes
+from ..._detection.job import logger
+from ..._marks.annotations import annotations_for, notes_of, onsets
+from ..._marks.spans import Spans
+from ..._utils.params import method_or_detector
+from ..._utils.wording import abridge, counted
+from .._reading.coverage import Coverage, find_coverage
+from .._reading.sites import region_names
+from .._reading.spikes import Spikes, place_spikes
+from .waves import measure
 
 SLEEP_STAGE = re.compile(
     r"((sleep[ _]?)?stage[ _:-]*)([WRN?1-4]|N[1-4]|REM)|W|N[1-4]|N?REM|a?wake|a?sleep",
@@ -62,6 +63,9 @@ def spike_rates(
 ) -> pd.DataFrame:
     """Count spikes for each minute that was analysed.
 
+    That leaves out BAD spans, flat and other faulty stretches, and the seizures that
+    the recording's annotations name. Finding the faults takes a pass over the file.
+
     Parameters
     ----------
     raw : mne.io.Raw
@@ -69,9 +73,8 @@ def spike_rates(
     spikes : mne.Annotations | None
         A detector's or a reader's marks. None takes the recording's annotations.
     detector : SpikeDetector | str | None
-        What made the marks. With it, only the channels and time that it could use
-        count, which takes a pass over the recording. Without it, the length less the
-        BAD spans does. Marks outside that time are not counted.
+        What made the marks, for its channels and its rules on faults. None goes by what
+        the marks say.
     by_channel : bool
         Whether to give a row for each channel, or to count each spike once.
     interval : float | None
@@ -95,9 +98,12 @@ def spike_rates(
     periods = periods_of_time(raw, interval)
     if states is not None:
         periods = periods_of_states(raw, states)
-    coverage = find_coverage(placed, detector)
+    coverage = find_coverage(placed)
+    if coverage.seizures:
+        seizures = counted(len(coverage.seizures), "noted seizure")
+        logger.info(f"The rates leave out {seizures}.")
     if by_channel:
-        return channel_rates(placed, measure(placed), coverage, periods)
+        return channel_rates(placed, measure(placed)[1], coverage, periods)
     return overall_rates(placed, coverage, periods)
 
 

@@ -1,0 +1,1 @@
+"""Sorting spikes into clusters, and aligning each cluster on one phase."""

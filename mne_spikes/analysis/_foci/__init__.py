@@ -1,0 +1,1 @@
+"""What the marks allow to be said: the verdict, the foci, and their words."""

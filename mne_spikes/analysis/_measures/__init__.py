@@ -1,0 +1,1 @@
+"""What is measured on each spike, and the tables made of it."""

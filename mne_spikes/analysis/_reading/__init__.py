@@ -1,0 +1,1 @@
+"""Marks on their channels, their samples, and the time that was analysed."""

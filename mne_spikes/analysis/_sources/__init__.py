@@ -1,0 +1,1 @@
+"""Averages for source localisation, and the dipoles fitted to them."""
