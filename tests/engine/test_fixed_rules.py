@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+
 from mne_spikes._engine.events.fixed_rules import FixedRules
 from mne_spikes._engine.events.table import ScoredEvents
 

@@ -72,7 +72,7 @@ def draw_plan(rng, kind):
 
 
 def _regular(rng, plan, on_scalp):
-    """Time discharges like a heart or a machine, which alone must not count against them."""
+    """Time discharges like a heart, which alone must not count against them."""
     (low, high), jitter = plan.sizes, rng.choice([0, 0.01, 0.02, 0.04, 0.07])
     is_unbroken = on_scalp and rng.random() < 0.35
     period = log_uniform(rng, *((0.28, 1.1) if is_unbroken else (0.5, 2)))
@@ -188,7 +188,7 @@ def _add_focus(rng, x, times, plan, sd, names, space):
         once.after_wave().add_to(x, SFREQ, time, gain)
         lag = wiggle_lag + rng.normal(0, 0.04)
         if has_wiggles and np.abs(times - time - lag).min() > 0.22:
-            # Inside the skull, a small sharp wave in a discharge's wake is a part of it.
+            # Inside the skull, a small sharp wave in a discharge's wake is part of it.
             size = volts * log_uniform(rng, 0.08, 0.3) * rng.uniform(0.5, 1.5)
             minor_transient(rng).add_to(x, SFREQ, time + lag, size * slow_field)
 

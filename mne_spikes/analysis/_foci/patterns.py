@@ -18,6 +18,9 @@ _SPIKE, _SHARP_WAVE = 0.07, 0.08  # seconds: the longest of one, and the shortes
 _ONE_WAVE, _WAVE_HEIGHT = 0.8, 0.35
 _LONGEST_CYCLE, _SPIKE_REACH = 1.1, 0.06  # seconds
 _SEIZURE_SECONDS, _SEIZURE_HZ = 10.0, 2.5
+_FEWEST_BEATS = 30
+_PULSE, _PULSE_CHANGE = (0.45, 1.4), 0.06  # seconds, and a share from beat to beat
+_EXACT = 0.003  # seconds
 
 
 class Pattern(NamedTuple):
@@ -55,6 +58,17 @@ def seizure_like(times: np.ndarray) -> list[tuple[float, float]]:
             <= _SEIZURE_SECONDS
         )
     ]
+
+
+def keeps_time_like(times: np.ndarray) -> list[str]:
+    """Name the look-alikes that beat as steadily and as fast as some marks."""
+    intervals = np.diff(np.sort(times))
+    if len(intervals) < _FEWEST_BEATS:
+        return []
+    period, change = np.median(intervals), np.median(np.abs(np.diff(intervals)))
+    is_pulse = _PULSE[0] <= period <= _PULSE[1] and change < _PULSE_CHANGE * period
+    is_exact = _PULSE[0] <= period <= 2 * _PULSE[1] and change < _EXACT
+    return ["heartbeat"] * bool(is_pulse) + ["machine"] * bool(is_exact)
 
 
 def _name_timing(times: np.ndarray) -> tuple[str, float]:

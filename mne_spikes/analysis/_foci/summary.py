@@ -18,7 +18,7 @@ from .._reading.seizures import describe_seizure
 from .._reading.spikes import NOWHERE, Origin
 from .findings import Findings, gather_findings
 from .foci import Focus
-from .patterns import seizure_like
+from .patterns import keeps_time_like, seizure_like
 
 _COLUMNS = {
     **dict.fromkeys(["side", "region", "pattern"], object),
@@ -230,10 +230,12 @@ def describe_focus(findings: Findings, focus: Focus) -> str:
 
 
 def _doubt(findings: Findings, members: np.ndarray) -> str:
-    """Say what else some marks could be, if the detector saw it in many of them."""
+    """Say what else some marks could be, by their timing or as the detector saw it."""
     extras = findings.spikes.extras[members]
     unconfirmed = [each for each in extras if each.get("status") != "confirmed"]
     counts = Counter(each.get("resembles") for each in unconfirmed)
+    for name in keeps_time_like(findings.spikes.time[members]):
+        counts[name] = len(unconfirmed)
     names = [WORDS[name] for name in WORDS if counts[name] >= _DOUBTED * len(extras)]
     if not names:
         return ""

@@ -119,7 +119,7 @@ class Spikes:
 
     @property
     def site(self) -> np.ndarray:
-        """That group's rows: all on the scalp, and else those on and by their shafts."""
+        """That group's rows: all on the scalp, or else those of the nearby shafts."""
         excerpts, rows = self.excerpts, np.unique(self.row[self.row != NOWHERE])
         near = np.isin(excerpts.regions, excerpts.regions[rows])
         near |= excerpts.neighbours[rows].any(axis=0)
