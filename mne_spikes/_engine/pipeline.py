@@ -113,7 +113,7 @@ class Pipeline:
 
     @property
     def _readers(self) -> tuple[FeatureExtractor, ...]:
-        return self.extractors + (self.events.extractors if self.events else ())
+        return (*self.extractors, *(self.events.extractors if self.events else ()))
 
     @cached_property
     def features(self) -> FeatureTable:

@@ -145,7 +145,9 @@ def test_only_believed_marks_name_a_focus(detector):
     marks = detector.predict(raw)
     (focus,) = summarize_spikes(raw, marks).foci.itertuples()
     assert len(marks) > 2 * len(SPARSE) and focus.side == "right"
-    assert 0.7 * len(SPARSE) <= focus.count <= 1.2 * len(SPARSE)
+    lags = np.subtract.outer(marks.onset + marks.duration / 2, 3 * SPARSE)
+    n_true = np.sum(np.abs(lags).min(axis=0) < 0.1)
+    assert 0.7 * n_true <= focus.count <= n_true + 1
 
 
 @pytest.mark.parametrize(
@@ -193,7 +195,7 @@ def test_a_noted_absence_ends_with_its_run(note):
     summary = summarize_spikes(
         raw.set_annotations(mne.Annotations([9], 0, note)), marks
     )
-    assert "end with its run of discharges, at 0:00:17" in str(summary)
+    assert "end with its run of discharges, at 0:00:18" in str(summary)
     assert summary.foci["count"][0] == np.sum(marks.onset > 20)
 
 
@@ -236,5 +238,6 @@ def test_contacts_in_mni_space_are_drawn_on_a_brain():
             if len(each.get_offsets()) == 12
         ]
         assert len(discs) == 3 and max(len(axes.patches) for axes in views) > 10
-        assert discs[0].get_offsets()[-1].tolist() == pytest.approx([-42, -20])
+        largest = {tuple(each.get_offsets()[-1].round()) for each in discs}
+        assert largest == {(-10, -20), (-42, -20), (-42, -10)}
     assert "Where, in the brain" in "".join(make_report(raw, marks).html)

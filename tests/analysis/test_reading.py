@@ -29,10 +29,9 @@ def on_peaks(times, channel):
 
 def narrow_depth_spikes(sfreq):
     """-300 µV for 7 ms on LA2, then a broad wave that is the larger below 43 Hz."""
-    x = noise(6, 64, sfreq) / 4
-    x[1] += 150e-6 * bell(sfreq, TIMES + 0.04, 0.02) - 300e-6 * bell(
-        sfreq, TIMES, 0.004
-    )
+    spikes = bell(sfreq, TIMES + 0.04, 0.02) - 2 * bell(sfreq, TIMES, 0.004)
+    x = noise(6, 65, sfreq)[:, : len(spikes)] / 4
+    x[1] += 150e-6 * spikes
     return raw_from(x, shafts(["LA"]), sfreq, "seeg")
 
 
@@ -60,7 +59,7 @@ def test_the_mains_and_an_offset_change_no_amplitude(mains):
     assert_allclose(analysis.spike_table(raw, marks)["amplitude"], clean, atol=10e-6)
 
 
-@pytest.mark.parametrize("band", [(3, 30), (None, 120), (10, None)])
+@pytest.mark.parametrize("band", [(3, 30), (None, 135), (10, None)])
 def test_an_average_has_the_band_and_the_window_that_it_states(band):
     x = 1e-8 * np.random.default_rng(0).standard_normal((6, 64_000))
     x[1] -= 300e-6 * bell(1000, TIMES, 0.01)
@@ -72,7 +71,9 @@ def test_an_average_has_the_band_and_the_window_that_it_states(band):
     stated = evoked.info["highpass"], evoked.info["lowpass"]
     assert stated == (band[0] or 0, band[1] or 500)
     edges = list(filter(None, band))
-    _, gain = signal.freqz(evoked.get_data("LA5")[0] / 1e-6, worN=edges, fs=1000)
+    response = evoked.get_data("LA5")[0] / 1e-6
+    response -= response[:100].mean()  # what the baseline's correction added
+    _, gain = signal.freqz(response, worN=edges, fs=1000)
     assert_allclose(np.abs(gain), 0.5**0.5, atol=0.12)
 
 
@@ -116,7 +117,7 @@ def test_bipolar_marks_give_tables_rates_and_maps_by_pair():
     assert (
         viz.plot_rates(raw, marks).axes[0].get_xlabel() == "First contact of the pair"
     )
-    assert "Spikes: shaft LA (LA2-LA3)" in make_report(raw, marks).html[0]
+    assert ": shaft LA (LA2-LA3)." in make_report(raw, marks).html[0]
     assert (
         next(iter(analysis.average_spikes(raw, marks).values())).ch_names
         == raw.ch_names

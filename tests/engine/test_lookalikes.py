@@ -147,7 +147,7 @@ def test_a_plain_focus_lifts_its_small_members():
             small,
             detect_spikes(
                 with_added(
-                    lambda x: spikes(x, "T7", small, 70e-6),
+                    lambda x: spikes(x, "T7", small, 52e-6),
                     lambda x, site=site: spikes(x, site, large),
                 )
             ),

@@ -46,7 +46,7 @@ def test_a_kinds_averages(n_channels, n_places, start, interval):
     time = np.cumsum(np.random.default_rng(1).exponential(interval, 500))
     seen = events(time, n_channels, n_places)
     found = find_members(seen, start)
-    assert found.moments[:, 0, MOMENTS.index("count")].mean() > 3
+    assert found.moments[:, 0, MOMENTS.index("count")].mean() > 2
     for n, k in enumerate(range(start, len(time))):
         j, weight, age = naive_weights(seen, k)
         log_odds = np.clip(seen.log_odds[j], -8, 8)

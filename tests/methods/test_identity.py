@@ -46,7 +46,7 @@ def test_only_what_changes_scores_changes_the_identity(simulated, tmp_path):
     assert set(map(identity, same)) == {identity(SpikeDetector())}
     raw, truth = simulated("seeg")
     own = [
-        SpikeDetector(classifier=LogisticRegression(max_iter=2000)).fit(raw, marks)
+        SpikeDetector(classifier=LogisticRegression(solver="liblinear")).fit(raw, marks)
         for marks in (truth, truth[:25])
     ]
     others = [
@@ -95,7 +95,9 @@ def test_it_has_them_even_if_there_are_no_marks(tmp_path):
     raw_from(noise(6, 20, 200), shafts(["LA"]), 200, "seeg").save(path)
     words = ["detect", path, "-o", tmp_path / "a.tsv", "--threshold", "0.99"]
     subprocess.run([sys.executable, "-m", "mne_spikes", *words], check=True)
-    batch.detect_files(path, tmp_path / "out", threshold=0.99, n_jobs=1)
+    batch.detect_files(
+        path, tmp_path / "out", method=SpikeDetector(threshold=0.99), n_jobs=1
+    )
     for sidecar in (tmp_path / "a.json", *(tmp_path / "out").glob("*_spikes.json")):
         assert len(sidecar.with_suffix(".tsv").read_text().splitlines()) == 1
         assert [each["Threshold"] for each in detectors_in(sidecar)] == [0.99]

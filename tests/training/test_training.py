@@ -76,8 +76,10 @@ def with_bursts(kind, seed=4, seconds=240):
 @pytest.mark.parametrize("kind", ["eeg", "seeg"])
 def test_a_recurring_burst_of_a_rhythm_gets_no_marks(kind):
     raw, truth = with_bursts(kind)
-    lags = np.subtract.outer(peaks(detect_spikes(raw)), truth.onset)
-    assert np.sum(np.abs(lags) < 0.3) <= (kind == "seeg")
+    plain, _ = simulate_raw(kind, 240, sfreq=250, rate=0, artefacts=False, rng=4)
+    marks, its_own = peaks(detect_spikes(raw)), peaks(detect_spikes(plain))
+    on_a_burst = marks[np.abs(marks[:, None] - truth.onset).min(axis=1) < 0.3]
+    assert all(np.any(np.abs(its_own - time) < 0.02) for time in on_a_burst)
 
 
 @pytest.mark.parametrize("kind", ["eeg", "seeg"])

@@ -7,8 +7,7 @@ import numpy as np
 from sklearn.utils.parallel import Parallel, delayed
 
 from mne_spikes._engine.events.judging import rescored
-from mne_spikes._engine.events.kinds import Kinds, describe_kinds
-from mne_spikes._engine.events.members import MOMENTS, TIMING
+from mne_spikes._engine.events.kinds import Kinds, describe_kinds, timing_of
 from mne_spikes._engine.events.model import EventStages, Model
 from mne_spikes._engine.events.table import LOOKALIKES
 from mne_spikes._methods.named import get_method
@@ -149,7 +148,7 @@ def _costs(examples, features):
     n_spikes = np.repeat([np.sum(each.labels == 1) for each in examples], sizes)
     n_channels = np.repeat([each.seen.field.shape[1] for each in examples], sizes)
     log_size = np.concatenate([each.seen.traits[:, 0] for each in examples])
-    timing = dict(zip(TIMING, features[:, 2 + 2 * len(MOMENTS) :].T, strict=False))
+    timing = timing_of(features)
     like_a_heart = (timing["interval_change"] < -4.2) & (timing["n_intervals"] >= 6)
     like_a_heart &= (timing["intervals_on_beat"] > 0.5) & (n_channels < 8)
     like_a_machine = (timing["exactly_timed"] > 0.3) & (log_size < 2.4)

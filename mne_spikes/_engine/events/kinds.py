@@ -9,11 +9,12 @@ from ...features._head_patterns import HeadPatterns
 from ...features._whole_head import fit_maps
 from ...slots import Window
 from . import waveforms
-from .members import EXACT, Members, find_members
+from .members import EXACT, MOMENTS, TIMING, Members, find_members
 from .table import ScoredEvents, Verdicts
 from .waveforms import TRACE
 
 _LARGE = 2.7  # the logarithm of a size over the background
+_AFTER_WAVE_RATIO = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,12 +48,12 @@ class Kinds:
         self, seen: ScoredEvents, start: int, head: HeadPatterns | None
     ) -> Verdicts:
         """Give the verdicts on the events from ``start`` on."""
-        evidence, names = self.evidence(describe_kinds(seen, start, head))
-        lookalike, resemblance = (
-            1 + names[:, 1:].argmax(axis=1),
-            names[:, 1:].max(axis=1),
-        )
-        return Verdicts(np.sum(evidence * self.blend, axis=1), lookalike, resemblance)
+        features = describe_kinds(seen, start, head)
+        evidence, names = self.evidence(features)
+        log_odds = np.sum(evidence * self.blend, axis=1)
+        log_odds[_are_after_waves(timing_of(features))] = -np.inf
+        others = names[:, 1:]
+        return Verdicts(log_odds, 1 + others.argmax(axis=1), others.max(axis=1))
 
     def evidence(self, features: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Give the columns that are blended, and each look-alike's probability.
@@ -64,6 +65,21 @@ class Kinds:
         names -= np.logaddexp.reduce(names, axis=1, keepdims=True)
         columns = [features[:, :2], outputs(self.network, features)[0], names[:, 0]]
         return np.column_stack(columns), np.exp(names)
+
+
+def timing_of(features: np.ndarray) -> dict[str, np.ndarray]:
+    """Pick the columns of `TIMING` from what `describe_kinds` gives."""
+    return dict(zip(TIMING, features[:, 2 + 2 * len(MOMENTS) :].T, strict=False))
+
+
+def _are_after_waves(timing: dict[str, np.ndarray]) -> np.ndarray:
+    """Tell the waves that belong to a far larger discharge just before, in one place.
+
+    They repeat with it, so they would otherwise be lifted as a kind of their own.
+    """
+    likely = timing["previous_odds"]  # by which the other two were multiplied
+    is_smaller = timing["previous_size"] > np.log(_AFTER_WAVE_RATIO) * likely
+    return (likely > 0.5) & is_smaller & (timing["previous_overlap"] > 0.7 * likely)
 
 
 def describe_kinds(

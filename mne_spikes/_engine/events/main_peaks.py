@@ -24,7 +24,7 @@ def find_main_peaks(
     owner = np.repeat(np.arange(len(groups.led_at)), np.diff(groups.edges))
     near = groups.led_at[owner] - window.first
     around = data[found.channel[:, None], near[:, None] + _BASELINE]
-    baseline = np.sort(around, axis=1)[:, len(_BASELINE) // 2]
+    baseline = np.sort(around, axis=1)[:, len(_BASELINE) // 2].copy()
     column, merit = near.copy(), np.full(len(near), -np.inf)
     _find_tops(data, found.channel, baseline, column, merit)
     main = np.lexsort((-merit, owner))[groups.edges[:-1]]

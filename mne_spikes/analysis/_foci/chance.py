@@ -96,12 +96,13 @@ def _second_opinion(spikes: Spikes, detector: SpikeDetector) -> np.ndarray:
         spikes.time[order], found.time[:, None] + [-SAME_DISCHARGE, SAME_DISCHARGE]
     )
     regions = spikes.excerpts.regions
-    for (start, stop), names, score in zip(
-        edges, found.ch_names, found.score, strict=True
+    for (start, stop), time, names, score in zip(
+        edges, found.time, found.ch_names, found.score, strict=True
     ):
         near = order[start:stop]
         own = spikes.excerpts.rows_named(names[:1])
         near = near[np.isin(regions[spikes.row[near]], regions[list(own)])]
         # One event vouches for one mark, or a method that marks it twice would gain.
-        scores[near[:1]] = np.maximum(scores[near[:1]], min(score, 1 - 1e-9))
+        nearest = near[np.argsort(np.abs(spikes.time[near] - time))[:1]]
+        scores[nearest] = np.maximum(scores[nearest], min(score, 1 - 1e-9))
     return scores
