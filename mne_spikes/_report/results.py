@@ -20,6 +20,7 @@ from ..analysis._measures.waves import measure
 from ..analysis._reading.coverage import survey
 from ..analysis._reading.spikes import Spikes, place_spikes
 from ..analysis._sources.dipoles import (
+    GENERALIZED,
     Sources,
     check_head_model,
     fit_dipoles,
@@ -94,10 +95,14 @@ def _locate(
         sources = fit_dipoles(some, findings.spikes, bem, trans)
     except (ValueError, RuntimeError) as error:
         return Sources({}, dict.fromkeys(some, str(error)))
+    for number in some:
+        if findings.foci[number - 1].side == "generalized":
+            sources.dipoles.pop(number, None)
+            sources.reasons[number] = GENERALIZED
     for number, dipole in list(sources.dipoles.items()):
         side = findings.foci[number - 1].side
         beyond = {"left": 1, "right": -1}.get(side or "", 0) * dipole.pos[0, 0]
-        if side == "generalized" or beyond > 0.005 + dipole.conf["radius"][0]:
+        if beyond > 0.005 + dipole.conf["radius"][0]:
             del sources.dipoles[number]
             sources.reasons[number] = (
                 f"One dipole does not fit a {side} field like this: it is withheld."

@@ -189,6 +189,34 @@ def test_a_run_that_meets_the_definition_of_a_seizure(hz, seconds, is_said):
     assert ("electrographic seizure. The run is from 0:00:20" in text) == is_said
 
 
+def test_a_seizure_is_pointed_out_though_some_complexes_have_no_mark():
+    raw, marks = spike_and_wave([(20, 33)], 3)
+    some = marks[np.arange(len(marks)) % 4 != 2]
+    text = str(summarize_spikes(raw, some))
+    assert "electrographic seizure" in text and "machine" not in text
+
+
+@pytest.mark.parametrize("jitter, is_said", [(0.01, True), (0.15, False)])
+def test_a_focus_that_keeps_time_like_a_heart_could_be_one(jitter, is_said):
+    x = background(60)
+    times = 1 + np.cumsum(np.random.default_rng(0).normal(0.85, jitter, 60))
+    raw = scalp(x - np.outer(field("T7"), train(x, times, 250e-6)))
+    text = str(summarize_spikes(raw, mne.Annotations(times, 0, "spike")))
+    assert ("could also be the heartbeat" in text) == is_said
+
+
+def test_marks_that_resemble_something_normal_need_higher_scores():
+    raw = with_spikes()
+    marks = detect_spikes(raw)
+    for each in marks.extras:
+        each["score"] = 0.9
+    assert summarize_spikes(raw, marks).verdict == "spikes"
+    for each in marks.extras:
+        each["resembles"] = "sleep"
+    summary = summarize_spikes(raw, marks)
+    assert summary.verdict == "doubtful" and "normal sleep" in str(summary)
+
+
 @pytest.mark.parametrize("note", ["absence", "Typical absence seizure", "Absenz"])
 def test_a_noted_absence_ends_with_its_run(note):
     raw, marks = spike_and_wave([(10, 18), (50, 53), (90, 93)], 3)

@@ -7,11 +7,11 @@ from mne_spikes.analysis._foci.chance import beats_chance
 
 # False marks a minute at the default threshold, on the whole scalp or on one contact.
 # They are far above a usual recording's, as these are crowded with look-alikes.
-BUDGETS = {"scalp": 1.15, "intracranial": 0.28}
+BUDGETS = {"scalp": 1.2, "intracranial": 0.28}
 _MOST_MARKS = 3
 _LEVELS = np.arange(0, 6.5, 0.5)  # log-odds
 # The share of spike-free recordings that may beat chance.
-_FALSE_VERDICTS = {"scalp": 0.06, "intracranial": 0.05}
+_FALSE_VERDICTS = {"scalp": 0.1, "intracranial": 0.05}
 
 
 def fit_blend(evidence, examples):

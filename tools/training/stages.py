@@ -154,6 +154,9 @@ def _costs(examples, features):
     like_a_machine = (timing["exactly_timed"] > 0.3) & (log_size < 2.4)
     share = np.where(like_a_heart | like_a_machine, _RARE, 1.0)
     share *= np.minimum(1, _MOST_SPIKES / np.maximum(n_spikes, 1))
+    # Sleep on a full montage is all simulated, and overlaps with central sharp waves.
+    is_sleep = np.concatenate([e.causes for e in examples]) == LOOKALIKES.index("sleep")
+    costs[is_sleep & (n_channels >= 8)] = 1
     is_spike = np.concatenate([each.labels for each in examples]) == 1
     return np.where(is_spike, share, costs)
 

@@ -9,12 +9,13 @@ from ...features._head_patterns import HeadPatterns
 from ...features._whole_head import fit_maps
 from ...slots import Window
 from . import waveforms
-from .members import EXACT, MOMENTS, TIMING, Members, find_members
+from .members import AFTERWAVE, EXACT, MOMENTS, TIMING, Members, find_members
 from .table import ScoredEvents, Verdicts
 from .waveforms import TRACE
 
 _LARGE = 2.7  # the logarithm of a size over the background
-_AFTER_WAVE_RATIO = 3.0
+_AFTER_WAVE_RATIO = 2.0  # of the discharge's size to the wave's
+_ONE_COMPLEX = 0.17  # seconds, within which the wave need not be smaller
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +52,8 @@ class Kinds:
         features = describe_kinds(seen, start, head)
         evidence, names = self.evidence(features)
         log_odds = np.sum(evidence * self.blend, axis=1)
-        log_odds[_are_after_waves(timing_of(features))] = -np.inf
+        if head is not None:  # a contact's network has learned this for itself
+            log_odds[_are_after_waves(timing_of(features))] = -np.inf
         others = names[:, 1:]
         return Verdicts(log_odds, 1 + others.argmax(axis=1), others.max(axis=1))
 
@@ -73,13 +75,17 @@ def timing_of(features: np.ndarray) -> dict[str, np.ndarray]:
 
 
 def _are_after_waves(timing: dict[str, np.ndarray]) -> np.ndarray:
-    """Tell the waves that belong to a far larger discharge just before, in one place.
+    """Tell the waves that belong to a discharge just before, in much the same place.
 
     They repeat with it, so they would otherwise be lifted as a kind of their own.
     """
-    likely = timing["previous_odds"]  # by which the other two were multiplied
-    is_smaller = timing["previous_size"] > np.log(_AFTER_WAVE_RATIO) * likely
-    return (likely > 0.5) & is_smaller & (timing["previous_overlap"] > 0.7 * likely)
+    likely = timing["previous_odds"] + 1e-9  # by which the others were multiplied
+    nearness, log_ratio, overlap = (
+        timing[f"previous_{name}"] / likely for name in ("age", "size", "overlap")
+    )
+    is_a_phase = (nearness > 1 - _ONE_COMPLEX / AFTERWAVE) & (log_ratio > -0.2)
+    is_minor = log_ratio > np.log(_AFTER_WAVE_RATIO)
+    return (likely > 0.5) & (is_a_phase & (overlap > 0.25) | is_minor & (overlap > 0.5))
 
 
 def describe_kinds(

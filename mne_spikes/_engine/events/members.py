@@ -19,7 +19,7 @@ _MAX_MEMBERS = 24.0  # in weight; older ones would add time and no certainty
 _HALF_AGE = 120.0  # seconds at which a member counts half
 _OWN_WEIGHT = 0.3
 _SAME_FIELD = 0.8
-_AFTERWAVE = 0.7  # seconds in which an event may belong to the one before it
+AFTERWAVE = 0.7  # seconds in which an event may belong to the one before it
 _EXACT_WITHIN = 0.015  # seconds by which a machine's intervals seem to differ
 _N_TIMED = 9  # recent close members whose intervals are measured
 
@@ -121,7 +121,7 @@ def _sum_members(
             age = past.time[k] - past.time[j]
             # Chance offers more look-alikes in a longer past, so those must be surer.
             likely = 1 / (1 + past.odds_against[j] * (1 + age / 20))
-            if abs(overlap) > _SAME_FIELD and age > _AFTERWAVE:
+            if abs(overlap) > _SAME_FIELD and age > AFTERWAVE:
                 fading = (abs(overlap) - _SAME_FIELD) / (1 + age / _HALF_AGE)
                 timing[_SAME_FIELDS] += likely * fading / (1 - _SAME_FIELD)
             likeness = overlap * _product(past.shape[k], past.shape[j])
@@ -204,12 +204,12 @@ def _look_just_before(
         age, likely = past.time[k] - past.time[j], 1 / (1 + past.odds_against[j])
         size = min(max(past.log_size[j] - past.log_size[k], -3), 3)
         timing[_EVENTS] += 1
-        if age < _AFTERWAVE and likely * math.exp(size - 3 * age) > strongest:
+        if age < AFTERWAVE and likely * math.exp(size - 3 * age) > strongest:
             strongest, shared = likely * math.exp(size - 3 * age), 0.0
             for channel in range(past.field.shape[1]):
                 shared += abs(past.field[k, channel] * past.field[j, channel])
             shape = _product(past.shape[k], past.shape[j])
-            values = (1.0, 1 - age / _AFTERWAVE, size, shared, shape * 1.0)
+            values = (1.0, 1 - age / AFTERWAVE, size, shared, shape * 1.0)
             for m, value in enumerate((*values, np.float64(overlaps[j]))):
                 timing[_PREVIOUS + m] = likely * value
         j -= 1

@@ -12,7 +12,7 @@ from .table import LOOKALIKES, MEMORY, ScoredEvents, Verdicts
 
 # The probability of a look-alike at which a mark notes it, and at which an event that
 # got no mark is counted as one.
-_POSSIBLE, _PROBABLE = 0.15, 0.8
+_POSSIBLE, _PROBABLE = 0.1, 0.8
 
 
 class Settled(NamedTuple):

@@ -56,8 +56,11 @@ def weigh(every: Spikes, scans: Sequence[ScanResult] | None) -> Findings:
     coverage = find_coverage(every, scans)
     spikes = every.take(coverage.anywhere.contains(every.time))
     n_ictal = int(Spans([s[:2] for s in coverage.seizures]).contains(every.time).sum())
-    chance, clusters = Chance(every.detector), cache(partial(Clusters, every))
+    chance = Chance(every.detector)
     log_odds = chance.evidence(spikes)
+    # Clusters of false marks would pull the true ones onto a wrong phase.
+    believed = every.take(~np.isin(every.index, spikes.index[log_odds < 0]))
+    clusters = cache(partial(Clusters, believed if len(believed) else every))
     beats_chance = partial(chance.is_beaten, minutes=coverage.anywhere.seconds / 60)
     foci = find_foci(spikes, log_odds, beats_chance, clusters)
     verdict = "doubtful" if len(spikes) else "none"

@@ -21,7 +21,8 @@ _OFF_MIDLINE = 0.01  # metres
 # Shares of the first focus's count that may be its own, with an odd field:
 _STRAYS, _FRAGMENTS = 0.05, 0.25  # on its side, and if either is generalized
 _DOUBT = 1.0  # log-odds; a further focus is another chance to err
-_LOOKALIKE = 3.0  # log-odds, if all of a place's marks resemble something normal
+# Log-odds against a place, reached when this share of its marks resemble the normal.
+_LOOKALIKE, _MANY = 2.0, 0.4
 _FEWEST_TO_TIME = 8
 _FEWEST_TO_TRUST = 4  # a reader's marks in one place, which need not stand out
 _MOST_TO_AVERAGE = 300
@@ -113,7 +114,7 @@ def _on_scalp(
             share = _FRAGMENTS if "generalized" in (side, kept[0].side) else share
             doubt, fewest = _DOUBT, max(len(members) / 3, share * len(kept[0].members))
         resembles = ["resembles" in each for each in spikes.extras[members]]
-        doubt += _LOOKALIKE * float(np.mean(resembles))
+        doubt += _LOOKALIKE * min(float(np.mean(resembles)) / _MANY, 1)
         if len(own) >= fewest and beats_chance(log_odds[own] - doubt):
             kept.append(_Site(members, side))
             yield kept[-1]

@@ -48,16 +48,18 @@ def name_pattern(times: np.ndarray, aligned: Spikes, row: int) -> Pattern:
 def seizure_like(times: np.ndarray) -> list[tuple[float, float]]:
     """Give the runs in which discharges average over 2.5 Hz for 10 s."""
     runs = np.split(times, 1 + np.flatnonzero(np.diff(times) >= RUN_GAP))
-    needed = round(_SEIZURE_SECONDS * _SEIZURE_HZ) + 1  # intervals
-    return [
-        (run[0], run[-1])
-        for run in runs
-        if run[-1] - run[0] >= _SEIZURE_SECONDS
-        and np.any(
-            run[needed:] - run[:-needed][: max(len(run) - needed, 0)]
-            <= _SEIZURE_SECONDS
-        )
-    ]
+    long = [run for run in runs if run[-1] - run[0] >= _SEIZURE_SECONDS]
+    return [(run[0], run[-1]) for run in long if _is_fast_enough(run)]
+
+
+def _is_fast_enough(run: np.ndarray) -> bool:
+    """Count a run's cycles, with those that a steady rhythm shows to lack a mark."""
+    ratios = np.diff(run) / max(np.median(np.diff(run)), 1e-3)
+    on_the_beat = np.abs(ratios - np.rint(ratios)) < 0.2
+    cycles = np.where(on_the_beat & (on_the_beat.mean() > 0.7), np.rint(ratios), 1)
+    counts = np.append(0, np.cumsum(cycles))
+    last = np.searchsorted(run, run + _SEIZURE_SECONDS, "right") - 1
+    return bool(np.any(counts[last] - counts > _SEIZURE_SECONDS * _SEIZURE_HZ))
 
 
 def keeps_time_like(times: np.ndarray) -> list[str]:

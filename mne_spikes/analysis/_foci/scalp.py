@@ -13,7 +13,7 @@ _MOST_GROUPS = 320  # to start from; the marks of smaller ones join those
 _REACH, _PEAK = round(0.35 * SFREQ), round(0.06 * SFREQ)
 _ONE_FOCUS, _MEMBER = 0.6, 0.45  # cosines between maps of power
 _LOPSIDED = 1.4  # the ratio of the two sides' sizes that gives a field a side
-_MIRRORED = 0.1  # the least correlation of a generalized field with its mirror image
+_MIRRORED = -0.1  # the least correlation of a generalized field with its mirror image
 _FEWEST_A_SIDE = 2  # electrodes
 # Power over that of the background. Nine in ten simulated spikes have over 11, and
 # three in four marks at random times have under 4.
@@ -154,6 +154,7 @@ def place_of(
         return at, None, None
     # A dipole has two poles. If they are of like size, the negative is the cortex's.
     rivals = (size > (0.5 if side == "generalized" else 0.75) * size[at]) & (field < 0)
+    largest = lobe(directions[at]).split()[1]
     if field[at] > 0 and rivals.any() and electrodes.sharing:
         at = int(np.argmax(size * rivals))
     own_side, region = lobe(directions[at]).split()
@@ -163,6 +164,8 @@ def place_of(
     # Against any reference that we can compute, a frontal maximum looks occipital too.
     front = size[directions[:, 1] > 0.5].max(initial=0)
     is_unclear = directions[at, 1] < -0.3 and front > 0.5 * size[at]
+    # Nor is a maximum named that the map would show in another lobe.
+    is_unclear |= largest not in (region, "occipital", "parietal")
     return at, side, None if is_unclear else region
 
 

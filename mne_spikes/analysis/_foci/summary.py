@@ -120,7 +120,11 @@ def sentences(findings: Findings) -> list[str]:
     """Give the headline, and then what bears it out or limits it."""
     lines = [_headline(findings), *_counts(findings)]
     for focus in findings.foci[:MOST_FOCI]:
-        lines.append(describe_focus(findings, focus) + _doubt(findings, focus.members))
+        # No heart or machine fills the time between its pulses with a slow wave.
+        is_unbroken = focus.pattern[:2] == ("spike-and-wave", "runs")
+        ruled_out = ("heartbeat", "machine") if is_unbroken else ()
+        doubt = _doubt(findings, focus.members, ruled_out)
+        lines.append(describe_focus(findings, focus) + doubt)
     if findings.verdict == "doubtful":
         lines[-1] += _doubt(findings, np.arange(len(findings.spikes)))
     if len(findings.foci) > MOST_FOCI:
@@ -229,14 +233,17 @@ def describe_focus(findings: Findings, focus: Focus) -> str:
     return f"{text}." if name in where else f"{text}, largest at {name}."
 
 
-def _doubt(findings: Findings, members: np.ndarray) -> str:
+def _doubt(
+    findings: Findings, members: np.ndarray, ruled_out: tuple[str, ...] = ()
+) -> str:
     """Say what else some marks could be, by their timing or as the detector saw it."""
     extras = findings.spikes.extras[members]
     unconfirmed = [each for each in extras if each.get("status") != "confirmed"]
     counts = Counter(each.get("resembles") for each in unconfirmed)
     for name in keeps_time_like(findings.spikes.time[members]):
         counts[name] = len(unconfirmed)
-    names = [WORDS[name] for name in WORDS if counts[name] >= _DOUBTED * len(extras)]
+    possible = [name for name in WORDS if name not in ruled_out]
+    names = [WORDS[name] for name in possible if counts[name] >= _DOUBTED * len(extras)]
     if not names:
         return ""
     subject = "It" if len(extras) == 1 else "They"

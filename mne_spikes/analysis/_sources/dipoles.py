@@ -25,6 +25,7 @@ from .averages import (
 from .scanning import Scanner
 
 _FEWEST_ELECTRODES = 8
+GENERALIZED = "The discharge is generalized, so it has no single source."
 _WIDEST = 0.025  # metres; a fit that is less sure could be in another lobe
 _MOST_TO_RESAMPLE = 300
 _HEAD_CENTRE = (0.0, 0.0, 0.04)
@@ -207,7 +208,7 @@ def _why_no_fit(spikes: Spikes) -> str:
     if spikes.excerpts.on_scalp[spikes.row].mean() <= 0.5:
         return "It was found inside the skull, and not on the scalp."
     if side_of(spikes) == "generalized":
-        return "The discharge is generalized, so it has no single source."
+        return GENERALIZED
     return ""
 
 
