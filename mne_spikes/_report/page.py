@@ -134,6 +134,8 @@ def _add_focus(page: _Page, results: Results, number: int, pager: Pager) -> None
 def _add_where(page: _Page, results: Results) -> None:
     spikes, excerpts = results.spikes, results.spikes.excerpts
     caption = "All marks count, sure or not."
+    if any(excerpts.on_scalp[focus.row] for focus in results.findings.foci):
+        caption = "Scalp marks that belong to no focus are left out."
     if not excerpts.on_scalp.all():
         caption += " Inside the skull, a mark counts on every contact that it involves."
     if excerpts.on_scalp.any():
@@ -141,8 +143,11 @@ def _add_where(page: _Page, results: Results) -> None:
             " On the scalp, a mark counts on its strongest channel. The head is seen "
             "from above, with its left on the left."
         )
-    axes = draw_rates(spikes, results.rates, "auto", detached_axes, "Marks")
-    page.figure("Where", axes, caption)
+    # Which channel of a generalized discharge is the strongest is largely chance.
+    sides = {focus.side for focus in results.findings.foci}
+    if sides != {"generalized"} or not excerpts.on_scalp.all():
+        axes = draw_rates(spikes, results.mapped, "auto", detached_axes, "Marks")
+        page.figure("Where", axes, caption)
     contacts = {
         n for n, on in zip(excerpts.names, excerpts.on_scalp, strict=True) if not on
     }

@@ -36,6 +36,7 @@ class Results:
     findings: Findings
     spikes: Spikes  # clustered, aligned, and on their strongest rows
     rates: pd.DataFrame
+    mapped: pd.DataFrame  # the same, but on the scalp of the foci's marks if any
     by_state: pd.DataFrame | None
     clusters: dict[int, Drawn]  # if there are foci
     sources: Sources  # by focus
@@ -63,12 +64,21 @@ def analyse(
         clusters = cluster_averages(spikes) if findings.foci else {}
         sources, fitted = _fit_foci(findings, bem, trans)
         rates = channel_rates(spikes, measures, findings.coverage)
+        mapped = channel_rates(spikes, _of_foci(findings, measures), findings.coverage)
         by_state = _by_state(findings, states)
     warnings = list(dict.fromkeys(heard))
     for text in warnings:
         mne.utils.warn(text)
-    parts = (rates, by_state, clusters, sources, fitted)
+    parts = (rates, mapped, by_state, clusters, sources, fitted)
     return Results(findings, spikes, *parts, bem is not None, warnings)
+
+
+def _of_foci(findings: Findings, measures: pd.DataFrame) -> pd.DataFrame:
+    """Drop the scalp's stray marks, which could outshine a focus of a few spikes."""
+    on_scalp = findings.spikes.excerpts.on_scalp
+    members = [k for f in findings.foci if on_scalp[f.row] for k in f.members.tolist()]
+    is_stray = on_scalp[measures["row"]] & ~measures["spike"].isin(members)
+    return measures[~is_stray] if members else measures
 
 
 def _fit_foci(

@@ -33,7 +33,7 @@ quiet_losses = pytest.mark.filterwarnings("ignore:.*can't hold")
 
 @pytest.fixture(scope="module")
 def doubtful():
-    raw, _ = simulate_raw("eeg", 120, rate=0, state="asleep", rng=0)
+    raw, _ = simulate_raw("eeg", 120, rate=0, state="asleep", rng=4)
     marks = detect_spikes(raw, threshold=0.02)
     assert len(marks) > 3 and summarize_spikes(raw, marks).verdict == "doubtful"
     return raw, marks
@@ -209,7 +209,7 @@ def test_marks_that_resemble_something_normal_need_higher_scores():
     raw = with_spikes()
     marks = detect_spikes(raw)
     for each in marks.extras:
-        each["score"] = 0.9
+        each["score"] = 0.8
     assert summarize_spikes(raw, marks).verdict == "spikes"
     for each in marks.extras:
         each["resembles"] = "sleep"

@@ -140,9 +140,12 @@ def test_a_heartbeat_is_not_marked_but_a_spike_on_a_beat_is():
     ecg = train(x, beats, 1e-3) + noise(1, 60, SFREQ, 1)[0] / 3
     x += np.outer(field("T8") - field("T7"), 0.15 * ecg)
     x -= np.outer(field("C3"), train(x, beats[[30]], 400e-6))
-    # Without the lead it is judged by its kind, which leaves it a tiny score.
-    assert len(detect_spikes(scalp(x), threshold=1e-9)) > 10
-    assert np.sum(peaks(detect_spikes(scalp(x, ECG=ecg), threshold=1e-9)) > 3) < 5
+    # Without the lead only its kind tells it, which leaves some beats a small score.
+    unaided, aided = (
+        found(beats, detect_spikes(raw, threshold=1e-9)).sum()
+        for raw in (scalp(x), scalp(x, ECG=ecg))
+    )
+    assert aided < 5 < unaided
     marks = detect_spikes(scalp(x, ECG=ecg))
     assert found(beats[[30]], marks).all() and np.sum(peaks(marks) > 3) == 1
 

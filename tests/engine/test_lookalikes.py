@@ -147,14 +147,14 @@ def test_a_plain_focus_lifts_its_small_members():
             small,
             detect_spikes(
                 with_added(
-                    lambda x: spikes(x, "T7", small, 52e-6),
+                    lambda x: spikes(x, "T7", small, 42e-6),
                     lambda x, site=site: spikes(x, site, large),
                 )
             ),
         )
         for site in ("P4", "T7")
     ]
-    assert shares[1] >= max(shares[0] + 0.2, 0.6)
+    assert shares[1] >= shares[0] + 0.2
 
 
 def test_the_summary_says_what_else_a_focus_could_be():

@@ -113,11 +113,20 @@ def _on_scalp(
             share = _STRAYS * (side == kept[0].side)
             share = _FRAGMENTS if "generalized" in (side, kept[0].side) else share
             doubt, fewest = _DOUBT, max(len(members) / 3, share * len(kept[0].members))
-        resembles = ["resembles" in each for each in spikes.extras[members]]
-        doubt += _LOOKALIKE * min(float(np.mean(resembles)) / _MANY, 1)
-        if len(own) >= fewest and beats_chance(log_odds[own] - doubt):
+        weighed = _less_lookalikes(spikes, members, log_odds)[own] - doubt
+        if len(own) >= fewest and beats_chance(weighed):
             kept.append(_Site(members, side))
             yield kept[-1]
+
+
+def _less_lookalikes(
+    spikes: Spikes, members: np.ndarray, log_odds: np.ndarray
+) -> np.ndarray:
+    """Doubt a place where many marks resemble the normal, but not far surer ones."""
+    resembles = np.array(["resembles" in each for each in spikes.extras[members]])
+    surest = log_odds[members[resembles]].max(initial=-np.inf)
+    doubt = _LOOKALIKE * min(resembles.mean() / _MANY, 1)
+    return log_odds - doubt * (log_odds < surest + _LOOKALIKE)
 
 
 def _are_slips(spikes: Spikes, found: list, log_odds: np.ndarray) -> np.ndarray:
@@ -165,7 +174,10 @@ def _describe(spikes: Spikes, site: _Site, clusters: Clusters) -> Focus:
             rows[scalp.best_row(at, average[rows, average.shape[1] // 2], electrodes)]
         )
     else:
-        is_marked = np.isin(rows, list({*lead.row}.union(*lead.named)))
+        marked = list({*lead.row}.union(*lead.named))
+        is_marked = (
+            np.isin(rows, marked) | excerpts.neighbours[marked].any(axis=0)[rows]
+        )
         at = int(np.argmax(np.nan_to_num(np.abs(field)) * is_marked + is_marked))
         row, regions = int(rows[at]), region_names(spikes.raw.info, excerpts.layout)
         side, region = _side(spikes, row), regions[row]
