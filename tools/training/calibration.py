@@ -7,11 +7,13 @@ from mne_spikes.analysis._foci.chance import beats_chance
 
 # False marks a minute at the default threshold, on the whole scalp or on one contact.
 # They are far above a usual recording's, as these are crowded with look-alikes.
-BUDGETS = {"scalp": 1.2, "intracranial": 0.28}
+BUDGETS = {"scalp": 1.15, "intracranial": 0.28}
 _MOST_MARKS = 3
 _LEVELS = np.arange(0, 6.5, 0.5)  # log-odds
 # The share of spike-free recordings that may beat chance.
 _FALSE_VERDICTS = {"scalp": 0.1, "intracranial": 0.05}
+# The scalp's look-alikes are drawn to be hard, so their false marks score too high.
+_TAILS = {"scalp": 0.85, "intracranial": 1.0}
 
 
 def fit_blend(evidence, examples):
@@ -40,7 +42,7 @@ def fit_chance(kind, log_odds, examples):
     minutes = sum(each.minutes for _, each in free)
     # False marks are too few to count at high levels, so an exponential is fitted.
     marks = np.append(every, 1)
-    rates = len(marks) / minutes * np.exp(-_LEVELS / marks.mean())
+    rates = len(marks) / minutes * np.exp(-_LEVELS / (_TAILS[kind] * marks.mean()))
     for factor in 1.2 ** np.arange(-5, 40):
         table = tuple(zip(_LEVELS.tolist(), (factor * rates).tolist(), strict=True))
         if (

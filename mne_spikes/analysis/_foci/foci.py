@@ -175,9 +175,7 @@ def _describe(spikes: Spikes, site: _Site, clusters: Clusters) -> Focus:
         )
     else:
         marked = list({*lead.row}.union(*lead.named))
-        is_marked = (
-            np.isin(rows, marked) | excerpts.neighbours[marked].any(axis=0)[rows]
-        )
+        is_marked = np.isin(rows, [*marked, *excerpts.neighbours[marked].nonzero()[1]])
         at = int(np.argmax(np.nan_to_num(np.abs(field)) * is_marked + is_marked))
         row, regions = int(rows[at]), region_names(spikes.raw.info, excerpts.layout)
         side, region = _side(spikes, row), regions[row]
