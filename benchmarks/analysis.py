@@ -17,6 +17,7 @@ from scipy import signal
 
 import mne_spikes
 from mne_spikes import analysis
+from mne_spikes._detector import recipe_of
 
 NAMES = "Fp1 F7 T7 P7 O1 F3 C3 P3 Fz Cz Pz F4 C4 P4 Fp2 F8 T8 P8 O2".split()
 FOCI = (("T7", "F7", "P7"), ("F8", "T8", "Fp2"))
@@ -67,7 +68,8 @@ def make_case(path: Path, foci: np.ndarray, count: int, bare: bool) -> tuple:
 def detected(names: list[tuple]) -> mne.Annotations:
     """Give a detector's marks on these channels, one in each gap."""
     times = (np.arange(len(names)) + 0.5) * GAP
-    extras = [{"method": "auto", "score": 0.9, "amplitude": -150e-6} for _ in names]
+    model = recipe_of(mne_spikes.SpikeDetector()).identity
+    extras = [{"method": "auto", "model": model, "score": 0.9} for _ in names]
     return mne.Annotations(times - 0.05, 0.1, "spike", None, names, extras=extras)
 
 
