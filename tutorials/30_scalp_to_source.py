@@ -81,8 +81,8 @@ for cluster, average in averages.items():
     trusted[cluster] = dipole
 
 # %%
-# Only the largest cluster passes. The small ones have too few spikes for a stable fit,
-# so they are no evidence of a second source. The shaded circle is the uncertainty.
+# Only the largest cluster passes. A small one has too few spikes for a stable fit, so
+# it is no evidence of a second source. The shaded circle is the uncertainty.
 
 # sphinx_gallery_thumbnail_number = 4
 fig = viz.plot_dipoles(raw, trusted)
