@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from helpers import extra, peaks
 
-from mne_spikes import detect_spikes, infer_channel_types
+from mne_spikes import analysis, detect_spikes, infer_channel_types
 
 
 @pytest.mark.parametrize(
@@ -50,3 +50,17 @@ def test_healthy_adults_that_no_model_was_trained_on(public_file):
         sum(len(detect_spikes(raw)) for raw in raws)
         <= sum(raw.duration for raw in raws) / 60
     )
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("is_typed", [True, False])
+def test_a_depth_focus_is_named_for_the_contact_that_the_table_shows(
+    public_file, is_typed
+):
+    raw = mne.io.read_raw(public_file("sample_seeg.edf"))
+    if is_typed:
+        raw.set_channel_types(infer_channel_types(raw))
+    for marks in (detect_spikes(raw), detect_spikes(raw, threshold=0.7)):
+        strongest = analysis.spike_table(raw, marks)["channel"].mode()[0]
+        assert analysis.summarize_spikes(raw, marks).foci["channel"][0] == strongest
+        assert strongest == "L'3"

@@ -49,5 +49,6 @@ def draw_brain(spikes: Spikes, values: np.ndarray, canvas: Canvas, label: str) -
         figure=axes.figure,
         axes=axes,
     )
-    axes.figure.text(0.99, 0.01, label, ha="right", va="bottom")
+    axes.figure.axes[-1].yaxis.set_major_formatter("{x:.3g}")  # the colour bar
+    axes.figure.text(0.93, 0.01, label, ha="right", va="bottom")
     return axes

@@ -1,5 +1,6 @@
 """Time the spread of a focus's discharges over the contacts inside the skull."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from .._measures.waves import measure
 from .._reading.spikes import SAME_DISCHARGE, Spikes
 
 _MOST_TO_MEASURE = 300
+_JITTER = 0.015  # seconds; a peak further off is another phase
 _USUALLY = 0.3  # of a focus's discharges, in which a contact must take part
 
 
@@ -28,6 +30,23 @@ def lags_behind(times: np.ndarray, leaders: np.ndarray) -> np.ndarray:
     after = np.clip(np.searchsorted(leaders, times), 0, len(leaders) - 1)
     lags = times[:, None] - leaders[np.column_stack([np.maximum(after - 1, 0), after])]
     return lags[np.arange(len(times)), np.abs(lags).argmin(axis=1)]
+
+
+def on_strongest_contact(spikes: Spikes, clusters: Clusters) -> Spikes:
+    """Put aligned spikes on their peaks at the contact where most are largest.
+
+    Aligned by their whole shape, a spike of a few milliseconds is blurred in the
+    average, and a contact with a broader one would seem the larger.
+    """
+    measured, table = measure(spikes, clusters)
+    own = table[table["row"] == np.bincount(measured.row).argmax()].dropna()
+    shifts = own["time"].to_numpy() - spikes.time[own["spike"]]
+    if not len(shifts):
+        return spikes
+    time = spikes.time + (usual := np.median(shifts))
+    is_near = np.abs(shifts - usual) < _JITTER
+    time[own["spike"][is_near]] = own["time"][is_near]
+    return replace(spikes, time=time)
 
 
 def time_spread(

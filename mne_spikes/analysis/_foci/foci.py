@@ -13,7 +13,7 @@ from .._clusters.phases import peak_field
 from .._reading.sites import electrodes_of, group_by_site, region_names, row_positions
 from .._reading.spikes import NOWHERE, SAME_DISCHARGE, Spikes
 from . import scalp
-from .contacts import Arrival, lags_behind, time_spread
+from .contacts import Arrival, lags_behind, on_strongest_contact, time_spread
 from .patterns import Pattern, name_pattern
 
 _AFTER_WAVE = 0.5  # seconds in which a mark may be part of another's complex
@@ -165,8 +165,10 @@ def _describe(spikes: Spikes, site: _Site, clusters: Clusters) -> Focus:
     excerpts, members = spikes.excerpts, _one_for_each_discharge(spikes, site)
     lead = spikes.take(np.intersect1d(members, site.members))
     common = _common_clusters(lead.sample(_MOST_TO_AVERAGE), site.side, clusters)
-    average, field = peak_field(common[0], lead.group)
     electrodes = electrodes_of(excerpts.layout.groups[lead.group])
+    if electrodes.sensors.kind != "scalp":
+        common[0] = on_strongest_contact(common[0], clusters)
+    average, field = peak_field(common[0], lead.group)
     rows, spread = np.flatnonzero(excerpts.group_of == lead.group), []
     if electrodes.sensors.kind == "scalp":
         at, side, region = scalp.place_of(np.nan_to_num(field), site.side, electrodes)

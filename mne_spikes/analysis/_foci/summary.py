@@ -324,7 +324,7 @@ def _limits(findings: Findings) -> list[str]:
         cause = (
             "have neither 10-20 names nor positions"
             if on_scalp
-            else "have no positions off the midline"
+            else "have no positions, or the focus is within 1 cm of the midline"
         )
         lines.append(f"The side can't be told, since the electrodes {cause}.")
     if any(is_meg(group.family) for group in groups):
