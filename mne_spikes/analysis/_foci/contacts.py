@@ -6,11 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .._clusters.clusters import Clusters
-from .._measures.waves import measure
+from .._measures.waves import JITTER, measure
 from .._reading.spikes import SAME_DISCHARGE, Spikes
 
 _MOST_TO_MEASURE = 300
-_JITTER = 0.015  # seconds; a peak further off is another phase
 _USUALLY = 0.3  # of a focus's discharges, in which a contact must take part
 
 
@@ -44,7 +43,7 @@ def on_strongest_contact(spikes: Spikes, clusters: Clusters) -> Spikes:
     if not len(shifts):
         return spikes
     time = spikes.time + (usual := np.median(shifts))
-    is_near = np.abs(shifts - usual) < _JITTER
+    is_near = np.abs(shifts - usual) < JITTER
     time[own["spike"][is_near]] = own["time"][is_near]
     return replace(spikes, time=time)
 

@@ -15,7 +15,7 @@ from .._reading.spikes import NOWHERE, OUTLIER, Spikes
 
 MEASURES = ("amplitude", "duration", "rise_slope", "fall_slope")
 _MEASURED = 0.3  # seconds on each side of a peak
-_JITTER = 0.015  # seconds by which a peak may miss that of its cluster's average
+JITTER = 0.015  # seconds by which a peak may miss that of its cluster's average
 _APEX = 0.005  # seconds between the sharpest sample and the tallest
 # A channel that no mark names takes part if its wave has this share of the
 # strongest one's sharpness, and this many times its own usual sharpness.
@@ -89,7 +89,7 @@ def _expected(
                 phase.lag[rows[own]],
                 phase.sign[rows[own]],
             )
-    expected[1] = np.where((expected[2] != 0) | is_marked, _JITTER, SPREAD)
+    expected[1] = np.where((expected[2] != 0) | is_marked, JITTER, SPREAD)
     return expected
 
 
