@@ -8,10 +8,10 @@ from typing import IO, NamedTuple
 
 from python_multipart.multipart import MultipartParser, parse_options_header
 
-# The endings that open a recording.
-ENDINGS = tuple(
-    ".edf .bdf .vhdr .trc .eeg .lay .set .fif .fif.gz .gdf .cnt .data".split()
-)
+from .._recording.formats import FILE_ENDINGS, is_recording
+
+# An .ahdr can name any file, and is not checked for that as the other headers are.
+ENDINGS = tuple(ending for ending in (*FILE_ENDINGS, ".rec") if ending != ".ahdr")
 _LATER_PART = re.compile(r"(-\d+|_split-0*(?!1_)\d+_\w+)\.fif(\.gz)?$")
 _PLAIN_NAME = re.compile(r'[^./\\<>:"|?*][^/\\<>:"|?*]*')
 _LONGEST_HEADERS = 8192
@@ -76,7 +76,7 @@ class Receiver:
         """Give the name of the file that opens the recording."""
         if not self._is_whole:
             raise Refusal(400, "The upload was cut short. Send it again.")
-        return main_file(self._names)
+        return main_file(self._folder, self._names)
 
     def close(self) -> None:
         """Put the current file safely on the disk."""
@@ -119,12 +119,14 @@ class Receiver:
             self._file.write(data[start:stop])
 
 
-def main_file(names: list[str]) -> str:
+def main_file(folder: Path, names: list[str]) -> str:
     """Choose the file that opens the one recording among an upload's files."""
     firsts = [name for name in names if not _LATER_PART.search(name)] or names
-    mains = [name for name in firsts if name.lower().endswith(ENDINGS)]
-    if any(name.lower().endswith(".vhdr") for name in mains):
-        mains = [name for name in mains if not name.lower().endswith(".eeg")]
+    mains = [
+        name
+        for name in firsts
+        if name.lower().endswith(ENDINGS) and is_recording(folder / name)
+    ]
     if len(mains) > 1:
         raise Refusal(
             400, f"These are several recordings: {', '.join(mains)}. Send each alone."
