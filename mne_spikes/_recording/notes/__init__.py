@@ -1,0 +1,1 @@
+"""The one reader of a recording's notes: seizures, artefacts, stimulation, states."""
