@@ -1,5 +1,6 @@
 """Pair up channels for a bipolar montage. Pairs are indices into the labels."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -19,13 +20,13 @@ def scalp_pairs(labels: Sequence[Label]) -> list[tuple[int, int]]:
 
 def intracranial_pairs(labels: Sequence[Label]) -> list[tuple[int, int]]:
     """Pair each contact with the next of its shaft or grid row, in sorted labels."""
-    stems = [label.first.stem for label in labels]
-
-    def line(row: int) -> tuple[str, int] | int:
-        stem, number = stems[row], labels[row].first.number
-        if number is None:
-            return row
-        is_grid = stems.count(stem) > LONGEST_SHAFT
-        return stem, (number - 1) // GRID_COLUMNS * is_grid
-
-    return [(a, b) for a, b in pairwise(range(len(labels))) if line(a) == line(b)]
+    contacts = [label.first for label in labels]
+    stems = [contact.stem for contact in set(contacts)]
+    lines = defaultdict(list)
+    for row, contact in enumerate(contacts):
+        if contact.number is not None:
+            is_grid = stems.count(contact.stem) > LONGEST_SHAFT
+            grid_row = (contact.ordinal - 1) // GRID_COLUMNS * is_grid
+            copy = contacts[:row].count(contact)  # two shafts may have one name
+            lines[contact.stem, grid_row, copy].append(row)
+    return sorted(pair for rows in lines.values() for pair in pairwise(rows))

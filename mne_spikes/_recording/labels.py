@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
+from .._signal.montage import LONGEST_SHAFT
+from .numbering import without_copy_numbers, without_input_numbers
 from .scalp_sites import scalp_directions
 
 # A leading word that says what the channel is; None where it says nothing.
@@ -33,15 +35,11 @@ _REFERENCE = re.compile(
     r"[-_ :(]+(REF\w*|LE|AR|AV|AVG|AV\d+|CAR|ORG|GND|CREF|VREF)\)?$"
 )
 _NEW_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
-_AFFIXES = (
-    re.compile(
-        r"(?P<rest>.*[A-Za-z'][ _]?\d+(?:-[A-Za-z]+\d*)?|.*[A-Za-z][zZ])"
-        r"(?P<between>[ _:#(-]+)(?P<affix>\d+)\)?"
-    ),
-    re.compile(
-        r"(?:(?i:ch|chan)[ _]?)?(?P<affix>\d+|[A-Za-z]+)[ _:.-]+(?P<rest>[A-Za-z].*)"
-    ),
+_FIRST_WORD = re.compile(
+    r"(?:(?i:ch|chan)[ _]?)?(?P<word>\d+|[A-Za-z]+)[ _:.-]+(?P<rest>[A-Za-z].*)"
 )
+_PRIMES = str.maketrans("’‘′´`", "'" * 5)
+_LATE_PRIME = re.compile(r"(?<=[A-Za-z])([ _.-]?\d+)(?:'?(-\d+))?('+)")
 _CONTACT = re.compile(r"(?P<stem>.*?)[ _.-]*(?P<number>\d+)[+]?")
 
 
@@ -51,6 +49,12 @@ class Contact(NamedTuple):
     name: str
     stem: str
     number: int | None
+    origin: int = 1  # the number of its grid's first contact
+
+    @property
+    def ordinal(self) -> int:
+        """Its number, had its grid been counted from 1. It is 0 if it has none."""
+        return 0 if self.number is None else self.number - self.origin + 1
 
     @property
     def site(self) -> str:
@@ -83,8 +87,55 @@ class Label(NamedTuple):
 
 def parse_labels(names: Sequence[str]) -> list[Label]:
     """Parse a recording's names, judging their endings as a set."""
-    bare = _without_affixes(_without_running_numbers(names))
-    labels = [parse_label(name) for name in _without_suffix(bare)]
+    names = [_prime_first(name) for name in names]
+    bare = without_input_numbers(_without_suffix(without_copy_numbers(names)))
+    bare = _without_suffix(_without_first_word(bare))
+    pairs = _pairs_of_long_names(names)
+    labels = [pairs.get(n) or parse_label(b) for n, b in zip(names, bare, strict=True)]
+    return _with_origins(_without_references(labels))
+
+
+def _prime_first(name: str) -> str:
+    """Write ``A1'`` as ``A'1``: the prime belongs to the shaft."""
+    return _LATE_PRIME.sub(r"\3\1\2", name.translate(_PRIMES))
+
+
+def _pairs_of_long_names(names: list[str]) -> dict[str, Label]:
+    """Read pairs such as ``LA1_012-LA2_013``, whose halves are judged as a set too."""
+    halves = {}
+    for name in names:
+        words = name.split("-")
+        middle, is_odd = divmod(len(words), 2)
+        both = "-".join(words[:middle]), "-".join(words[middle:])
+        if not is_odd and all(re.match(r"[A-Za-z].*(-|\d\D+\d)", h) for h in both):
+            halves[name] = both
+    if not halves:
+        return {}
+    whole = sorted({half for both in halves.values() for half in both})
+    labels = dict(zip(whole, parse_labels(whole), strict=True))
+    return {
+        name: pair
+        for name, (first, second) in halves.items()
+        if (pair := _joined(labels[first], labels[second]))
+    }
+
+
+def _with_origins(labels: list[Label]) -> list[Label]:
+    """Mark the grids that count from 0, whose rows begin at 0, 8, 16 and so on."""
+    contacts = {contact for label in labels for contact in label.contacts}
+    sizes = Counter(contact.stem for contact in contacts)
+    grids = {
+        c.stem for c in contacts if c.number == 0 and sizes[c.stem] > LONGEST_SHAFT
+    }
+    return [
+        label._replace(contacts=tuple(c._replace(origin=0) for c in label.contacts))
+        if label.first.stem in grids
+        else label
+        for label in labels
+    ]
+
+
+def _without_references(labels: list[Label]) -> list[Label]:
     seconds = [label.contacts[1].name for label in labels if len(label.contacts) == 2]
     # What many channels are measured against is their reference, not half of a pair.
     references = {name for name, count in Counter(seconds).items() if count > 3}
@@ -102,7 +153,7 @@ def parse_labels(names: Sequence[str]) -> list[Label]:
 @lru_cache(maxsize=4096)
 def parse_label(name: str) -> Label:
     """Parse one name."""
-    text = name.upper().replace("’", "'").replace("′", "'").strip()
+    text = _prime_first(name).upper().strip()
     return _two_names(text) or _one_name(text)
 
 
@@ -111,10 +162,19 @@ def _two_names(text: str) -> Label | None:
     hyphens = [at for at, letter in enumerate(text) if letter == "-"]
     for at in hyphens if len(hyphens) > 1 or " " in text else ():
         halves = _one_name(text[:at].strip()), _one_name(text[at + 1 :].strip())
-        contacts = halves[0].contacts + halves[1].contacts
-        if len(contacts) == 2 and all(map(_is_electrode, contacts)):
-            return halves[0]._replace(contacts=contacts)
+        if pair := _joined(*halves):
+            return pair
     return None
+
+
+def _joined(first: Label, second: Label) -> Label | None:
+    """Pair two electrodes. A reference that they share cancels out."""
+    contacts = first.contacts + second.contacts
+    if len(contacts) == 4 and contacts[1] == contacts[3]:
+        contacts = contacts[::2]
+    are_inputs = second.says_eeg and all(c.name.isdigit() for c in contacts)
+    is_pair = len(contacts) == 2 and (are_inputs or all(map(_is_electrode, contacts)))
+    return first._replace(contacts=contacts) if is_pair else None
 
 
 def _is_electrode(contact: Contact) -> bool:
@@ -180,54 +240,31 @@ def _without_suffix(names: list[str]) -> list[str]:
     ]
 
 
-def _without_affixes(names: list[str]) -> list[str]:
-    """Drop a number or a word that most names begin or end in."""
-    for pattern in _AFFIXES:
-        splits = [pattern.fullmatch(name) for name in names]
-        found = [split for split in splits if split]
-        affixes = Counter(split["affix"].upper() for split in found)
-        if 2 * len(found) <= max(len(names), 6):
-            continue
-        is_shared = 2 * max(affixes.values()) > len(names)
-        is_running = len(affixes) == len(found) and "".join(affixes).isdigit()
-        # In LA1-2 the last number is a contact's, and in L_A1 the word is the stem's.
-        if pattern is _AFFIXES[0]:
-            is_running &= not all(s["between"] == "-" for s in found[:3])
-        elif not "".join(affixes).isdigit():
-            is_shared &= sum(
-                parse_label(s["rest"]).on_scalp for s in found
-            ) > 0.7 * len(found)
-            is_shared &= not set(affixes) & set(_PREFIXES)
-        if is_shared or is_running:
-            common = affixes.most_common(1)[0][0]
-            names = [
-                s["rest"]
-                if s and (is_running or s["affix"].upper() == common)
-                else name
-                for s, name in zip(splits, names, strict=True)
-            ]
-            if pattern is _AFFIXES[0] and is_shared:  # sensors have it too
-                names = [re.sub(rf"[ _:#-]{common}$", "", name) for name in names]
-    return names
-
-
-def _without_running_numbers(names: Sequence[str]) -> list[str]:
-    """Undo the ``-0``, ``-1`` that MNE adds to tell equal names apart."""
-    doubled = {
-        name[:-2] for name in names if name.endswith("-0") and f"{name[:-1]}1" in names
+def _without_first_word(names: list[str]) -> list[str]:
+    """Drop a number or a word that most names begin with."""
+    found = [split for name in names if (split := _FIRST_WORD.fullmatch(name))]
+    if 2 * len(found) <= max(len(names), 6):
+        return names
+    words = Counter(split["word"].upper() for split in found)
+    common, count = words.most_common(1)[0]
+    is_shared, is_number = 2 * count > len(names), "".join(words).isdigit()
+    if not is_number:  # in L_A1 the word is the stem's
+        n_scalp = sum(parse_label(split["rest"]).on_scalp for split in found)
+        is_shared &= n_scalp > 0.7 * len(found) and not set(words) & set(_PREFIXES)
+    is_running = is_number and len(words) == len(found)
+    brief = {
+        split.string: split["rest"]
+        for split in found
+        if is_running or (is_shared and split["word"].upper() == common)
     }
-    bases = [re.sub(r"-\d+$", "", name) for name in names]
-    return [
-        base if base in doubled else name
-        for base, name in zip(bases, names, strict=True)
-    ]
+    return [brief.get(name, name) for name in names]
 
 
 def short_names(names: Sequence[str]) -> list[str]:
     """Turn ``EEG Fp1-Ref`` into ``Fp1``, unless two channels would then be alike."""
     short = []
     for name, label in zip(names, parse_labels(names), strict=True):
-        at = name.upper().find(label.text)
+        at = _prime_first(name).upper().find(label.text)
         short.append(name[at : at + len(label.text)] if at >= 0 else name)
     counts = Counter(short)
     return [

@@ -4,7 +4,7 @@ A series is the channels of one stem, such as LA1 to LA10. Nothing here needs a 
 to be whole, since contacts are often dropped.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ import numpy as np
 
 from .geometry import LONGEST_SHAFT
 from .labels import Label
+from .numbering import SHORTEST_SHAFT
 from .scalp_sites import scalp_directions
 from .sensors import may_be_a_shaft, sensor_type
 
@@ -24,7 +25,6 @@ _SPARE = {"X", "NR", "BN", "PG"}
 _EARS = {"A", "M"}
 _ONLY_IN_DENSE_CAPS = {"AF", "FC", "CP", "PO"}
 _BIOSEMI = {"EXG", "GSR", "ERG"}
-_SHORTEST_SHAFT = 4
 _MONTAGE = 8  # sites that make a scalp montage, beside which other inputs are spare
 _BANK = 32
 
@@ -46,7 +46,7 @@ def judge(labels: dict[str, Label]) -> Judgement:
         if (kind := _stated(label) or _sensor(label, every))
     }
     rest = {name: label for name, label in labels.items() if name not in types}
-    series = _series(rest.values())
+    series = _without_primed_sites(_series(rest.values()), rest.values())
     cap, is_sure = _cap(series, has_biosemi_inputs=bool(_BIOSEMI & set(every)))
     shafts = set() if cap else _shafts(series, _sites(rest.values()))
     lookalikes = {
@@ -79,6 +79,17 @@ def _series(labels: Iterable[Label]) -> Series:
     return dict(series)
 
 
+def _without_primed_sites(series: Series, labels: Iterable[Label]) -> Series:
+    """Beside Cz', C3' is no contact but a scalp electrode that lies near C3."""
+    if not any(label.first.name in ("FZ'", "CZ'", "PZ'") for label in labels):
+        return series
+    return {
+        stem: numbers
+        for stem, numbers in series.items()
+        if not (stem.endswith("'") and _all_on_scalp(stem.rstrip("'"), numbers))
+    }
+
+
 def _sites(labels: Iterable[Label]) -> set[str]:
     return {c.name for label in labels for c in label.contacts} & set(
         scalp_directions()
@@ -108,7 +119,7 @@ def _sensor(label: Label, series: Series) -> str | None:
 
 def _cap(series: Series, has_biosemi_inputs: bool) -> tuple[set[str], bool]:
     """Give the stems of a research cap, and whether the answer is beyond doubt."""
-    long = {s for s in series if len(series[s]) >= _SHORTEST_SHAFT} - _SPARE
+    long = {s for s in series if len(series[s]) >= SHORTEST_SHAFT} - _SPARE
     long -= {s for s in long if s != "E" and _all_on_scalp(s, series[s])}
     if long == {"E"} and len(series["E"]) > LONGEST_SHAFT:  # EGI
         return long, max(series["E"]) > 2 * _BANK or len(series) > 1
@@ -193,7 +204,7 @@ def _names(stems: set[str], series: Series) -> set[str]:
 
 
 def _is_shaft_like(numbers: set[int]) -> bool:
-    return len(numbers) >= _SHORTEST_SHAFT and max(numbers) <= LONGEST_SHAFT
+    return len(numbers) >= SHORTEST_SHAFT and max(numbers) <= LONGEST_SHAFT
 
 
 def _like(shafts: set[str], series: Series, every: Series) -> set[str]:
@@ -256,11 +267,11 @@ def _could_be_brain(
 ) -> list[str]:
     """List the left-out channels that are too many, and too alike, to be sensors."""
     groups = defaultdict(list)
+    copies = Counter(label.first for label in labels.values())  # as LA-0 to LA-7 may be
     for name, label in labels.items():
         if types[name] == "misc":
-            groups[label.first.stem if label.first.number is not None else None].append(
-                name
-            )
+            is_series = label.first.number is not None or copies[label.first] > 1
+            groups[label.first.stem if is_series else None].append(name)
     n_used = sum(types[name] != "misc" for name in labels)
     doubtful = []
     for stem, names in groups.items():
@@ -269,6 +280,6 @@ def _could_be_brain(
         elif stem in _SPARE and not shafts:
             continue
         else:
-            fewest = _MONTAGE if stem in _ANONYMOUS else _SHORTEST_SHAFT
+            fewest = _MONTAGE if stem in _ANONYMOUS else SHORTEST_SHAFT
         doubtful += names * (len(names) >= fewest)
     return doubtful
