@@ -200,7 +200,7 @@ def open_recording(path: Path, arguments: Namespace) -> "mne.io.BaseRaw":
     from .._recording import opening
 
     raw = opening.open_recording(path)
-    return corrections.apply(raw, arguments) if "types" in arguments else raw
+    return corrections.chosen(arguments).apply(raw) if "types" in arguments else raw
 
 
 def read_marks(

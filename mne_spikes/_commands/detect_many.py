@@ -41,6 +41,7 @@ def run(arguments: Namespace) -> None:
 
     _check(arguments)
     detector = common.make_detector(arguments)
+    corrected = corrections.chosen(arguments).as_json()
     with executors.chosen(arguments) as executor:
         if arguments.mpi and executor is None:  # this rank was a worker
             return
@@ -52,6 +53,7 @@ def run(arguments: Namespace) -> None:
             n_jobs=arguments.n_jobs,
             reports=arguments.reports,
             overwrite=arguments.overwrite,
+            **corrected,
         )
     summary, n_failed = arguments.output / SUMMARY, sum(table["status"] == "failed")
     print(
@@ -70,10 +72,6 @@ def _check(arguments: Namespace) -> None:
         raise ValueError("A batch writes to a folder. Name one, as in -o results.")
     if arguments.report:
         raise ValueError("--report names one page. For a batch, use --reports.")
-    corrections.refuse(
-        arguments,
-        "For a batch, describe each recording's channels in a BIDS channels.tsv.",
-    )
     if arguments.positions or arguments.bem or arguments.trans:
         raise ValueError("--positions, --bem and --trans are for one recording.")
     if arguments.to not in ("auto", "bids"):

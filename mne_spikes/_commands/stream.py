@@ -91,8 +91,10 @@ def _corrected(info: Any, arguments: Namespace) -> Any:
             "--signal-unit is for files. Leave it out: a stream's unit does not "
             "affect which spikes are found."
         )
+    if arguments.notes:
+        raise ValueError("--notes is for files. Leave it out: a stream has no notes.")
     blank = mne.io.RawArray(np.zeros((info["nchan"], 1)), info, verbose="error")
-    return corrections.apply(blank, arguments).info
+    return corrections.chosen(arguments).apply(blank).info
 
 
 @contextmanager

@@ -1,7 +1,7 @@
 """The front door of a batch: `detect_files`."""
 
 import copy
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from contextlib import ExitStack
 from pathlib import Path
@@ -12,13 +12,15 @@ import numpy as np
 
 from .._detection.job import count_threads
 from .._detector import SpikeDetector, as_detector, recipe_of
+from .._recording.corrections import Corrections
 from .._utils.files import PathLike
 from .._utils.listening import listening
 from .._utils.params import method_or_detector
 from . import _summary
-from ._finding import as_paths, find_recordings
+from ._finding import as_paths, search
 from ._naming import name_recordings
 from ._output import SUMMARY, Output
+from ._passed_over import tell_passed_over
 from ._processes import LocalProcesses
 from ._run import Run
 
@@ -38,13 +40,17 @@ def detect_files(
     n_jobs: int | None = None,
     reports: bool = False,
     overwrite: bool = False,
+    types: str | Mapping[str, str] | None = None,
+    bads: str | Iterable[str] | None = None,
+    signal_unit: str | None = None,
+    notes: Mapping[str, str] | None = None,
     verbose: bool | str | int | None = None,
 ) -> "pd.DataFrame":
     """Find the spikes of many recordings, and write a file of marks for each.
 
     Long recordings are shared among the workers by time. Run it again to resume:
     finished recordings are skipped. A bad file gets its reason in the summary, and
-    raises no error.
+    raises no error. The log names the files that were passed over.
 
     Parameters
     ----------
@@ -66,6 +72,17 @@ def detect_files(
         Whether to write a report for each recording too.
     overwrite : bool
         Whether to replace marks that came from other settings or other data.
+    types : str | dict | None
+        A channel type for each name or pattern, as in ``{"LA*": "seeg", "X1":
+        "ecg"}``, or one type for all EEG channels. ``"scalp"`` says that channels are
+        on the scalp, whatever their names.
+    bads : list of str | None
+        Names or patterns of channels to leave out. Here and in ``types``, one that
+        fits no channel of a recording is a warning in its row.
+    signal_unit : "V" | "mV" | "uV" | "nV" | None
+        Corrects a wrong unit: ``"mV"`` if amplitudes are 1,000 times too large.
+    notes : dict | None
+        What the recordings' notes mean, as for `mne_spikes.declare_notes`.
     verbose : bool | str | int | None
         MNE's log level while it runs.
 
@@ -81,17 +98,20 @@ def detect_files(
     """
     detector = as_detector(method)
     _check_detector(detector)
+    corrections = Corrections.of(types, bads, signal_unit, notes)
     n_workers = _count_workers(executor, n_jobs)
     given = as_paths(paths)
-    recordings, is_bids = name_recordings(find_recordings(given), given)
+    found = search(given)
+    recordings, is_bids = name_recordings(found.recordings, given)
     output = Output(Path(folder).expanduser().absolute())
     with mne.use_log_level(verbose), output.opened(), ExitStack() as stack:
-        run = Run(recordings, output, detector, reports, overwrite)
+        run = Run(recordings, output, detector, corrections, reports, overwrite)
         if is_bids:
             output.describe_dataset()
         if executor is None:
             executor = stack.enter_context(LocalProcesses(n_workers))
         reasons = run.complete(executor, backlog=2 * n_workers)
+        tell_passed_over(found, given, output)  # last, lest it scroll out of sight
         rows = _summary.make_rows(run.records(), reasons)
         output.save(SUMMARY, _summary.as_tsv(rows))
     return _summary.as_frame(rows)

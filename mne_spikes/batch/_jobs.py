@@ -19,6 +19,7 @@ from .._engine.run import run_span
 from .._engine.stream import ScanResult, look_back
 from .._mark_files.read import read_spikes
 from .._marks.annotations import onsets
+from .._recording.corrections import Corrections
 from .._recording.opening import open_recording
 from .._recording.samples import is_held_whole
 from .._utils.listening import listening, without_names
@@ -58,6 +59,11 @@ def get_ready() -> None:
     noise = np.random.default_rng(0).normal(0, 1e-5, (4, 1500))
     with listening():
         SpikeDetector().predict(mne.io.RawArray(noise, mne.create_info(4, 500, "seeg")))
+
+
+def open_corrected(corrections: Corrections, path: Path) -> mne.io.BaseRaw:
+    """Open one of many recordings, which need not all have the same channels."""
+    return corrections.apply(open_recording(path), strict=False)
 
 
 def begin(

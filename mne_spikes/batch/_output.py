@@ -26,12 +26,13 @@ FORMAT = "mne-spikes batch"
 FORMAT_VERSION = 1
 SUMMARY = "summary.tsv"
 _OWN = "code/mne-spikes"  # BIDS leaves code/ to us
+PASSED_OVER = f"{_OWN}/passed-over.txt"
 _DESCRIPTION, _IGNORED = "dataset_description.json", ".bidsignore"
-_UNFINISHED = re.compile(
-    r"\.[0-9a-f]{8}-(.*_(spikes|events)\.(tsv|json)|.*_report\.html|.*\.record\.json"
-    r"|format\.json|summary\.tsv|dataset_description\.json|\.bidsignore)",
-    re.DOTALL,
+_RESULT = (
+    r"(.*_(spikes|events)\.(tsv|json)|.*_report\.html|.*\.record\.json|format\.json"
+    r"|passed-over\.txt|summary\.tsv|dataset_description\.json|\.bidsignore)"
 )
+_UNFINISHED = re.compile(rf"\.[0-9a-f]{{8}}-{_RESULT}", re.DOTALL)
 _FIELDS = {
     "recording": str,
     "marks": str,
@@ -45,6 +46,12 @@ _FIELDS = {
 }
 
 Record = dict[str, Any]
+
+
+def is_result(path: Path) -> bool:
+    """Tell whether this or any other batch wrote a file."""
+    is_named = re.fullmatch(_RESULT, path.name) or f"/{_OWN}/" in path.as_posix()
+    return bool(is_named) and any((folder / _OWN).is_dir() for folder in path.parents)
 
 
 class Output:
@@ -84,7 +91,7 @@ class Output:
         """Tell whether a recording's report is there."""
         return (self.folder / recording.report).exists()
 
-    def save_marks(self, recording: Recording, result: Result, settings: Any) -> None:
+    def save_marks(self, recording: Recording, result: Result, how: Record) -> None:
         """Write a recording's record and marks, in the place of any earlier results."""
         marks = self.folder / recording.marks
         record = self._record_of(recording)
@@ -96,7 +103,7 @@ class Output:
                 path.parent.mkdir(parents=True, exist_ok=True)
             (self.folder / recording.report).unlink(missing_ok=True)
             marks.unlink(missing_ok=True)
-            _write_json(record, names | {"settings": settings} | result.facts)
+            _write_json(record, names | how | result.facts)
             origins = result.facts["detectors"]
             write_found(marks, result.spikes, None, origins, overwrite=True)
 
@@ -104,6 +111,15 @@ class Output:
         """Write a report or the summary."""
         with self._writing(), replacing(self.folder / name) as temporary:
             temporary.write_bytes(content)
+
+    def list_passed_over(self, names: list[str]) -> None:
+        """Write the names of the files that this run's search did not take."""
+        if names:
+            text = "".join(f"{name}\n" for name in names)
+            self.save(PASSED_OVER, text.encode(errors="backslashreplace"))
+        else:
+            with self._writing():
+                (self.folder / PASSED_OVER).unlink(missing_ok=True)
 
     def describe_dataset(self) -> None:
         """Add what makes the folder a BIDS derivative. The user may edit it later."""
@@ -190,6 +206,7 @@ def _read_record(path: Path) -> Record | None:
         whole = all(isinstance(record[key], kind) for key, kind in _FIELDS.items())
     except (ValueError, LookupError, TypeError):
         return None
+    whole &= isinstance(record.get("corrections", {}), dict)
     return record if whole else None
 
 

@@ -9,11 +9,12 @@ from typing import Any
 from .. import __version__
 from .._detection.job import logger
 from .._detector import SpikeDetector
+from .._recording.corrections import Corrections
 from .._utils.listening import LISTENING
 from . import _jobs
 from ._naming import Recording
 from ._output import Output, Record
-from ._provenance import describe_files, describe_settings
+from ._provenance import describe_settings, is_unchanged
 from ._scheduling import Dispatcher, Failure, Job, Task, attempt
 
 _LONGEST_NAME = 230  # bytes: most disks allow 255, and our names add to it
@@ -33,12 +34,15 @@ class Run:
         recordings: list[Recording],
         output: Output,
         detector: SpikeDetector,
+        corrections: Corrections,
         reports: bool,
         overwrite: bool,
     ):
         self._recordings, self._output, self._detector = recordings, output, detector
         self._reports, self._overwrite = reports, overwrite
         self._settings = describe_settings(detector)
+        self._corrections = corrections.as_json()
+        self._opener = partial(_jobs.open_corrected, corrections)
         self._earlier = output.finished()
         self._saved: set[Recording] = set()
         self._failures: dict[Recording, Failure] = {}
@@ -72,7 +76,9 @@ class Run:
 
     def _other_settings(self, record: Record) -> list[str]:
         was, now = record["settings"], self._settings
-        return [key for key in was if was[key] != now.get(key)]
+        changed = [key for key in was if was[key] != now.get(key)]
+        was, now = record.get("corrections", {}), self._corrections
+        return changed + [key for key in was | now if was.get(key) != now.get(key)]
 
     def _warn_of_other_releases(self) -> None:
         """Say so if new marks now stand beside those of another default model."""
@@ -146,12 +152,12 @@ class Run:
             record is not None
             and record["marks"] == recording.marks
             and not self._other_settings(record)
-            and record["files"] == describe_files(recording.path, record["files"])
+            and is_unchanged(recording.path, record)
         )
 
     def _detect(self, recording: Recording) -> Steps:
         detector = self._detector
-        (result,) = yield [partial(_jobs.begin, recording.path, detector)]
+        (result,) = yield [partial(_jobs.begin, recording.path, detector, self._opener)]
         if isinstance(result, _jobs.Opened):
             analyse = partial(_jobs.analyse, result.raw, detector)
             parts = yield [partial(analyse, span) for span in result.spans]
@@ -161,13 +167,16 @@ class Run:
             return result
         heard = result.facts["warnings"]
         heard[:] = [self._without_folders(text, recording) for text in heard]
-        self._output.save_marks(recording, result, self._settings)
+        how = {"settings": self._settings, "corrections": self._corrections}
+        self._output.save_marks(recording, result, how)
         self._saved.add(recording)
         return None
 
     def _report(self, recording: Recording) -> Steps:
         paths = recording.path, self._output.folder / recording.marks
-        (page,) = yield [partial(_jobs.draw_report, *paths, self._detector)]
+        (page,) = yield [
+            partial(_jobs.draw_report, *paths, self._detector, self._opener)
+        ]
         if isinstance(page, Failure):
             reason = f"The marks are written, but not the report. {page.reason}"
             return Failure(reason, page.of_worker)
