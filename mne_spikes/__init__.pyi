@@ -17,6 +17,7 @@ from ._mark_files.read import read_spikes
 from ._mark_files.write import write_spikes
 from ._marks.annotations import add_annotations
 from ._recording.channel_types import declare_scalp, infer_channel_types
+from ._recording.notes.declare import declare_notes
 from ._recording.opening import read_raw
 from ._report.page import make_report
 
@@ -30,6 +31,7 @@ __all__ = [
     "candidates",
     "classifiers",
     "datasets",
+    "declare_notes",
     "declare_scalp",
     "detect_spikes",
     "evaluation",

@@ -16,12 +16,13 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> None:
     """Run the command. It reads no samples, so faults show only in ``detect``."""
-    from .._marks.annotations import bad_spans
+    from .._marks.annotations import bad_spans, understand_notes
     from .._marks.spans import Spans
     from .._recording import checks
     from .._recording.channel_types import mended_info
     from .._recording.gaps import find_gaps
     from .._recording.layout import make_layout
+    from .._recording.notes.wording import describe_notes
 
     raw = common.open_recording(arguments.file, arguments)
     sfreq = raw.info["sfreq"]
@@ -34,6 +35,8 @@ def run(arguments: Namespace) -> None:
     if spans := bad_spans(raw, True):
         seconds = Spans([span[:2] for span in spans]).seconds / sfreq
         print(f"\nSkipped: {len(spans)} BAD spans or joins, {seconds:.1f} s")
+    if lines := describe_notes(understand_notes(raw), quotes=True):
+        print("", *lines, "--notes TEXT=MEANING overrules this reading.", sep="\n")
     if gaps := find_gaps(raw):
         print(f"\nEDF+D gaps: {len(gaps)}, {sum(s for _, s in gaps):.1f} s")
     layout.warn()

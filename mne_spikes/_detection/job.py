@@ -14,13 +14,14 @@ from .._engine.merge import Event
 from .._engine.pipeline import Pipeline, Stopwatch
 from .._engine.run import run
 from .._engine.stream import ScanResult
-from .._marks.annotations import bad_spans, make_marks
+from .._marks.annotations import bad_spans, make_marks, understand_notes
 from .._recording.bad_spans import BadSpan
 from .._recording.channel_types import mended_info
 from .._recording.checks import check_length, check_rate, check_raw
 from .._recording.choice import is_meg
 from .._recording.gaps import find_gaps
 from .._recording.layout import Group, Layout, make_layout
+from .._recording.notes.wording import describe_notes, warning
 from .._recording.source import RawSource
 from .._recording.spectrum import describe_filtering
 from .._utils.jit import compile_notice
@@ -50,6 +51,11 @@ class DetectionJob:
     ) -> list[ScanResult]:
         """Analyse the whole recording, and say what could not be used."""
         logger.info(self.layout.describe())
+        notes = understand_notes(self.raw)
+        for line in describe_notes(notes, quotes=True):
+            logger.info(line)
+        if doubt := warning(notes):
+            mne.utils.warn(doubt)
         is_default = any(pipeline.events for pipeline in self.pipelines)
         if is_default and is_first_run():
             compile_notice.say(

@@ -15,6 +15,9 @@ from .._recording.bad_spans import BadSpan
 from .._recording.checks import check_raw
 from .._recording.gaps import Note, on_their_samples
 from .._recording.mne_internals import as_checked
+from .._recording.notes.declare import declared_meanings
+from .._recording.notes.episodes import Understood, understand
+from .._recording.notes.meanings import ARTEFACT, STIMULATION
 
 DESCRIPTION = "spike"
 DURATION = 0.1
@@ -108,10 +111,18 @@ def notes_of(raw: mne.io.BaseRaw) -> list[Note]:
     return on_their_samples(raw, list(map(Note, onsets(raw, marks).tolist(), *columns)))
 
 
+def understand_notes(raw: mne.io.BaseRaw) -> Understood:
+    """Sort a recording's notes into seizures, artefacts, stimulation and states."""
+    return understand(raw, notes_of(raw), declared_meanings(raw))
+
+
 def bad_spans(raw: mne.io.BaseRaw, reject_by_annotation: bool) -> list[BadSpan]:
-    """Find the BAD spans, if wanted, and always the joins between recordings."""
-    sfreq, spans = raw.info["sfreq"], []
-    for onset, duration, description, names in notes_of(raw):
+    """Find the joins, and if wanted the BAD spans, artefacts and stimulation."""
+    sfreq, spans, notes = raw.info["sfreq"], [], notes_of(raw)
+    if reject_by_annotation:
+        noted = understand(raw, notes, declared_meanings(raw)).of(ARTEFACT, STIMULATION)
+        notes += [Note(x.start, x.stop - x.start, "bad", x.ch_names) for x in noted]
+    for onset, duration, description, names in notes:
         # BrainVision puts a marker's type in front.
         text = description.lower().strip().removeprefix("comment/").lstrip()
         is_break = (

@@ -46,6 +46,18 @@ _DENIAL = re.compile(
     r"|posts|physiolog\w*|off|seizures?|sz"
 )
 _WAVE_DENIED = re.compile(r"\b(no|without) (a )?(slow )?waves?\b")  # only a shape
+_CIRCUMSTANCES = re.compile(
+    r"[\W_]+(?=(?:during|after|before|while|when|upon|following|with|in|on|at|pendant"
+    r"|apr[eè]s|w[aä]e?hrend|nach|bei|im|durante|dopo|tijdens)[\W_]+\w"
+    r"|(?:a?sleep|a?wake|drows|n?rem|hv|hyperventilation|photic|arousal|eyes))",
+    re.I,
+)
+_DENIED_AFTER_ALL = re.compile(
+    r"\b(not? (a |an )?(spike|epilep\w*|ied|real)|false|reject\w*|art[ei]fa[ck]t\w*"
+    r"|e[ck]g|(in|on|at) (the )?e[mo]g|benign|normal variant|wickets?|physiolog\w*"
+    r"|vertex (waves?|sharp)|(in|during) (an? |the )?(seizure|sz))\b",
+    re.I,
+)
 _NEVER = re.compile(r"(comment/)?(bad|edge|boundary)", re.I)
 
 
@@ -61,9 +73,21 @@ def names_a_spike(label: str) -> bool:
     return any(_SPIKE.fullmatch(word.lower()) for word in _words(label))
 
 
+def without_denied_wave(label: str) -> str:
+    """Give a label's words in lower case, less any "no slow wave"."""
+    return _WAVE_DENIED.sub("", " ".join(_words(label)).lower())
+
+
+def _without_circumstances(label: str) -> str:
+    """Cut off a spike's circumstances, as in "spike after the seizure"."""
+    spike, *rest = _CIRCUMSTANCES.split(label, maxsplit=1)
+    is_denied = rest and _DENIED_AFTER_ALL.search(rest[0].replace("_", " "))
+    return spike if names_a_spike(spike) and not is_denied else label
+
+
 def denies_a_spike(label: str) -> bool:
     """Tell whether a text says no, or names an artefact or a normal variant."""
-    words = _WAVE_DENIED.sub("", " ".join(_words(label)).lower()).split()
+    words = without_denied_wave(_without_circumstances(label)).split()
     joined = any(re.fullmatch(r"no[nt]?(spike|ied|sharp|epilep)\w*", w) for w in words)
     is_ictal = "ictal" in words and "inter" not in words
     is_benign = (
@@ -75,6 +99,7 @@ def denies_a_spike(label: str) -> bool:
 @lru_cache(maxsize=4096)
 def is_spike_label(label: str) -> bool:
     """Tell whether a description is an epileptiform discharge, and nothing else."""
+    label = _without_circumstances(label)
     if _NEVER.match(label) or denies_a_spike(label) or not names_a_spike(label):
         return False
     words = _words(label)

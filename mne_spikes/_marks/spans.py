@@ -1,10 +1,12 @@
 """Sets of times, such as the part of a recording that was reviewed."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import mne
 import numpy as np
 
+from .._recording.notes.episodes import Episode
 from .annotations import bad_spans, onsets
 
 
@@ -34,6 +36,11 @@ class Spans:
         edges = np.union1d(self.intervals, other.intervals)
         kept = self.contains(edges[:-1]) & ~other.contains(edges[:-1])
         return Spans(np.column_stack([edges[:-1], edges[1:]])[kept])
+
+
+def spans_of(episodes: Iterable[Episode]) -> Spans:
+    """Give the time that some noted episodes cover."""
+    return Spans([(each.start, each.stop) for each in episodes])
 
 
 def reviewed_spans(raw: mne.io.BaseRaw, reviewed: Any) -> Spans:

@@ -2,16 +2,15 @@
 
 import csv
 import json
-import math
-import re
-from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import mne
 
 from .channel_types import declare_scalp, infer_types
 from .labels import parse_labels
+from .notes.events_table import add_events
 
 _TYPES = {
     **{name: name.lower() for name in "EEG SEEG ECOG DBS ECG EOG EMG RESP".split()},
@@ -24,10 +23,6 @@ _TYPES = {
         "misc",
     ),
 }
-_LABEL_COLUMNS = ("trial_type", "event_type", "value", "description", "label")
-_OUR_NUMBERS = ("score", "amplitude", "threshold", "cluster")
-_OUR_TEXTS = "peak_channel method model montage resembles reviewer status".split()
-_SAME_TIME = 0.005  # seconds between an event and its copy in the recording
 _DEEPEST = 4  # the datatype's folder, the session's, the subject's and the root
 
 
@@ -40,25 +35,31 @@ def apply_sidecars(raw: mne.io.BaseRaw, path: Path) -> None:
         _apply_channels(raw, table)
     _apply_datatype(raw, suffix)
     if table := find_sidecar(path, entities, "events.tsv"):
-        _apply_events(raw, table)
-    for sidecar in find_sidecars(path, entities, f"{suffix}.json"):
+        codes = read_inherited(path, entities, "events.json")
+        add_events(raw, read_rows(table, "onset"), codes, table.name)
+    mains = read_inherited(path, entities, f"{suffix}.json").get("PowerLineFrequency")
+    if isinstance(mains, int | float):
+        raw.info["line_freq"] = float(mains)
+
+
+def read_inherited(path: Path, entities: list[str], ending: str) -> dict[str, Any]:
+    """Merge the JSON sidecars that apply to a path, of which the nearest wins."""
+    merged: dict[str, Any] = {}
+    for sidecar in find_sidecars(path, entities, ending):
         try:
-            mains = json.loads(sidecar.read_bytes()).get("PowerLineFrequency")
-        except (ValueError, AttributeError):
+            merged = json.loads(sidecar.read_bytes()) | merged
+        except (ValueError, TypeError):
             raise ValueError(
                 f"{sidecar} is not a JSON object. Correct that file."
             ) from None
-        if isinstance(mains, int | float):
-            raw.info["line_freq"] = float(mains)
-        if mains is not None:
-            break
+    return merged
 
 
 def sidecars_of(path: Path) -> Iterator[Path]:
     """Yield the sidecars that opening a recording reads."""
     *entities, suffix = path.name.split(".")[0].split("_")
     if entities and entities[0].startswith("sub-") and path.suffix.lower() != ".tsv":
-        for ending in ("channels.tsv", "events.tsv", f"{suffix}.json"):
+        for ending in ("channels.tsv", "events.tsv", "events.json", f"{suffix}.json"):
             yield from find_sidecars(path, entities, ending)
 
 
@@ -92,60 +93,6 @@ def find_sidecars(path: Path, entities: list[str], ending: str) -> Iterator[Path
 def find_sidecar(path: Path, entities: list[str], ending: str) -> Path | None:
     """Find the one table that applies: unlike JSON, tables are not merged."""
     return next(find_sidecars(path, entities, ending), None)
-
-
-def _apply_events(raw: mne.io.BaseRaw, table: Path) -> None:
-    """Add the events that the recording lacks: BAD spans, seizures and sleep stages."""
-    notes = raw.annotations
-    held = defaultdict(list)
-    for k, (onset, text) in enumerate(
-        zip(notes.onset, notes.description.tolist(), strict=True)
-    ):
-        held[round(onset / _SAME_TIME), text].append(k)
-    rows, unread = [], 0
-    for row in read_rows(table, "onset"):
-        cells = [row.get(key, "") for key in _LABEL_COLUMNS]
-        texts = [cell for cell in cells if cell.lower() not in ("", "n/a")]
-        text = next(
-            (t for t in texts if t.lower().startswith("bad")), texts[0] if texts else ""
-        )
-        onset, length = (_number(row.get(key, "")) for key in ("onset", "duration"))
-        unread += math.isnan(onset) and text.lower().startswith("bad")
-        cell = row.get("channel") or row.get("channels") or row.get("ch_names") or ""
-        names = [n for n in map(str.strip, re.split("[,;]", cell)) if n in raw.ch_names]
-        onset += raw.first_time
-        step = round(onset / _SAME_TIME) if math.isfinite(onset) else 0
-        twins = [k for shift in (0, -1, 1) for k in held[step + shift, text]]
-        for k in twins:
-            notes.extras[k].update(_origin(row))
-        is_new = not twins or text.lower().startswith("bad")
-        if text and is_new and onset <= raw.first_time + raw.duration:
-            rows.append(
-                (onset, length if length > 0 else 0.0, text, names, _origin(row))
-            )
-    if rows:
-        *columns, extras = map(list, zip(*rows, strict=True))
-        notes.append(*columns, extras=extras)
-    if unread:
-        mne.utils.warn(
-            f"{unread} BAD rows of {table.name} have no onset, and are not used."
-        )
-
-
-def _origin(row: dict[str, str]) -> dict[str, str | float]:
-    """Give the extras of a mark of ours, which mne-bids writes as columns."""
-    cells = {key: cell for key, cell in row.items() if cell not in ("", "n/a")}
-    if "method" not in cells and "reviewer" not in cells:
-        return {}
-    numbers = {key: _number(cells[key]) for key in _OUR_NUMBERS if key in cells}
-    return {key: cells[key] for key in _OUR_TEXTS if key in cells} | numbers
-
-
-def _number(cell: str) -> float:
-    try:
-        return float(cell.replace(",", "."))
-    except ValueError:
-        return math.nan
 
 
 def read_rows(table: Path, needed: str = "name") -> list[dict[str, str]]:

@@ -14,6 +14,7 @@ from .._marks.annotations import bad_spans
 from .._marks.spans import Spans
 from .._methods.filling import is_auto
 from .._methods.recipe import Recipe
+from .._recording.notes.wording import describe_notes
 from .._utils.wording import abridge, length
 from ..analysis._reading.sites import has_own_positions
 from ..analysis._sources.dipoles import usable_sensors
@@ -40,6 +41,7 @@ _SOURCES = {
     "threshold": f"follows {_PALEPU}",
     "glm": f"follows {_PALEPU}",
 }
+_SKIPPED = "BAD spans, noted artefacts and stimulation, and joins"
 _REASONS = {"ecg": "ECG", "eog": "EOG", "emg": "EMG", "stim": "triggers"}
 
 
@@ -56,11 +58,17 @@ def left_out(results: Results, detector: Any) -> str:
     )
     if spans := bad_spans(raw, detector is None or detector.reject_by_annotation):
         seconds = Spans([span[:2] for span in spans]).seconds / raw.info["sfreq"]
-        lines.append(f"Annotated BAD, or joins: {len(spans):,}, {length(seconds)}.")
+        lines.append(f"{_SKIPPED}: {len(spans):,}, {length(seconds)}.")
     lines += coverage.notes
     if coverage.seizures:
         lines.append("The noted seizures were left out; see the findings.")
     return markup.bullets(lines)
+
+
+def notes(results: Results, identify: bool) -> str:
+    """Say how the file's notes were read. Their text is shown only to identify."""
+    lines = describe_notes(results.findings.coverage.noted, quotes=identify)
+    return markup.bullets(lines) if lines else ""
 
 
 def methods(results: Results, detector: Any) -> str:

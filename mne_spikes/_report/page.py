@@ -60,7 +60,7 @@ def make_report(
         the sleep stages among the recording's annotations.
     identify : bool
         Whether to show the patient's name, identifier and birth date, and the
-        file's name and date.
+        file's name, date and notes.
     bem, trans : object | path-like | None
         The head model and its transform, as in
         `mne_spikes.analysis.localize_spikes`. None is a sphere.
@@ -91,6 +91,8 @@ def compose(results: Results, detector: Any, identify: bool = False) -> mne.Repo
         for add in (_add_sources, _add_where, _add_when, _add_clusters):
             add(page, results)
         page.words("Every mark", marks.every_mark(results, pager))
+    if notes := methods.notes(results, identify):
+        page.words("The file's notes", notes)
     page.words("What was left out", methods.left_out(results, detector))
     page.words("Methods", methods.methods(results, detector))
     return page.report

@@ -10,15 +10,11 @@ from .._detector import SpikeDetector
 from .._utils.listening import listening
 from ..analysis._foci.findings import Findings, weigh
 from ..analysis._foci.summary import MOST_FOCI
-from ..analysis._measures.rates import (
-    SLEEP_STAGE,
-    channel_rates,
-    overall_rates,
-    periods_of_states,
-)
+from ..analysis._measures.rates import channel_rates, overall_rates, periods_of_states
 from ..analysis._measures.waves import measure
 from ..analysis._reading.coverage import survey
 from ..analysis._reading.spikes import Spikes, place_spikes
+from ..analysis._reading.states import noted_states
 from ..analysis._sources.dipoles import (
     GENERALIZED,
     Sources,
@@ -122,9 +118,7 @@ def _locate(
 
 def _by_state(findings: Findings, states: Any) -> pd.DataFrame | None:
     raw = findings.spikes.raw
-    if states is None:
-        labels = sorted(set(raw.annotations.description.tolist()))
-        states = list(filter(SLEEP_STAGE.fullmatch, labels))
+    states = noted_states(raw) if states is None else states
     if not len(states):
         return None
     return overall_rates(

@@ -10,7 +10,7 @@ from typing import Any
 import mne
 
 from ... import __version__
-from ..._marks.labels import is_spike_label
+from ..._marks.labels import is_spike_label, without_denied_wave
 from ..._recording.bids import find_sidecars
 from ..._utils.files import check_writable, replacing
 from ..cells import CONTROLS, CellWriter
@@ -39,8 +39,10 @@ _EXTRAS = {
 }
 # The first pattern that a label fits gives its tag in the SCORE library.
 _SHAPES = {
-    r"poly.?spike": "Polyspikes",
-    r"spike.*wave": "Spike-and-slow-wave",
+    r"poly.?(spike|spk).*wave|\bg?pswd?\b": "Polyspike-and-slow-wave",
+    r"poly.?(spike|spk)": "Polyspikes",
+    r"(spike|spk).*wave|\b(gsw|g?swd|spsw)\b": "Spike-and-slow-wave",
+    r"sharp.*(slow|and.?wave)": "Sharp-and-slow-wave",
     r"sharp": "Sharp-wave",
     r"spike|spk": "Spike",
 }
@@ -182,6 +184,6 @@ def describe(
 
 def _hed_tags(label: str) -> str:
     for pattern, shape in _SHAPES.items():
-        if re.search(pattern, label, re.IGNORECASE):
+        if re.search(pattern, without_denied_wave(label), re.IGNORECASE):
             return f"({_HED_ACTIVITY}, {shape})"
     return _HED_ACTIVITY

@@ -28,7 +28,9 @@ def _any_of(words: str) -> str:
 _START = _any_of(r"onsets? start\w* begin\w* began debut inizio inicio")
 _END = _any_of(r"offsets? ende?[sd]? stop(?:s|ped)? termin\w+ ceases? fine? einde?")
 _EDGE = re.compile(rf"{_START}|\bon$|({_END}|\b(?:off|over|done)$)")
-_NO = _any_of(r"no not non(?!_motor) without kein\w* pas sans geen false denies")
+_NO = _any_of(
+    r"no not non(?!_(?:motor|conv|l[ao])) without kein\w* pas sans geen false denies"
+)
 
 _ABSENCE = r"\b(?:absences?|absenz\w*|absz|petit mal)\b(?! (?:of|de|d)\b)"
 _SEIZURE = re.compile(
@@ -54,7 +56,7 @@ _OF_A_SEIZURE = re.compile(
         activity pattern rhythm discharges? eeg ieeg electro\w+ (?:sub)?clin\w* foc\w*
         gen\w* uo left right lt rt bi\w+ \w*temporal \w*frontal \w*parietal \w*central
         \w*occipital spread\w* evol\w+ continu\w+ ongoing noted seen typi\w+ non tonic
-        clonic during arising partielle"""
+        clonic during for arising lasting lasted detected partielle"""
     )
 )
 _MAYBE_SEIZURE = re.compile(
@@ -127,6 +129,11 @@ def is_absence(text: str) -> bool:
 def is_bare_onset(text: str) -> bool:
     """Tell whether a note says no more than that something began."""
     return bool(re.fullmatch(r"onset[\d ]*", " ".join(_clauses(text))))
+
+
+def is_bare_edge(text: str) -> bool:
+    """Tell whether a text says no more than that something began or ended."""
+    return bool(_EDGE.fullmatch(text.lower()))
 
 
 def _clauses(text: str) -> list[str]:

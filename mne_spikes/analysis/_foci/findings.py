@@ -9,7 +9,7 @@ import mne
 import numpy as np
 
 from ..._engine.stream import ScanResult
-from ..._marks.spans import Spans
+from ..._marks.spans import spans_of
 from .._clusters.clusters import Clusters
 from .._reading.coverage import Coverage, find_coverage
 from .._reading.spikes import NOWHERE, Origin, Spikes, place_spikes
@@ -55,7 +55,7 @@ def weigh(every: Spikes, scans: Sequence[ScanResult] | None) -> Findings:
     """Do the same for marks that have been placed."""
     coverage = find_coverage(every, scans)
     spikes = every.take(coverage.anywhere.contains(every.time))
-    n_ictal = int(Spans([s[:2] for s in coverage.seizures]).contains(every.time).sum())
+    n_ictal = int(spans_of(coverage.seizures).contains(every.time).sum())
     chance = Chance(every.detector)
     log_odds = chance.evidence(spikes)
     # Clusters of false marks would pull the true ones onto a wrong phase.

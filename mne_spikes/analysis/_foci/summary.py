@@ -11,6 +11,7 @@ import pandas as pd
 from ..._detection.lookalikes import WORDS
 from ..._recording.choice import is_meg
 from ..._recording.labels import short_names
+from ..._recording.notes.wording import describe_skipped, doubts
 from ..._utils.figures import clock
 from ..._utils.params import method_or_detector
 from ..._utils.wording import counted, joined, length, number
@@ -131,11 +132,14 @@ def sentences(findings: Findings) -> list[str]:
         lines.append(
             f"The {len(findings.foci) - MOST_FOCI} weaker foci are not listed."
         )
+    noted = findings.coverage.noted
     return (
         lines
         + _rest(findings)
         + _long_runs(findings)
         + _seizures(findings)
+        + describe_skipped(noted) * findings.spikes.detector.reject_by_annotation
+        + doubts(noted)
         + _limits(findings)
     )
 

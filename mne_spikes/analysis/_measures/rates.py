@@ -1,6 +1,5 @@
 """Spikes per minute of analysed time: by channel, over time and by state."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Real
@@ -11,19 +10,14 @@ import numpy as np
 import pandas as pd
 
 from ..._detection.job import logger
-from ..._marks.annotations import annotations_for, notes_of, onsets
 from ..._marks.spans import Spans
 from ..._utils.params import method_or_detector
-from ..._utils.wording import abridge, counted
+from ..._utils.wording import counted
 from .._reading.coverage import Coverage, find_coverage
 from .._reading.sites import region_names
 from .._reading.spikes import Spikes, place_spikes
+from .._reading.states import spans_of_states
 from .waves import measure
-
-SLEEP_STAGE = re.compile(
-    r"((sleep[ _]?)?stage[ _:-]*)([WRN?1-4]|N[1-4]|REM)|W|N[1-4]|N?REM|a?wake|a?sleep",
-    re.I,
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,31 +153,10 @@ def periods_of_time(raw: mne.io.BaseRaw, interval: Any) -> Periods:
 
 def periods_of_states(raw: mne.io.BaseRaw, states: Any) -> Periods:
     """Make a period of each description, in the order in which they first come."""
-    is_own = not isinstance(states, mne.Annotations)
-    marks: Any = states
-    if is_own:
-        columns: list[Any] = list(zip(*notes_of(raw), strict=True)) or [[]] * 3
-        marks = annotations_for(raw, np.array(columns[0]), *map(list, columns[1:3]))
-    labels = marks.description.tolist()
-    names = list(dict.fromkeys(labels))
-    if is_own:
-        wanted = [states] if isinstance(states, str) else list(states)
-        if not set(wanted) & set(names):
-            raise ValueError(
-                f"The recording has no annotation named {abridge(map(repr, wanted))}. "
-                f"It has: {abridge(map(repr, names)) or 'none'}."
-            )
-        names = list(dict.fromkeys(wanted))
-    owner = np.array([names.index(x) if x in names else -1 for x in labels], int)
-    # A stage that was not asked for still ends the one before it.
-    stage = np.array([bool(SLEEP_STAGE.fullmatch(x)) for x in labels], bool)
-    ends = (owner >= 0) | (stage & stage[owner >= 0].any())
-    start, length, owner = onsets(raw, marks)[ends], marks.duration[ends], owner[ends]
-    stop = np.where(length > 0, start + length, np.append(start[1:], raw.duration))
-    both = np.column_stack([start, stop])
-    joined = [Spans(both[owner == k]).intervals for k in range(len(names))]
+    spans = spans_of_states(raw, states)
+    counts = np.array([len(each.intervals) for each in spans.values()], int)
     return Periods(
-        pd.DataFrame({"state": names}),
-        np.vstack([np.empty((0, 2)), *joined]),
-        np.repeat(np.arange(len(names)), np.array([len(x) for x in joined], int)),
+        pd.DataFrame({"state": list(spans)}),
+        np.vstack([np.empty((0, 2)), *(each.intervals for each in spans.values())]),
+        np.repeat(np.arange(len(spans)), counts),
     )

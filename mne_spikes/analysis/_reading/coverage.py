@@ -14,10 +14,11 @@ from ..._detection.lookalikes import describe_set_aside
 from ..._detector import recipe_of
 from ..._engine.run import run
 from ..._engine.stream import ScanResult
-from ..._marks.annotations import bad_spans
-from ..._marks.spans import Spans
+from ..._marks.annotations import bad_spans, understand_notes
+from ..._marks.spans import Spans, spans_of
+from ..._recording.notes.episodes import Episode, Understood
 from ..._utils.listening import listening
-from .seizures import Seizure, find_seizures
+from .seizures import find_seizures
 from .spikes import Spikes
 
 _FILTER_EDGE = 0.25  # seconds by a BAD span or an end that filters lose, by no fault
@@ -29,7 +30,8 @@ class Coverage:
 
     rows: list[Spans]
     anywhere: Spans
-    seizures: list[Seizure]
+    seizures: list[Episode]
+    noted: Understood
     notes: list[str]  # on faults and on what was set aside, in words
 
 
@@ -49,8 +51,9 @@ def find_coverage(
 ) -> Coverage:
     """Leave out BAD spans, noted seizures, and the faults that the engine found."""
     scans, groups = scans or survey(spikes), spikes.excerpts.layout.groups
-    seizures = find_seizures(spikes.raw, spikes.time)
-    ictal = Spans([each[:2] for each in seizures])
+    noted = understand_notes(spikes.raw)
+    seizures = find_seizures(noted, spikes.time)
+    ictal = spans_of(seizures)
     unmarked = outside_bad_spans(spikes)
     lost = [each for scan in scans for each in scan.fault_times.lost_by_row()]
     rows = [
@@ -61,7 +64,8 @@ def find_coverage(
     pairs = zip(groups, scans, strict=True)
     notes = [line for g, scan in pairs for line in describe_faults(g, scan.fault_times)]
     notes += describe_set_aside(scan.set_aside for scan in scans)
-    return Coverage(rows, Spans(np.vstack(list(distinct.values()))), seizures, notes)
+    anywhere = Spans(np.vstack(list(distinct.values())))
+    return Coverage(rows, anywhere, seizures, noted, notes)
 
 
 def _beyond_edges(faults: np.ndarray, spans: Spans) -> Spans:
