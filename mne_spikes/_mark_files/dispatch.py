@@ -7,6 +7,7 @@ from pathlib import Path
 import mne
 
 from .._recording.edf import EDF_MAGIC
+from .._recording.formats import is_packed
 from .._utils.files import PathLike, check_writable
 from . import sidecar
 from .contents import check_size, read_text
@@ -122,9 +123,11 @@ def _format_by_name(path: Path) -> str | None:
     """Give the format, or None for the endings that many kinds of text share."""
     with open(path, "rb") as file:
         start = file.read(8)
+    suffix = Path(path.name.lower().removesuffix(".gz")).suffix
+    if suffix in (".zip", ".edf", ".bdf") and is_packed(path):
+        raise ValueError("It is compressed. Unpack it, and give what is in it.")
     if start.startswith(b"PK\3\4"):
         return "xlsx"
-    suffix = Path(path.name.lower().removesuffix(".gz")).suffix
     if suffix == ".rec" and start in EDF_MAGIC:  # an old ending for EDF
         return "edf"
     if suffix in _READ_AS or suffix in _TABLE_SUFFIXES:

@@ -7,6 +7,7 @@ import mne
 import numpy as np
 
 from .._marks.annotations import onsets
+from .._recording.clock import clock_lead, other_date
 from .listing import Listing
 
 
@@ -19,6 +20,12 @@ def start_date(raw: mne.io.BaseRaw | None) -> datetime | None:
     """Give the date of the first sample, if there is one."""
     date = None if raw is None else raw.info["meas_date"]
     return date and date - timedelta(seconds=time_of(raw, date))
+
+
+def clock_start(raw: mne.io.BaseRaw | None) -> datetime | None:
+    """Give the same as the clock showed it, with any fraction that MNE's date lacks."""
+    start = start_date(raw)
+    return start and start + clock_lead(raw)
 
 
 def is_read_from(raw: mne.io.BaseRaw | None, path: Path) -> bool:
@@ -35,10 +42,30 @@ def own_offset(raw: mne.io.BaseRaw | None, path: Path) -> float:
 def time_zero(raw: mne.io.BaseRaw, listing: Listing) -> float:
     """Give a listing's time zero in seconds from the first sample."""
     if listing.origin is not None:
-        return time_of(raw, listing.origin)
+        return _dated_zero(raw, listing, listing.origin)
     if listing.from_mne and raw.first_time and listing.marks and len(raw.annotations):
         return _zero_if_attached(raw, listing)
     return listing.offset
+
+
+def _dated_zero(raw: mne.io.BaseRaw, listing: Listing, origin: datetime) -> float:
+    """Recognise marks that were saved when the recording had its other date."""
+    zero = time_of(raw, origin)
+    if listing.by_clock or not listing.marks or not (other := other_date(raw)):
+        return zero
+    moved = zero + (raw.info["meas_date"] - other).total_seconds()
+    times = np.array([mark.onset for mark in listing.marks])
+    fits, fits_moved = (
+        np.all(np.abs(times + each - raw.duration / 2) <= raw.duration / 2 + 1e-3)
+        for each in (zero, moved)
+    )
+    if not fits_moved or (fits and origin != other):
+        return zero
+    mne.utils.warn(
+        f"The marks are read as if the recording began at {other:%H:%M:%S}, as it does "
+        "for another reader of its file. Check a mark against the signal."
+    )
+    return moved
 
 
 def _zero_if_attached(raw: mne.io.BaseRaw, listing: Listing) -> float:

@@ -15,7 +15,7 @@ import numpy as np
 from .._marks.annotations import annotations_for
 from .._marks.labels import is_spike_label
 from .._recording.checks import check_raw
-from .._recording.gaps import close_gaps, find_gaps
+from .._recording.gaps import clock_duration, close_gaps
 from .._utils.files import PathLike
 from .channels import ChannelMatcher, split_names
 from .dispatch import check_read_format, read_listing
@@ -87,7 +87,7 @@ def read_spikes(
     marks = _choose(listing, labels, path.name)
     if listing.row_per_channel:
         marks = _join_channels(marks)
-    if raw is not None and listing.by_clock and find_gaps(raw):
+    if raw is not None and listing.by_clock and clock_duration(raw) != raw.duration:
         marks = _without_gaps(raw, marks, zero)
     if raw is not None:
         return _fit_to(raw, marks, zero, path.name)

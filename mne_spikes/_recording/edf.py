@@ -2,7 +2,7 @@
 
 import re
 from contextlib import suppress
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,8 +10,11 @@ import numpy as np
 
 EDF_MAGIC = (b"0       ", b"\xffBIOSEMI")
 MONTHS = "JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC".split()
+TIME_AT = 176  # the byte at which the start time is
+_PLAIN_TIME = re.compile(r"([01]\d|2[0-3])\.[0-5]\d\.[0-5]\d")
+_ANY_TIME = re.compile(r"\s*(\d\d?)\D+(\d\d?)(?:\D+(\d\d?))?[\ss]*")
 _ANNOTATIONS = ("EDF Annotations", "BDF Annotations")
-_RECORD_START = re.compile(rb"[+-]\d+(\.\d*)?")
+_RECORD_START = re.compile(rb"([+-]\d+\.?\d*)(?:\x15[\d.]*)?\x14[\x14\0]")
 _SHORTEST_GAP = 0.004  # seconds; writers round the records' starts
 
 
@@ -25,9 +28,20 @@ class Header(NamedTuple):
     record_seconds: float
     n_promised: int  # records; -1 if the writer did not know
     discontinuous: bool
-    start: datetime | None
+    start: datetime | None  # to the second
+    time_field: str
     recording_field: str  # which names the program that wrote the file
     has_magic: bool  # whether the first bytes are those that the standard asks for
+
+    @property
+    def is_bdf(self) -> bool:
+        """Whether a sample has three bytes."""
+        return self.sample_bytes == 3
+
+    @property
+    def has_plain_time(self) -> bool:
+        """Whether the start time is written as the standard says, and MNE needs."""
+        return bool(_PLAIN_TIME.fullmatch(self.time_field))
 
     @property
     def n_whole(self) -> int:
@@ -62,17 +76,24 @@ class Header(NamedTuple):
         slow = {label for label, count in signals if count < full}
         return bool(slow - set(_ANNOTATIONS)) and not (fast - slow).issuperset(names)
 
+    def first_onset(self) -> float:
+        """Give the seconds from `start` to the first sample, mostly less than one."""
+        return float(np.nan_to_num(self._onsets(1)[0]))
+
+    def _onsets(self, n_records: int) -> np.ndarray:
+        """Give the first records' times from `start`, or NaN where there is none."""
+        onsets = np.full(n_records, np.nan)
+        if spans := self.annotation_spans:
+            with open(self.path, "rb", buffering=0) as file:
+                for record in range(n_records):
+                    file.seek(self.record_start(record) + spans[0][0])
+                    if match := _RECORD_START.match(file.read(32)):
+                        onsets[record] = float(match[1])
+        return onsets
+
     def gaps(self) -> list[tuple[float, float]]:
         """Give each gap's time in the joined-up records, and its length, in seconds."""
-        timing = self.annotation_spans
-        if not (self.discontinuous and timing):
-            return []
-        starts = np.full(self.n_whole, np.nan)
-        with open(self.path, "rb", buffering=0) as file:
-            for record in range(len(starts)):
-                file.seek(self.record_start(record) + timing[0][0])
-                if match := _RECORD_START.match(file.read(32)):
-                    starts[record] = float(match[0])
+        starts = self._onsets(self.n_whole if self.discontinuous else 0)
         lengths = np.diff(starts) - self.record_seconds
         return [
             ((record + 1) * self.record_seconds, lengths[record])
@@ -97,6 +118,7 @@ def read_header(path: Path) -> Header:
         n_promised=int(fixed[236:244]),
         discontinuous=fixed[193:197] == "DF+D",
         start=_start(fixed),
+        time_field=fixed[TIME_AT:184],
         recording_field=fixed[88:168],
         has_magic=fixed.encode("latin-1").startswith(EDF_MAGIC),
     )
@@ -104,14 +126,15 @@ def read_header(path: Path) -> Header:
 
 def recording_header(path: Path | None) -> Header | None:
     """Give the header of a recording's file, or None unless it is EDF or BDF."""
-    if not isinstance(path, Path) or path.suffix.lower() not in (".edf", ".bdf"):
+    ending = path.suffix.lower() if isinstance(path, Path) else ""
+    if path is None or ending not in (".edf", ".bdf", ".rec"):
         return None
     try:
         header = read_header(path)
     except (OSError, ValueError):
         return None
-    # MNE goes by the ending, whatever the first bytes say.
-    header = header._replace(sample_bytes=3 if path.suffix.lower() == ".bdf" else 2)
+    if ending != ".rec":  # MNE goes by the ending, whatever the first bytes say.
+        header = header._replace(sample_bytes=3 if ending == ".bdf" else 2)
     return header if sum(header.counts) > 0 and header.record_seconds > 0 else None
 
 
@@ -120,19 +143,27 @@ def _text(data: bytes) -> str:
 
 
 def _start(header: str) -> datetime | None:
-    if header[88:168].startswith("Startdate X"):
-        return None
     with suppress(ValueError):
-        numbers = re.findall(r"\d\d", header[168:184])
-        day, month, year, hour, minute, second = map(int, numbers)
-        year += 1900 if year >= 85 else 2000
-        # The short field holds only 1985 to 2084, so EDF+ gives the date in full.
-        full = re.match(r"Startdate (\d\d)-(\w{3})-(\d{4})", header[88:168])
-        if full and full[2].upper() in MONTHS:
-            day, month, year = (
-                int(full[1]),
-                MONTHS.index(full[2].upper()) + 1,
-                int(full[3]),
-            )
-        return datetime(year, month, day, hour, minute, second, tzinfo=UTC)
+        return _day(header) + _time_of_day(header[TIME_AT:184])
     return None
+
+
+def _day(header: str) -> datetime:
+    # The short field holds only 1985 to 2084, so EDF+ gives the date in full.
+    full = re.match(r"Startdate (\d\d)-(\w{3})-(\d{4})", header[88:168])
+    with suppress(ValueError):
+        if full:
+            month = MONTHS.index(full[2].upper()) + 1
+            return datetime(int(full[3]), month, int(full[1]), tzinfo=UTC)
+    day, month, year = map(int, re.findall(r"\d\d?", header[168:TIME_AT]))
+    return datetime(year + (1900 if year >= 85 else 2000), month, day, tzinfo=UTC)
+
+
+def _time_of_day(field: str) -> timedelta:
+    """Allow any separator or none, and the 60 or 24 of a writer that rounded up."""
+    match = _ANY_TIME.fullmatch(re.sub(r"^(\d\d)(\d\d)(\d\d)", r"\1.\2.\3", field))
+    if match:
+        hours, minutes, seconds = map(int, match.groups("0"))
+        if hours <= 24 and minutes <= 60 and seconds <= 60:
+            return timedelta(hours=hours, minutes=minutes, seconds=seconds)
+    raise ValueError(f"{field!r} is not a time of day.")

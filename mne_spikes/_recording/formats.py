@@ -26,13 +26,18 @@ _FOLDER_ENDINGS = (".mff", ".mefd", ".ds")
 _STARTS = {
     ".rec": rb"0 {7}|\xffBIOSEMI",  # EDF or BDF, and not TUH's marks
     ".dat": rb"BCI2000V=|HeaderLen=",
-    ".raw": rb"\0\0\0[\2\4\6][\7\x08]",  # EGI's version and year
+    ".raw": rb"\0\0\0[\x02\x04\x06][\x07\x08]",  # EGI's version and year
 }
 # An EDF whose one signal is annotations, and a FIF whose first block is.
 _ONLY_MARKS = {
     **dict.fromkeys((".edf", ".bdf", ".rec"), rb".{252}1   [EB]DF Annotations"),
     ".fif": rb".{92}\0\0\x0e\xe2",
 }
+# zip, gzip, bzip2, xz, Zstandard, 7-Zip, RAR and tar
+_PACKED = (
+    rb"PK\x03\x04|\x1f\x8b\x08|BZh\d1AY|\xfd7zXZ|\(\xb5/\xfd|7z\xbc\xaf|Rar!"
+    rb"|.{257}ustar"
+)
 _OTHER_FIF = re.compile(
     r"[-_](annot|ave|bem|cov|epo|eve|fwd|ica|inv|proj|sol|src|trans)(-\d+)?\.fif(\.gz)?$"
 )
@@ -71,6 +76,11 @@ def is_neuralynx(path: Path) -> bool:
 def is_bti(path: Path) -> bool:
     """Tell whether this is a 4D Neuroimaging file, which has a name like ``c,rfDC``."""
     return bool(re.match(r"[ce],rf", path.name)) and path.with_name("config").exists()
+
+
+def is_packed(path: Path) -> bool:
+    """Tell whether a file must be unpacked first, as a .fif.gz or workbook need not."""
+    return ending_of(path) not in (".fif.gz", ".xlsx") and begins_with(path, _PACKED)
 
 
 def header_of(path: Path) -> Path:

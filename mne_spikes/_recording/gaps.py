@@ -1,4 +1,4 @@
-"""The gaps of an EDF+D file, which MNE closes without moving the file's notes."""
+"""The gaps of an EDF+D or Micromed file, which are closed when it is opened."""
 
 from functools import lru_cache
 from pathlib import Path
@@ -7,7 +7,7 @@ from typing import NamedTuple
 import mne
 import numpy as np
 
-from . import edf, mne_internals
+from . import edf, edf_notes, micromed, mne_internals
 
 
 class Note(NamedTuple):
@@ -31,21 +31,29 @@ def find_gaps(raw: mne.io.BaseRaw) -> list[tuple[int, float]]:
 
 
 def _gaps_of(path: Path | None) -> list[tuple[float, float]]:
+    return micromed.clock_of(path).gaps if micromed.is_micromed(path) else _edf(path)[0]
+
+
+def _edf(path: Path | None) -> tuple[list[tuple[float, float]], list[Note]]:
+    """Give an EDF+D file's gaps, and if it has any, its notes by the clock."""
     header = edf.recording_header(path)
     if not (header and header.discontinuous):
-        return []
-    return _read(header.path, header.path.stat().st_mtime_ns)[0]
+        return [], []
+    return _read_edf(header.path, header.path.stat().st_mtime_ns)
 
 
 @lru_cache(maxsize=8)
-def _read(
-    path: Path, changed: int
-) -> tuple[list[tuple[float, float]], mne.Annotations]:
+def _read_edf(path: Path, changed: int) -> tuple[list[tuple[float, float]], list[Note]]:
     header = edf.recording_header(path)
     if not (header and (gaps := header.gaps())):
-        return [], mne.Annotations([], [], [])
-    with mne.use_log_level("error"):
-        return gaps, mne.read_annotations(path, encoding="latin1")
+        return [], []
+    # As in MNE, "BAD@@F7" and "BAD@@T3" at one time are one note on two channels.
+    channels: dict[tuple[float, float, str], tuple[str, ...]] = {}
+    for onset, duration, text in edf_notes.read_notes(header):
+        label, _, name = text.partition("@@")
+        key = (onset, duration, label if name in header.labels else text)
+        channels[key] = channels.get(key, ()) + (name,) * (name in header.labels)
+    return gaps, [Note(*key, names) for key, names in channels.items()]
 
 
 def _closed(times: np.ndarray, gaps: list[tuple[float, float]]) -> np.ndarray:
@@ -66,38 +74,47 @@ def close_gaps(raw: mne.io.BaseRaw, times: np.ndarray) -> np.ndarray:
     return _closed(times + skipped, gaps) - skipped if gaps else times
 
 
+def clock_duration(raw: mne.io.BaseRaw) -> float:
+    """Give the time by the clock that `close_gaps` puts at a recording's end."""
+    part = mne_internals.parts(raw)[0]
+    first = part.skipped / raw.info["sfreq"]
+    cropped = [seconds for time, seconds in _gaps_of(part.path) if time <= first]
+    return raw.duration + sum(cropped) + sum(seconds for _, seconds in find_gaps(raw))
+
+
 def on_their_samples(raw: mne.io.BaseRaw, notes: list[Note]) -> list[Note]:
-    """Move those of a Raw's notes that are its file's own, and leave the others.
+    """Move those of a Raw's notes that are its EDF+D file's, and leave the others.
 
     MNE also drops the notes whose clock time is past the samples' end, so those are
     added, unless the user has taken the file's notes away.
     """
     sfreq = raw.info["sfreq"]
     for part in mne_internals.parts(raw):
-        if not (part.path and (gaps := _gaps_of(part.path))):
+        gaps, own = _edf(part.path)
+        if not own:
             continue
-        own = _read(part.path, part.path.stat().st_mtime_ns)[1]
+        spans = np.array([(note.onset, note.onset + note.duration) for note in own]).T
         zero, first, last = (
             (part.start - part.skipped) / sfreq,
             part.start / sfreq,
             part.stop / sfreq,
         )
-        starts, stops = (
-            _closed(t, gaps) + zero for t in (own.onset, own.onset + own.duration)
-        )
-        late = np.maximum(own.onset + zero, first)
-        is_held = (late <= last) & (own.onset + own.duration + zero >= first)
-        keys = [_key(t, text) for t, text in zip(late, own.description, strict=True)]
+        starts, stops = (_closed(spans, gaps) + zero).tolist()
+        late = np.maximum(spans[0] + zero, first)
+        is_held = (late <= last) & (spans[1] + zero >= first)
+        keys = [_key(t, note.description) for t, note in zip(late, own, strict=True)]
         present = {_key(note.onset, note.description): note for note in notes}
         is_kept = not is_held.any() or any(key in present for key in keys)
         moved = {key for key, held in zip(keys, is_held, strict=True) if held}
         notes = [n for n in notes if _key(n.onset, n.description) not in moved]
-        for key, held, start, stop, text in zip(
-            keys, is_held, starts, stops, own.description, strict=True
+        for key, held, start, stop, note in zip(
+            keys, is_held, starts, stops, own, strict=True
         ):
             if (key in present if held else is_kept) and start < last and stop >= first:
-                twin = present.get(key, Note(0, 0, text, ()))
-                notes.append(twin._replace(onset=start, duration=stop - start))
+                names = tuple(name for name in note.ch_names if name in raw.ch_names)
+                twin = present.get(key, note._replace(ch_names=names))
+                if twin.ch_names or not note.ch_names:  # else its channels were dropped
+                    notes.append(twin._replace(onset=start, duration=stop - start))
     return sorted(notes)
 
 

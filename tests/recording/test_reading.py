@@ -119,7 +119,8 @@ def test_micromed(tmp_path):
         "spike",
     ]
     assert_allclose(raw.annotations.onset, [2, 6000 / 512, 6000 / 512, 21])
-    assert_allclose(peaks(detect_spikes(raw)), [3, 9, 15, 21], atol=0.01)
+    with pytest.warns(RuntimeWarning, match="1 gaps of 154.297 s"):  # 79,000 samples
+        assert_allclose(peaks(detect_spikes(raw)), [3, 9, 15, 21], atol=0.01)
     assert list(detect_files(tmp_path, "out", n_jobs=1)["spikes"]) == [4]
 
 

@@ -74,3 +74,44 @@ def write_paused_edf(path, raw, at, gap):
         data = data.replace(b"+%d\x14\x14" % second, b"+%d\x14\x14" % (second + gap), 1)
     path.write_bytes(data)
     return path
+
+
+def write_blackrock(path, x, names, sfreq, millisecond=0):
+    """Write NSx 2.3 that starts at 09:30, in steps of a microvolt."""
+    file = b"NEURALCD\2\3" + struct.pack("<I", 314 + 66 * len(x)) + bytes(272)
+    file += struct.pack("<II", 30_000 // sfreq, 30_000)
+    file += struct.pack("<8HI", 2021, 3, 4, 4, 9, 30, 0, millisecond, len(x))
+    for number, name in enumerate(names, 1):
+        file += b"CC" + struct.pack("<H16s2x", number, name.encode())
+        file += struct.pack("<4h16s", -8000, 8000, -8000, 8000, b"uV")
+        file += struct.pack("<I6xI6x", 100, 400 * sfreq)
+    file += b"\1" + struct.pack("<II", 0, x.shape[1])
+    path.write_bytes(file + np.rint(x.T * 1e6).astype("<i2").tobytes())
+    return path
+
+
+def write_neuralynx(folder, x, names, sfreq, pause=0, limit=32767):
+    """Write an .ncs for each channel, from 09:30. A pause follows sample 1024."""
+    folder.mkdir(exist_ok=True)
+    layout = [("time", "<u8"), ("fields", "<u4", 3), ("samples", "<i2", 512)]
+    for name, row in zip(names, x, strict=True):
+        number = len(list(folder.iterdir()))
+        header = (
+            "######## Neuralynx Data File Header\n-FileType NCS\n-FileVersion 3.4\n"
+            "-RecordSize 1044\n-TimeCreated 2021/03/04 09:30:00\n"
+            '-TimeClosed 2021/03/04 09:31:00\n-ApplicationName Pegasus "2.1.1"\n'
+            f"-AcquisitionSystem AcqSystem1 ATLAS\n-SamplingFrequency {sfreq}\n"
+            f"-ADMaxValue 32767\n-ADBitVolts 0.000001\n-AcqEntName {name}\n"
+            f"-NumADChannels 1\n-ADChannel {number}\n-InputRange {limit}\n"
+            "-InputInverted False\n-DSPLowCutFilterEnabled True\n"
+            "-DspLowCutFrequency 0.1\n-DSPHighCutFilterEnabled True\n"
+            "-DspHighCutFrequency 200\n"
+        )
+        records = np.zeros(len(row) // 512, layout)
+        records["time"] = np.arange(len(records)) * 512e6 / sfreq
+        records["time"][2:] += round(pause * 1e6)
+        records["fields"] = number, sfreq, 512
+        records["samples"] = np.rint(row * 1e6).reshape(-1, 512)
+        content = header.encode().ljust(16384, b"\0") + records.tobytes()
+        (folder / f"{name}.ncs").write_bytes(content)
+    return folder

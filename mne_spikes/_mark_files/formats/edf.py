@@ -11,7 +11,9 @@ from pathlib import Path
 
 import mne
 
+from ..._recording.clock import clock_lead
 from ..._recording.edf import MONTHS, Header, read_header
+from ..._recording.edf_notes import ENTRY, annotation_bytes
 from ..._utils.files import replacing
 from ..cells import CONTROLS, CellWriter, seconds, warn_of_losses
 from ..contents import check_size, decode
@@ -20,7 +22,6 @@ from ..origins import is_read_from, own_offset, start_date
 
 _PROGRAM = "mne-spikes"
 _YEARS = range(1985, 2085)
-_ENTRY = re.compile(r"([+-]\d+\.?\d*)(?:\x15(\d*\.?\d*))?\x14([^\0]*)")
 # Nihon Kohden leaves out the zero byte that ends a record's time-keeping entry.
 _UNENDED = re.compile(r"^([+-][\d.]+\x14\x14)(?=[+-][\d.]+(\x15[\d.]*)?\x14[^\0])")
 
@@ -42,7 +43,7 @@ def read(path: Path, hints: Hints) -> Listing:
     marks: list[Mark] = []
     starts = []
     for record in _decode(_read_records(path, header), hints.encoding, path.name):
-        entries = _ENTRY.findall(_UNENDED.sub("\\1\0", record))
+        entries = ENTRY.findall(_UNENDED.sub("\\1\0", record))
         keeps_time = entries and entries[0][2].startswith("\x14")
         starts.append(float(entries[0][0]) if keeps_time else None)
         marks += [mark for entry in entries for mark in _marks(*entry)]
@@ -52,12 +53,23 @@ def read(path: Path, hints: Hints) -> Listing:
     listing.row_per_channel = not is_ours
     if header.has_signals and is_read_from(hints.raw, path):
         listing.offset = own_offset(hints.raw, path)
-    elif header.start and hints.raw is not None and start_date(hints.raw):
-        date = hints.raw.info["meas_date"]
-        # MNE may drop the fraction of a second from a recording's start.
-        is_same = not is_ours and date.replace(microsecond=0) == header.start
-        listing.origin = date if is_same else header.start + timedelta(seconds=first)
+    elif header.start and start_date(hints.raw) and not _is_undated(header):
+        start = header.start + timedelta(seconds=first)
+        listing.origin = start if is_ours else _as_mne_dates(start, header, hints.raw)
     return listing
+
+
+def _is_undated(header: Header) -> bool:
+    return header.recording_field.startswith("Startdate X")
+
+
+def _as_mne_dates(start: datetime, header: Header, raw: mne.io.BaseRaw) -> datetime:
+    """Allow for the fraction of a second that MNE drops from a recording's start."""
+    date, lead = raw.info["meas_date"], clock_lead(raw)
+    # A copy of the recording that went through MNE has lost it too.
+    is_lost = not lead or (header.has_signals and start == header.start)
+    is_same = date.replace(microsecond=0) == header.start
+    return date if is_same and is_lost else start - lead
 
 
 def _read_records(path: Path, header: Header) -> list[bytes]:
@@ -73,16 +85,12 @@ def _read_records(path: Path, header: Header) -> list[bytes]:
             f"It is cut short, with {present} of its {header.n_promised} records. Copy "
             "it again."
         )
+    check_size(sum(length for _, length in spans))
     records, total = [], 0
-    with open(path, "rb", buffering=0) as file:
-        for record in range(present if header.n_promised < 0 else header.n_promised):
-            parts = []
-            for place, length in spans:
-                check_size(total + length)
-                file.seek(header.record_start(record) + place)
-                parts.append(file.read(length).rstrip(b"\0"))
-                total += len(parts[-1])
-            records.append(b"\0".join(parts))
+    n_records = present if header.n_promised < 0 else header.n_promised
+    for record in annotation_bytes(header, n_records):
+        check_size(total := total + len(record))
+        records.append(record)
     return records
 
 

@@ -12,6 +12,7 @@ from ..._utils.files import write_text
 from ..cells import CONTROLS, CellWriter
 from ..contents import filled_lines
 from ..listing import Export, Hints, Listing, Mark
+from ..origins import clock_start
 from ..tables.clock import EPOCH, is_dated
 from ..tables.grid import Grid, grid_from_rows
 from ..tables.header import columns_for
@@ -44,6 +45,10 @@ def read_grid(grid: Grid, hints: Hints) -> Listing:
     roles = {r: i for r, i in FIXED_ROLES.items() if has_channels or r != "channel"}
     listing = split_channels(read_table(grid, hints, roles), ":")
     listing.marks = [_with_names(mark, _COLON, ":") for mark in listing.marks]
+    if listing.by_clock and listing.origin:
+        # These dates count samples from MNE's date, with no gaps and no fraction.
+        listing.origin = clock_start(hints.raw) or listing.origin
+        listing.by_clock = False
     listing.from_mne, listing.row_per_channel = True, False
     return listing
 

@@ -1,11 +1,10 @@
 """The annotations of a recording, as MNE reads them."""
 
+import warnings
 from pathlib import Path
 
-import mne
-
 from ..._marks.annotations import onsets
-from ..._recording.micromed import read_micromed
+from ..._recording.readers import read_file
 from ..listing import Hints, Listing, marks_of
 from ..origins import is_read_from, start_date
 
@@ -13,11 +12,8 @@ from ..origins import is_read_from, start_date
 def read(path: Path, hints: Hints) -> Listing:
     """Read the annotations, and leave the samples on the disk."""
     try:
-        source = (
-            read_micromed(path)
-            if path.suffix.lower() == ".trc"
-            else mne.io.read_raw(path, verbose="error")
-        )
+        with warnings.catch_warnings(action="ignore"):  # they are about the samples
+            source = read_file(path)
     except Exception as error:  # MNE's readers fail in many ways on a foreign file
         raise ValueError(
             "It is neither a file of marks nor a whole recording that MNE opens. "

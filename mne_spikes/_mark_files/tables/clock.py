@@ -8,15 +8,16 @@ import mne
 import numpy as np
 from dateutil import parser
 
-from ..._recording.gaps import find_gaps
+from ..._recording.clock import has_local_clock
+from ..._recording.gaps import clock_duration
 from ..listing import setting
-from ..origins import start_date
+from ..origins import clock_start
 
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 DAY = 86400.0
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30, tzinfo=UTC)
 _CLOCK = re.compile(
-    r"(?:(?P<h>\d+):(?=[0-5]?\d:))?(?P<m>\d+):(?P<s>[0-5]?\d)"
+    r"(?:(?P<h>\d+):(?=[0-5]?\d:))?(?P<m>\d+):(?P<s>[0-5]?\d|(?(h)60|(?!)))"
     r"(?:(?:[.,]|:(?=\d{3}$))(?P<fraction>\d+))?\s*(?:(?P<half>[ap])\.?m\.?)?",
     re.IGNORECASE,
 )
@@ -83,9 +84,42 @@ def parse_date(cell: str, near: datetime | None) -> datetime:
     )
 
 
+def zone_of(cell: str) -> timedelta | None:
+    """Give the offset from UTC that a date states."""
+    with suppress(ValueError):
+        return datetime.fromisoformat(cell).utcoffset()
+    return None
+
+
+def zone_shift(times: np.ndarray, zone: timedelta, raw: mne.io.BaseRaw) -> float:
+    """Give the seconds that put times in UTC on a recording's clock, which has no zone.
+
+    The format says whether that clock is local, unless the times fit only otherwise.
+    """
+    is_local, local, length = (
+        has_local_clock(raw),
+        zone.total_seconds(),
+        clock_duration(raw),
+    )
+    usual, other = (local, 0.0) if is_local else (0.0, local)
+    fits, other_fits = (
+        np.any((times + shift >= 0) & (times + shift <= length))
+        for shift in (usual, other)
+    )
+    shift = other if other_fits and not fits else usual
+    if is_local or (local and other_fits):
+        taken = "as they are written" if shift == local else "in UTC"
+        mne.utils.warn(
+            f"The times have a zone, and the recording's clock may be in another. They "
+            f"were taken {taken}. If that is wrong, write them as its clock showed "
+            "them, with no zone."
+        )
+    return shift
+
+
 def are_day_numbers(numbers: np.ndarray, raw: mne.io.BaseRaw) -> bool:
     """Tell whether numbers are dates in a recording, as a spreadsheet counts days."""
-    start = start_date(raw)
+    start = clock_start(raw)
     if start is None or numbers.max() <= raw.duration:
         return False
     seconds = numbers * DAY - (start - _SPREADSHEET_EPOCH).total_seconds()
@@ -94,7 +128,7 @@ def are_day_numbers(numbers: np.ndarray, raw: mne.io.BaseRaw) -> bool:
 
 def start_of_day(raw: mne.io.BaseRaw | None) -> float:
     """Give the time of day at which a recording began, in seconds."""
-    if (start := start_date(raw)) is None:
+    if (start := clock_start(raw)) is None:
         raise ValueError(
             "Times of day need the time at which the recording began. Pass raw "
             "(--recording), with its date set by raw.set_meas_date if it has none."
@@ -119,11 +153,11 @@ def clock_or_elapsed(
     if any(cell[-1] in "mM." for cell in cells):
         return "clock"
     is_short = all(cell.count(":") == 1 for cell in cells)
-    if of_day is None or of_day.max() >= DAY or (is_short and not start_date(raw)):
+    if of_day is None or of_day.max() >= DAY or (is_short and not clock_start(raw)):
         return "elapsed"
     if raw is not None:
         length = clock_duration(raw)
-        times = since_start(of_day, raw) if start_date(raw) else np.array([np.inf])
+        times = since_start(of_day, raw) if clock_start(raw) else np.array([np.inf])
         if np.allclose(times, elapsed, rtol=0, atol=1e-6):
             return "elapsed"  # It began at midnight, so the two are the same.
         by_clock, since = np.mean(times <= length), np.mean(elapsed <= length)
@@ -137,11 +171,6 @@ def clock_or_elapsed(
         f"{'no recording was given' if raw is None else 'the recording does not tell'}"
         f". Say which: {setting('unit', 'clock')} or {setting('unit', 'elapsed')}."
     )
-
-
-def clock_duration(raw: mne.io.BaseRaw) -> float:
-    """Give a recording's length with its gaps."""
-    return raw.duration + sum(seconds for _, seconds in find_gaps(raw))
 
 
 def place_times_of_day(seconds: np.ndarray, raw: mne.io.BaseRaw | None) -> np.ndarray:

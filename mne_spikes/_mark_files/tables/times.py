@@ -11,9 +11,10 @@ from typing import Any
 import mne
 import numpy as np
 
+from ..._recording.gaps import clock_duration
 from ..cells import MISSING
 from ..listing import Hints, setting
-from ..origins import start_date
+from ..origins import clock_start, start_date
 from . import clock
 from .grid import Grid
 from .header import PEAK_RANK, parse_heading
@@ -37,6 +38,7 @@ class TimeReader:
         self._unit = hints.unit or self._heading.unit
         self.origin: datetime | None = None
         self.by_clock = False
+        self._zone_shift: float | None = None
 
     def read(self) -> tuple[np.ndarray, np.ndarray]:
         """Give the onsets, which count from `origin` if that is set, and durations."""
@@ -237,7 +239,7 @@ class TimeReader:
         times = self._dates(
             [f"{day} 12:00:00" for day in days], seconds - clock.DAY / 2
         )
-        length = np.inf if raw is None else clock.clock_duration(raw)
+        length = np.inf if raw is None else clock_duration(raw)
         if len(set(days)) > 1 or np.any((times >= 0) & (times <= length)):
             return times
         mne.utils.warn(
@@ -247,7 +249,8 @@ class TimeReader:
         return clock.place_times_of_day(seconds, raw)
 
     def _dates(self, cells: list[str], later: Any = 0.0) -> np.ndarray:
-        start = start_date(self._hints.raw)
+        raw = self._hints.raw
+        start = clock_start(raw)
         dates = self._each(cache(lambda cell: clock.parse_date(cell, start)), cells)
         later = np.broadcast_to(later, len(dates)).tolist()
         dates = [d + timedelta(seconds=s) for d, s in zip(dates, later, strict=True)]
@@ -255,13 +258,20 @@ class TimeReader:
             return np.array([(date - clock.EPOCH).total_seconds() for date in dates])
         self.by_clock = True
         if self.origin is None:
-            self.origin = start or min(dates)
-            if self._hints.raw is None:
+            self.origin = start_date(raw) or min(dates)
+            if raw is None:
                 mne.utils.warn(
                     "The file has dates but not the recording's start, so onsets count "
                     "from the first mark. Pass raw (--recording) to count from there."
                 )
-        return np.array([(date - self.origin).total_seconds() for date in dates])
+        times = np.array([(d - (start or self.origin)).total_seconds() for d in dates])
+        if self._zone_shift is None:
+            # The first mark's zone holds for all, as samples know no summer time.
+            zone = clock.zone_of(cells[np.argmin(times)])
+            self._zone_shift = (
+                clock.zone_shift(times, zone, raw) if start and zone is not None else 0
+            )
+        return times + self._zone_shift
 
 
 def _plain_numbers(cells: list[str]) -> np.ndarray | None:
