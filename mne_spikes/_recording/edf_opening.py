@@ -47,9 +47,10 @@ class _WithPlainTime(io.FileIO):
 
 def _read_lazily(file: Any, header: edf.Header, options: dict[str, Any]) -> Any:
     """Leave the samples on the disk, or give None if MNE's insides have changed."""
-    with suppress(AttributeError, KeyError):
-        classes = mne.io.edf.edf
-        raw = (classes.RawBDF if header.is_bdf else classes.RawEDF)(file, **options)
+    with suppress(ImportError, AttributeError, KeyError):
+        from mne.io.edf.edf import RawBDF, RawEDF
+
+        raw = (RawBDF if header.is_bdf else RawEDF)(file, **options)
         if raw._raw_extras[0]["blob"] is file:
             raw._raw_extras[0]["blob"] = None  # from now on it reads by the name
             raw._init_kwargs["input_fname"] = file.name
