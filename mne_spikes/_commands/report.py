@@ -32,7 +32,7 @@ def add_head_options(parser: ArgumentParser) -> None:
     """Add the options that `open_placed` and `analyse_for_page` read."""
     group = parser.add_argument_group("source localisation in the report")
     for flag, what in {
-        "--positions": "electrode positions: a BIDS electrodes.tsv or an MNE montage",
+        "--positions": "electrode positions: a table (name, x, y, z) or a montage",
         "--bem": "the head model: a BEM solution from MNE (default: a sphere)",
         "--trans": "MNE's head-to-MRI transform (-trans.fif), needed with --bem",
     }.items():
@@ -43,7 +43,7 @@ def open_placed(path: Path, arguments: Namespace) -> tuple[Any, list[str]]:
     """Open a recording with its positions, and keep the warnings for its report."""
     import mne
 
-    from .._recording.positions import set_positions
+    from .._mark_files.electrodes import set_positions
     from .._utils.listening import listening, without_names
 
     for file in filter(None, (arguments.bem, arguments.trans)):
@@ -51,10 +51,10 @@ def open_placed(path: Path, arguments: Namespace) -> tuple[Any, list[str]]:
             raise FileNotFoundError(f"There is no file {file}.")
     with listening() as heard:
         raw = common.open_recording(path, arguments)
+        if arguments.positions:
+            set_positions(raw, arguments.positions)
     for text in heard:
         mne.utils.warn(text)
-    if arguments.positions:
-        set_positions(raw, arguments.positions)
     return raw, without_names(heard, path)
 
 

@@ -25,7 +25,7 @@ def scalp_sensors(
         sum(sites.get(c.name, np.zeros(3)) for c in label.contacts) for label in labels
     ]
     directions = unit(np.array(named))
-    if not directions.any(axis=1).all() and _known(positions).all():
+    if not directions.any(axis=1).all() and is_placed(positions).all():
         # In MNE's head frame the skull's centre lies about 4 cm above the origin.
         directions = unit(positions - [0.0, 0.01, 0.04])
     neighbours = directions @ directions.T > np.cos(_SCALP_ANGLE)
@@ -57,7 +57,7 @@ def intracranial_sensors(
     for stem in set(stems):
         rows = np.flatnonzero(stems == stem)
         neighbours[np.ix_(rows, rows)] = _close_by_number(numbers[rows])
-    known = _known(positions)
+    known = is_placed(positions)
     if known.any():
         distance = np.linalg.norm(positions[:, None] - positions, axis=2)
         neighbours |= (distance < _CONTACT_DISTANCE) & known & known[:, None]
@@ -75,5 +75,6 @@ def _close_by_number(numbers: np.ndarray) -> np.ndarray:
     return close
 
 
-def _known(positions: np.ndarray) -> np.ndarray:
-    return np.isfinite(positions).all(axis=1) & positions.any(axis=1)
+def is_placed(xyz: np.ndarray) -> np.ndarray:
+    """Tell which points are positions: files give NaN or zeros for none."""
+    return np.isfinite(xyz).all(axis=-1) & xyz.any(axis=-1)

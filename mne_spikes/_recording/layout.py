@@ -15,6 +15,7 @@ from .channel_types import describe_doubts, weigh
 from .choice import choose, is_meg
 from .geometry import intracranial_sensors, scalp_poles, scalp_sensors
 from .labels import Label, parse_labels
+from .positions import positions_of
 from .scalp_sites import scalp_directions
 
 _MONTAGES = ("auto", "recorded", "average", "bipolar")
@@ -51,7 +52,7 @@ class Layout:
 
     groups: tuple[Group, ...]
     left_out: dict[str, list[str]]
-    doubts: list[str]  # about the channels' types, in words
+    doubts: list[str]  # about the channels' types and positions, in words
 
     def warn(self) -> None:
         """Warn of the doubts."""
@@ -92,6 +93,8 @@ def make_layout(info: mne.Info, picks: Any, montage: str) -> Layout:
             left_out.setdefault("in no bipolar pair", []).extend(unpaired)
     artefact_channels = _artefact_channels(info, judgement.types, left_out)
     doubts = describe_doubts(judgement, {names[row] for row in families}, info["bads"])
+    if refusal := positions_of(info).refusal:
+        doubts.append(refusal)
     return Layout(
         tuple(replace(g, artefact_channels=artefact_channels) for g in groups),
         left_out,
@@ -137,13 +140,22 @@ def _group(
     joined = [
         Label(sum((labels[row].contacts for row in each), ())) for each in sources
     ]
-    places = np.array([channel["loc"][:3] for channel in info["chs"]])
+    places = _places(info, family)
     lay_out = intracranial_sensors if family == "intracranial" else scalp_sensors
     sensors = lay_out(names, joined, places[sources].mean(axis=1))
     sensors = replace(sensors, line_freq=info["line_freq"])
     recorded = tuple(info["ch_names"][row] for row in montage.rows)
     poles = None if family == "intracranial" else scalp_poles(joined, sensors)
     return Group(family, sensors, montage, recorded, reference, poles)
+
+
+def _places(info: mne.Info, family: str) -> np.ndarray:
+    """Give each channel's position, or NaN. On the scalp it must tell the side."""
+    if is_meg(family):
+        return np.array([channel["loc"][:3] for channel in info["chs"]])
+    checked = positions_of(info)
+    known = checked.with_sides() if family == "scalp" else checked.places
+    return np.array([known.get(name, np.full(3, np.nan)) for name in info["ch_names"]])
 
 
 def _may_be_reference(

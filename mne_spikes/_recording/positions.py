@@ -1,121 +1,156 @@
-"""Give a recording the electrode positions in a file."""
+"""Check electrode positions against a head's size, and where 10-20 names lie."""
 
-import json
-from pathlib import Path
+from functools import lru_cache
+from typing import Literal, NamedTuple
 
 import mne
 import numpy as np
+from mne.io.constants import FIFF
+from scipy import spatial
 
 from .._utils.wording import abridge
-from .bids import read_rows
+from .cap_fit import fit_cap, is_cap
+from .geometry import is_placed
 from .labels import parse_labels
+from .scalp_sites import head_sites
+from .series import judge
 
-_METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001}
-_STANDARD = ("MNI", "ICBM", "FSAVERAGE", "TALAIRACH", "IXI")
-_FORWARD_FIRST = (
-    "CTF",
-    "EEGLAB",
-    "4DBTI",
-    "KITYOKOGAWA",
-)  # x to the nose, y to the left
+# In "head" and "mni", x runs to the right from the midline.
+Frame = Literal["head", "mni", "unknown"]
+FRAME_CODES = {
+    "head": FIFF.FIFFV_COORD_HEAD,
+    "mni": FIFF.FIFFV_MNE_COORD_MNI_TAL,
+    "unknown": FIFF.FIFFV_COORD_UNKNOWN,
+}
+METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001}
+ELECTRODE_TYPES = ("eeg", "seeg", "ecog", "dbs")
+_LOOSE_SITES = ("A1", "A2", "M1", "M2")  # templates put them in very different places
+_WIDEST_HEAD = 0.25  # metres, as are those below
+_HEAD_REACH = (0.1, 0.14, 0.16)  # from a frame's origin, along each axis
+_CONTACT_SPACING = (0.0014, 0.014)  # a factor of ten, so that one unit fits
+_LEAST_REACH = 0.012  # from the origin, of an implant's farthest contact
 
 
-def set_positions(raw: mne.io.BaseRaw, path: Path) -> None:
-    """Place channels by BIDS's electrodes.tsv, or any montage that MNE reads."""
-    if not path.is_file():
-        raise FileNotFoundError(f"There is no file of positions {path}.")
-    points = _read(path)
-    named = _by_channel(points["ch_pos"], raw.ch_names)
-    if not named:
-        raise ValueError(
-            f"{path.name} has a position for none of the recording's channels. It has "
-            f"{abridge(points['ch_pos']) or 'no positions'}, and the recording has "
-            f"{abridge(raw.ch_names)}."
+class Positions(NamedTuple):
+    """Electrodes' places in metres, the frame of each, and what the user must know."""
+
+    places: dict[str, np.ndarray]
+    frames: dict[str, Frame]
+    change: str = ""  # how the scalp's were moved, in a sentence
+    refusal: str = ""  # why there are none, in a sentence
+
+    def with_sides(self) -> dict[str, np.ndarray]:
+        """Give the places that tell left from right."""
+        return {n: xyz for n, xyz in self.places.items() if self.frames[n] != "unknown"}
+
+
+def positions_of(info: mne.Info) -> Positions:
+    """Give a recording's checked positions, or none and the reason."""
+    points = (p for p in info["dig"] or () if p["kind"] == FIFF.FIFFV_POINT_EEG)
+    digitised = {point["coord_frame"] for point in points}
+    # set_montage calls every channel's frame the head's, but keeps the points' own.
+    other = min(digitised - {FIFF.FIFFV_COORD_HEAD}, default=None)
+    frames = {code: frame for frame, code in FRAME_CODES.items()}
+    electrodes = [
+        (
+            channel["ch_name"],
+            kind,
+            frames.get(channel["coord_frame"] if other is None else other, "unknown"),
+            tuple(channel["loc"][:3].tolist()),
         )
-    frame = points["coord_frame"]
-    if frame == "mni_tal" or points.get("nasion") is None:
-        points = {"coord_frame": "head"}
-    montage = mne.channels.make_dig_montage(**points | {"ch_pos": named})
-    raw.set_montage(montage, on_missing="ignore", verbose="error")
-    for channel in raw.info["chs"]:
-        if frame == "mni_tal" and channel["ch_name"] in named:
-            channel["coord_frame"] = mne.io.constants.FIFF.FIFFV_MNE_COORD_MNI_TAL
+        for channel, kind in zip(info["chs"], info.get_channel_types(), strict=True)
+        if kind in ELECTRODE_TYPES and is_placed(channel["loc"][:3])
+    ]
+    return _checked(tuple(electrodes))
 
 
-def _read(path: Path) -> dict:
-    if path.suffix.lower() == ".tsv":
-        return _read_electrodes(path)
+@lru_cache(maxsize=8)
+def _checked(electrodes: tuple[tuple[str, str, Frame, tuple], ...]) -> Positions:
+    places = {name: np.array(xyz) for name, _, _, xyz in electrodes}
+    types = {name: kind for name, kind, _, _ in electrodes}
+    frames = {name: frame for name, _, frame, _ in electrodes}
     try:
-        if path.suffix.lower() == ".fif":
-            return mne.channels.read_dig_fif(path, verbose="error").get_positions()
-        return mne.channels.read_custom_montage(path, verbose="error").get_positions()
-    except Exception as error:  # MNE's readers fail in many ways on a foreign file
-        raise ValueError(
-            f"Could not read {path} as electrode positions ({error}). Give BIDS's "
-            "electrodes.tsv, or a file that mne.channels.read_custom_montage opens."
-        ) from error
-
-
-def _read_electrodes(path: Path) -> dict:
-    places = {}
-    for row in read_rows(path):
-        cells = [row.get(axis, "").replace(",", ".") for axis in "xyz"]
-        if all(cell.lower() not in ("", "n/a", "nan") for cell in cells):
-            try:
-                places[row["name"]] = np.array(cells, float)
-            except ValueError:
-                raise ValueError(
-                    f"{path.name}: the position of {row['name']!r} is not three "
-                    "numbers."
-                ) from None
-    system, unit = _coordinate_system(path)
-    largest = max((np.abs(xyz).max() for xyz in places.values()), default=0)
-    scale = _METRES.get(unit) or (
-        1.0 if largest < 0.3 else 0.01 if largest < 20 else 0.001
-    )
-    turn = (
-        [[0, 1, 0], [-1, 0, 0], [0, 0, 1]]
-        if system.startswith(_FORWARD_FIRST)
-        else np.eye(3)
-    )
-    is_standard = system.startswith(_STANDARD)
-    return {
-        "ch_pos": {name: scale * xyz @ turn for name, xyz in places.items()},
-        "coord_frame": "mni_tal" if is_standard else "head",
-    }
-
-
-def _coordinate_system(path: Path) -> tuple[str, str]:
-    """Give the system and the unit, from the sidecar or the file's name, or nothing."""
-    sidecar = path.with_name(path.name.replace("electrodes.tsv", "coordsystem.json"))
-    system, unit = path.name.partition("space-")[2].partition("_")[0], ""
-    if sidecar != path and sidecar.is_file():
-        try:
-            facts = json.loads(sidecar.read_bytes())
-            system, unit = (
-                str(facts.get(f"iEEG{key}") or facts.get(f"EEG{key}") or "")
-                for key in ("CoordinateSystem", "CoordinateUnits")
-            )
-        except (ValueError, AttributeError):
-            raise ValueError(
-                f"{sidecar} is not a JSON object. Correct that file."
-            ) from None
-    if system.upper() == "PIXELS":
-        raise ValueError(
-            f"{path.name} has positions on a photograph, not in the head. Give a file "
-            "with 3D coordinates."
+        return check_positions(places, types, frames, "m")
+    except ValueError as error:
+        refusal = (
+            f"The recording's electrode positions can't be used. {error} Set others "
+            "with raw.set_montage (--positions), or remove them with "
+            "raw.set_montage(None)."
         )
-    return system.upper(), unit
+        return Positions({}, {}, refusal=refusal)
 
 
-def _by_channel(
-    places: dict[str, np.ndarray], names: list[str]
-) -> dict[str, np.ndarray]:
-    """Match names as they are, or else without vendors' prefixes and references."""
-    labels = parse_labels(list(places))
-    by_label = dict(zip(labels, places.values(), strict=True))
-    found = {
-        name: places.get(name, by_label.get(label))
-        for name, label in zip(names, parse_labels(names), strict=True)
+def check_positions(
+    places: dict[str, np.ndarray],
+    types: dict[str, str],
+    frames: dict[str, Frame],
+    unit: str,
+) -> Positions:
+    """Convert positions where that is certain, or raise an error with the cause.
+
+    The frames and the unit are as stated, and the unit may be empty. Scalp electrodes
+    end up in the head frame if their names or their frame allow.
+    """
+    on_scalp, sites = _find_cap({n: places[n] for n in places if types[n] == "eeg"})
+    checked, change = Positions({}, {}), ""
+    for names in (on_scalp, [name for name in places if name not in set(on_scalp)]):
+        if not names:
+            continue
+        xyz, frame = np.array([places[name] for name in names]), frames[names[0]]
+        if names is on_scalp:
+            cap = fit_cap(names, xyz, sites, frame)
+            xyz, frame, change = (
+                cap.xyz,
+                "head" if cap.has_axes else "unknown",
+                cap.change,
+            )
+        else:
+            xyz = xyz * _contact_unit(names, xyz, unit)
+            # Such as voxels, which count from a corner of the image.
+            frame = "unknown" if (np.abs(xyz) > _HEAD_REACH).any() else frame
+        checked.places.update(zip(names, xyz, strict=True))
+        checked.frames.update(dict.fromkeys(names, frame))
+    return checked._replace(change=change)
+
+
+def _find_cap(places: dict[str, np.ndarray]) -> tuple[list[str], dict[str, str]]:
+    """Give the electrodes that are on the scalp, and the 10-05 site of any with one."""
+    if not places:
+        return [], {}
+    labels = dict(zip(places, parse_labels(list(places)), strict=True))
+    types = judge(labels).types
+    by_name = [name for name in places if types.get(name, "eeg") == "eeg"]
+    known = head_sites().keys() - _LOOSE_SITES
+    sites = {
+        name: labels[name].first.site
+        for name in by_name
+        if len(labels[name].contacts) == 1 and labels[name].first.site in known
     }
-    return {name: xyz for name, xyz in found.items() if xyz is not None}
+    # In a cap that counts from A1 to D32, C3 is no 10-20 name.
+    is_named = len(sites) >= 4 and 2 * len(sites) > len(by_name)
+    if is_cap(np.array(list(places.values()))):
+        return list(places), sites if is_named and 2 * len(sites) > len(places) else {}
+    return (by_name, sites) if is_named else ([], {})
+
+
+def _contact_unit(names: list[str], xyz: np.ndarray, stated: str) -> float:
+    """Give the unit in metres: that stated if it can be, or else the one that fits."""
+    points = np.unique(xyz, axis=0)
+    spacing = np.median(spatial.KDTree(points).query(points, 2)[0][:, 1])
+    width, reach = np.ptp(xyz, axis=0).max(), np.abs(xyz).max()
+    possible = [
+        unit
+        for unit in METRES.values()
+        if width * unit < _WIDEST_HEAD and reach * unit > _LEAST_REACH
+    ]
+    least, most = _CONTACT_SPACING
+    spaced = [unit for unit in METRES.values() if least <= spacing * unit < most]
+    if stated in METRES and METRES[stated] in (possible or spaced):
+        return METRES[stated]
+    within = [unit for unit in possible if reach * unit < max(_HEAD_REACH)]
+    if fitting := [unit for unit in possible if unit in spaced] or within:
+        return fitting[-1]
+    raise ValueError(
+        f"{abridge(names)} span {width:.3g} and lie {spacing:.3g} apart, which fits no "
+        "head in metres, centimetres or millimetres."
+    )

@@ -38,6 +38,22 @@ def scalp_directions() -> dict[str, np.ndarray]:
     return sites | {name: sites[nearest] for name, nearest in NEAREST.items()}
 
 
+@cache
+def head_sites() -> dict[str, np.ndarray]:
+    """Give each 10-05 name's place in the head frame, in metres."""
+    places = mne.channels.make_standard_montage("colin27_1005").get_positions()[
+        "ch_pos"
+    ]
+    moved = mni_to_head(np.array(list(places.values())))
+    return dict(zip(map(str.upper, places), moved, strict=True))
+
+
+def mni_to_head(xyz: np.ndarray) -> np.ndarray:
+    """Take points from MNI space to the frame of the template's nasion and ears."""
+    montage = mne.channels.make_standard_montage("colin27_1005")
+    return mne.transforms.apply_trans(mne.channels.compute_native_head_t(montage), xyz)
+
+
 def unit(vectors: np.ndarray) -> np.ndarray:
     """Scale vectors to length 1, leaving zero vectors alone."""
     length = np.linalg.norm(vectors, axis=-1, keepdims=True)

@@ -1,4 +1,4 @@
-"""Read a Raw in blocks, with the spans that must not be used blanked."""
+"""Read a Raw in blocks, projected, and with the spans that must not be used blanked."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -9,6 +9,7 @@ import numpy as np
 from .._signal.digital import Block
 from . import mne_internals
 from .bad_spans import BadSpan
+from .projectors import idle_projector
 from .samples import Samples
 
 # Samples of all channels in one block: large enough to hide the cost of a call. What
@@ -41,6 +42,10 @@ class RawSource:
     ):
         self.sfreq, self.n_times = float(raw.info["sfreq"]), int(raw.n_times)
         self._raw, self._loaded = raw, mne_internals.loaded_samples(raw)
+        self._projector = idle_projector(raw.info, channels)
+        if self._projector:
+            self._loaded = None
+            channels = np.union1d(channels, self._projector.channels)
         self.channels = (
             channels if self._loaded is None else np.arange(len(raw.ch_names))
         )
@@ -59,6 +64,9 @@ class RawSource:
 
     def stored_blocks(self, start: int, stop: int) -> Iterator[Block]:
         """Yield the same, but as the file stores them wherever that is possible."""
+        if self._projector:
+            yield from self.blocks(start, stop)
+            return
         is_digital = self._samples.digital(self.channels, start, start + 1) is not None
         for span in self._spans(start, stop, 2 if is_digital else 1):
             is_clean = not len(self._bad_within(*span))
@@ -87,7 +95,12 @@ class RawSource:
     def read(self, start: int, stop: int, rows: Any = slice(None)) -> np.ndarray:
         """Read one block. Don't write to it: it may be the Raw's own memory."""
         bad = self._bad_within(start, stop)
-        if self._loaded is None:
+        if self._projector:
+            block = np.array(self._samples(self.channels, start, stop), np.float64)
+            own = np.searchsorted(self.channels, self._projector.channels)
+            block[own] = self._projector.apply(block[own])
+            block = block[rows]
+        elif self._loaded is None:
             block = np.asarray(
                 self._samples(self.channels[rows], start, stop), np.float64
             )

@@ -3,22 +3,18 @@
 from importlib.util import find_spec
 from typing import Any
 
-import mne
 import numpy as np
 
+from .._recording.positions import positions_of
 from ..analysis._reading.sites import row_positions
 from ..analysis._reading.spikes import Spikes
 from ._drawing import Canvas
-
-_STANDARD = mne.io.constants.FIFF.FIFFV_MNE_COORD_MNI_TAL
 
 
 def standard_positions(spikes: Spikes) -> dict[str, np.ndarray]:
     """Give the contacts' positions if they are MNI coordinates, and nilearn is here."""
     info, excerpts = spikes.raw.info, spikes.excerpts
-    frames = {point["coord_frame"] for point in info["dig"] or ()}
-    frames |= {channel["coord_frame"] for channel in info["chs"]}
-    if _STANDARD not in frames or not find_spec("nilearn"):
+    if "mni" not in positions_of(info).frames.values() or not find_spec("nilearn"):
         return {}
     on_scalp = set(np.array(excerpts.names)[excerpts.on_scalp])
     return {k: xyz for k, xyz in row_positions(spikes).items() if k not in on_scalp}

@@ -136,12 +136,14 @@ def draw_positions(
     names: list[str],
     places: np.ndarray,
     values: np.ndarray,
+    has_axes: bool,
     **look: Any,
 ) -> Any:
     """Draw discs at the channels' positions, from above and from the right."""
     values = np.nan_to_num(values)
     order, top = np.argsort(values), look["vlim"][1]
     views = [(0, 1, "Left to right", "Back to front"), (1, 2, "Back to front", "Up")]
+    views = views if has_axes else [(0, 1, "x", "y"), (1, 2, "y", "z")]
     for axes, (across, up, xlabel, ylabel) in zip(panels, views, strict=True):
         xy = 1e3 * places[:, [across, up]]
         discs = axes.scatter(

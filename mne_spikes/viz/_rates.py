@@ -6,6 +6,7 @@ from typing import Any
 import mne
 import numpy as np
 
+from .._recording.positions import positions_of
 from .._utils.figures import finish, make_axes
 from .._utils.params import method_or_detector
 from .._utils.wording import abridge
@@ -86,7 +87,8 @@ def draw_rates(
         known = values[rates["channel"].isin(places)].to_numpy()
         panels = canvas(2, nrows=1, ncols=2, figsize=(10, 4.5))
         xyz = np.array(list(places.values()))
-        image = draw_positions(panels, list(places), xyz, known, **look)
+        has_axes = "unknown" not in positions_of(spikes.raw.info).frames.values()
+        image = draw_positions(panels, list(places), xyz, known, has_axes, **look)
     else:
         maps = _maps(spikes, values, kind)
         size = (min(10, 6.5 * len(maps)), max(_height(sensors) for sensors, _ in maps))
@@ -125,7 +127,8 @@ def _positions(spikes: Spikes) -> dict[str, np.ndarray]:
     places = row_positions(spikes)
     if not places:
         raise ValueError(
-            "The recording has no electrode positions. Give it some with "
+            positions_of(spikes.raw.info).refusal
+            or "The recording has no electrode positions. Give it some with "
             "raw.set_montage, or use kind='auto'."
         )
     if missing := [name for name in spikes.excerpts.names if name not in places]:

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, islice, zip_longest
 from typing import NamedTuple
 
@@ -15,6 +15,7 @@ _SAMPLE = 20_000  # characters in which the header is looked for
 _BARE_TIME = re.compile(r"\d[\d:]*([.,]\d+)?")
 
 Row = tuple[int, list[str]]
+Score = Callable[[Sequence[str]], int]  # how telling a row is as the header, or 0
 
 
 class Grid(NamedTuple):
@@ -41,33 +42,35 @@ class NoHeaderError(ValueError):
         )
 
 
-def grid_from_text(text: str) -> Grid:
+def grid_from_text(text: str, score: Score = header_score) -> Grid:
     """Split text by the delimiter that gives the most telling header."""
-    delimiter = max(_DELIMITERS, key=lambda each: _fit(text[:_SAMPLE], each))
+    delimiter = max(_DELIMITERS, key=lambda each: _fit(text[:_SAMPLE], each, score))
     try:
-        return grid_from_rows(_rows(text, delimiter, csv.QUOTE_MINIMAL), delimiter)
+        return grid_from_rows(
+            _rows(text, delimiter, csv.QUOTE_MINIMAL), delimiter, score
+        )
     except csv.Error:
         pass  # A stray quotation mark, which would swallow the rows after it.
     try:
-        return grid_from_rows(_rows(text, delimiter, csv.QUOTE_NONE), delimiter)
+        return grid_from_rows(_rows(text, delimiter, csv.QUOTE_NONE), delimiter, score)
     except csv.Error:
         raise NoHeaderError from None
 
 
-def _fit(sample: str, delimiter: str) -> float:
+def _fit(sample: str, delimiter: str, score: Score) -> float:
     lines = islice(filter(str.strip, sample.splitlines()), _TITLE_ROWS)
     rows = (next(csv.reader([line], delimiter=delimiter)) for line in lines)
-    best = max((_telling(_trim(row), delimiter) for row in rows), default=0)
+    best = max((_telling(_trim(row), delimiter, score) for row in rows), default=0)
     # Spaces also part the words of a title, so one word is no evidence for them.
     return best - 1 if delimiter == " " else best
 
 
-def _telling(cells: list[str], delimiter: str) -> float:
+def _telling(cells: list[str], delimiter: str, score: Score) -> float:
     """Score a header. "Time,IED" is two columns, though "Time, s" is one."""
-    score = header_score(cells)
+    points = score(cells)
     are_whole = all(c.count("(") == c.count(")") and not is_unit(c) for c in cells)
-    return score + 0.5 * (
-        score > 0 and len(cells) > 1 and are_whole and delimiter != " "
+    return points + 0.5 * (
+        points > 0 and len(cells) > 1 and are_whole and delimiter != " "
     )
 
 
@@ -92,12 +95,14 @@ def _trim(cells: list[str]) -> list[str]:
     return cells
 
 
-def grid_from_rows(rows: Iterable[Row], delimiter: str | None = None) -> Grid:
+def grid_from_rows(
+    rows: Iterable[Row], delimiter: str | None = None, score: Score = header_score
+) -> Grid:
     """Take the rows under the header, less those that are empty or repeat it."""
     trimmed = ((line, _trim(cells)) for line, cells in rows)
     filled = (row for row in trimmed if row[1])
     top = list(islice(filled, _TITLE_ROWS))
-    header, first = _find_header([cells for _, cells in top])
+    header, first = _find_header([cells for _, cells in top], score)
     grid = Grid(header, [[] for _ in header], [], delimiter)
     for line, cells in chain(top[first:], filled):
         if cells == header:
@@ -111,12 +116,12 @@ def grid_from_rows(rows: Iterable[Row], delimiter: str | None = None) -> Grid:
     return grid
 
 
-def _find_header(rows: list[list[str]]) -> tuple[list[str], int]:
+def _find_header(rows: list[list[str]], score: Score) -> tuple[list[str], int]:
     """Give the header, and the place of the row after it."""
-    if any(map(header_score, rows)):
+    if any(map(score, rows)):
         # Of equals the last, as a title such as "Spike times" may stand above it.
         named = (cells for cells in reversed(rows) if not all(map(is_unit, cells)))
-        header = max([*named, *rows], key=header_score)
+        header = max([*named, *rows], key=score)
         return _with_units(header, rows, rows.index(header) + 1)
     if rows and all(_BARE_TIME.fullmatch(" ".join(cells)) for cells in rows):
         return ["time"], 0

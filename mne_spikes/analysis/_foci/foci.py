@@ -10,7 +10,13 @@ from scipy import special
 from ..._recording.labels import short_names
 from .._clusters.clusters import Clusters, aligned
 from .._clusters.phases import peak_field
-from .._reading.sites import electrodes_of, group_by_site, region_names, row_positions
+from .._reading.sites import (
+    electrodes_of,
+    group_by_site,
+    has_sides,
+    region_names,
+    row_positions,
+)
 from .._reading.spikes import NOWHERE, SAME_DISCHARGE, Spikes
 from . import scalp
 from .contacts import Arrival, lags_behind, on_strongest_contact, time_spread
@@ -213,5 +219,7 @@ def _common_clusters(
 
 def _side(spikes: Spikes, row: int) -> str | None:
     """Go by a contact's position. Centres name their electrodes too freely."""
-    right = row_positions(spikes).get(spikes.excerpts.names[row], [0.0])[0]
+    if not has_sides(spikes, row):
+        return None
+    right = row_positions(spikes)[spikes.excerpts.names[row]][0]
     return None if abs(right) <= _OFF_MIDLINE else "right" if right > 0 else "left"

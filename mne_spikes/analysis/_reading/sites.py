@@ -10,9 +10,10 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from ..._recording.channel_types import infer_types
-from ..._recording.geometry import LONGEST_SHAFT
+from ..._recording.geometry import LONGEST_SHAFT, is_placed
 from ..._recording.labels import parse_labels
 from ..._recording.layout import Group, Layout
+from ..._recording.positions import positions_of
 from ..._recording.scalp_sites import NEAREST, scalp_directions
 from ...slots import Sensors
 from .spikes import Spikes
@@ -75,20 +76,23 @@ def _electrode(group: Group, row: int, kind: str) -> str:
 
 def own_positions(info: mne.Info, names: list[str]) -> dict[str, np.ndarray]:
     """Give the positions that the recording has for these channels, in metres."""
-    places = {channel["ch_name"]: channel["loc"][:3] for channel in info["chs"]}
-    return {
-        name: places[name]
-        for name in names
-        if np.isfinite(places[name]).all() and places[name].any()
-    }
+    meg = (info["chs"][row] for row in mne.pick_types(info, meg=True, exclude=()))
+    coils = {ch["ch_name"]: ch["loc"][:3] for ch in meg if is_placed(ch["loc"][:3])}
+    places = coils | positions_of(info).places
+    return {name: places[name] for name in names if name in places}
 
 
 def scalp_montage(info: mne.Info, names: list[str]) -> mne.channels.DigMontage:
     """Place scalp channels as the recording does, or if it lacks most, by name."""
+    checked = positions_of(info)
+    if remark := checked.change or checked.refusal:
+        mne.utils.warn(remark)
     if has_own_positions(info, names):
-        known = info.get_montage() if info["dig"] else None
+        places = own_positions(info, names)
+        # The landmarks and the head's shape hold only beside positions as they were.
+        known = info.get_montage() if info["dig"] and is_as_given(info, names) else None
         points = known.get_positions() if known else {}
-        points |= {"ch_pos": own_positions(info, names), "coord_frame": "head"}
+        points |= {"ch_pos": places, "coord_frame": "head"}
         return mne.channels.make_dig_montage(**points)
     points = mne.channels.make_standard_montage("colin27_1005").get_positions()
     sites = {name.upper(): xyz for name, xyz in points["ch_pos"].items()}
@@ -98,6 +102,19 @@ def scalp_montage(info: mne.Info, names: list[str]) -> mne.channels.DigMontage:
         name: sites[labels[name].first.site] for name in names if labels[name].on_scalp
     }
     return mne.channels.make_dig_montage(**points)
+
+
+def is_as_given(info: mne.Info, names: list[str]) -> bool:
+    """Tell whether the check left these channels' positions where they were."""
+    given = {channel["ch_name"]: channel["loc"][:3] for channel in info["chs"]}
+    places = own_positions(info, names)
+    return all(np.array_equal(xyz, given[name]) for name, xyz in places.items())
+
+
+def has_sides(spikes: Spikes, row: int) -> bool:
+    """Tell whether a row is placed in a frame whose axes and midline are known."""
+    sided = positions_of(spikes.raw.info).with_sides()
+    return sided.keys() >= set(spikes.excerpts.contacts[row])
 
 
 def has_own_positions(info: mne.Info, names: list[str]) -> bool:

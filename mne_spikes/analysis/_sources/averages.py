@@ -10,6 +10,7 @@ import numpy as np
 from ..._detection.excerpts import Excerpts
 from ..._marks.spans import Spans
 from ..._recording.channel_types import infer_types
+from ..._recording.projectors import artefact_projectors
 from ..._utils.listening import listening
 from .._clusters.clusters import aligned
 from .._clusters.phases import mean_of
@@ -217,7 +218,7 @@ def make_info(spikes: Spikes, band: Band | None = None) -> mne.Info:
     for name, position in own_positions(given, names).items():
         if types[name] != "eeg":
             info["chs"][names.index(name)]["loc"][:3] = position
-    return _with_coils(info, given)
+    return _with_projectors(_with_coils(info, given), given)
 
 
 def _with_band(info: mne.Info, given: mne.Info, band: Band) -> mne.Info:
@@ -229,7 +230,7 @@ def _with_band(info: mne.Info, given: mne.Info, band: Band) -> mne.Info:
 
 
 def _with_coils(info: mne.Info, given: mne.Info) -> mne.Info:
-    """Copy what a forward model needs of MEG: coils, the head's place, projectors."""
+    """Copy what a forward model needs of MEG: the coils and the head's place."""
     if not len(rows := mne.pick_types(info, meg=True)):
         return info
     for row in rows:
@@ -237,8 +238,13 @@ def _with_coils(info: mne.Info, given: mne.Info) -> mne.Info:
         info["chs"][row].update({key: own[key] for key in ("coil_type", "coord_frame")})
         info["chs"][row]["loc"] = own["loc"].copy()
     info["dev_head_t"] = given["dev_head_t"]
-    meg = {info["ch_names"][row] for row in rows}
-    projs = [p.copy() for p in given["projs"] if meg & set(p["data"]["col_names"])]
+    return info
+
+
+def _with_projectors(info: mne.Info, given: mne.Info) -> mne.Info:
+    """Copy the projectors that the samples went through, as a model's fields must."""
+    if not (projs := artefact_projectors(given, info["ch_names"])):
+        return info
     blank = mne.EvokedArray(np.zeros((info["nchan"], 1)), info, verbose="warning")
     return blank.add_proj(projs, verbose="error").info
 

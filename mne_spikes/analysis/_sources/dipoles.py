@@ -7,11 +7,12 @@ import mne
 import numpy as np
 
 from ..._recording.choice import is_meg
+from ..._recording.positions import positions_of
 from ..._utils.wording import abridge
 from .._clusters.clusters import aligned
 from .._foci.scalp import side_of
 from .._reading.bands import Band, choose_band
-from .._reading.sites import has_own_positions
+from .._reading.sites import has_own_positions, is_as_given
 from .._reading.spikes import Spikes, place_spikes
 from .averages import (
     BASELINE,
@@ -105,7 +106,14 @@ def check_head_model(spikes: Spikes, bem: Any, trans: Any) -> None:
         return
     if trans is None:
         raise ValueError("A BEM needs trans (--trans), the transform from head to MRI.")
-    if not has_own_positions(spikes.raw.info, at_sensors(spikes).excerpts.names):
+    names = at_sensors(spikes).excerpts.names
+    if not is_as_given(spikes.raw.info, names):
+        raise ValueError(
+            "The recording's electrode positions are not in metres in MNE's head "
+            "frame, so trans can't be trusted to fit them. Set positions that have the "
+            "nasion and both ears with raw.set_montage, and make trans for those."
+        )
+    if not has_own_positions(spikes.raw.info, names):
         mne.utils.warn(
             "The recording has no electrode positions, so standard ones are used with "
             "your BEM. Set the positions that trans was made for with raw.set_montage "
@@ -149,6 +157,14 @@ def _electrodes(spikes: Spikes) -> mne.Info:
             f"A dipole fit needs at least {_FEWEST_ELECTRODES} scalp channels with one "
             f"reference, but these {len(scalp.recorded)} are analysed "
             f"{scalp.reference}."
+        )
+    checked = positions_of(spikes.raw.info)
+    if checked.refusal:
+        raise ValueError(checked.refusal)
+    if "unknown" in map(checked.frames.get, scalp.recorded):
+        raise ValueError(
+            "A dipole fit needs to know the axes of the electrode positions. Give "
+            "positions that include the nasion and both ears (--positions)."
         )
     info = make_info(spikes)
     rows = mne.pick_types(info, eeg=True)
