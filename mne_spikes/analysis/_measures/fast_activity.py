@@ -14,7 +14,9 @@ from .oscillations import BANDS
 
 LOWEST_RATE = {"gamma": 250.0, "ripple": 950.0}  # samples a second
 _LOWEST_LOWPASS = 15.0  # Hz; a lower one would leave no spikes, so it is misstated
-_FILTER_FALL = 22.0  # dB in an octave, which is more than the EEG's own
+# Decibels in an octave that the EEG doesn't lose by itself: round one spike, and in the
+# median of a row's neighbouring spikes, which is less noisy.
+_FILTER_FALL, _LASTING_FALL, _NEIGHBOURS = 23.0, 18.5, 7
 _FILTER_ROOM = 1.15  # times the band's top, below which that fall must not lie
 _LAG = 0.15  # seconds between a spike's time and its peak on one row, at most
 _TRACES_AT_ONCE = 64
@@ -25,25 +27,26 @@ def find_fast_activity(spikes: Spikes, measures: pd.DataFrame) -> pd.DataFrame:
     info, rows = spikes.raw.info, measures["row"].to_numpy()
     kinds = [kind for kind in BANDS if len(measures) and _can_show(info, kind)]
     found = {kind: np.full(len(measures), np.nan) for kind in BANDS}
-    is_filtered = {kind: np.zeros(len(measures), bool) for kind in kinds}
+    falls = {kind: np.full(len(measures), np.nan) for kind in kinds}
     extents = _extents(measures)
     for lines, traces in _traces(spikes, measures) if kinds else ():
         x, mains = oscillations.without_mains(oscillations.slopes(traces))
         for kind in kinds:
             top = min(_FILTER_ROOM * BANDS[kind].high, 0.4 * info["sfreq"])
-            is_filtered[kind][lines] = oscillations.steepest_fall(x, top) > _FILTER_FALL
+            falls[kind][lines] = oscillations.steepest_fall(x, top)
             found[kind][lines] = oscillations.has_oscillation(
                 kind, x, mains, extents[lines], info["sfreq"] / 2
             )
-    for kind, lost in is_filtered.items():
+    for kind in kinds:
+        lost = _is_filtered(falls[kind], rows)
         found[kind][lost] = np.nan
         if lost.any():
             names = [spikes.excerpts.names[row] for row in np.unique(rows[lost])]
             _warn(
                 kind,
                 f"{measures['spike'][lost].nunique()} spikes on {abridge(names)}",
-                "the samples round them were low-pass filtered, or upsampled from a "
-                "lower rate",
+                "the samples round them lack those frequencies, as after a low-pass "
+                "filter or upsampling",
             )
     return pd.DataFrame(found, measures.index).astype("boolean")
 
@@ -58,6 +61,13 @@ def _can_show(info: mne.Info, kind: str) -> bool:
         return True
     _warn(kind, "every spike", cause)
     return False
+
+
+def _is_filtered(falls: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """Judge by the samples nearby, as joined files may differ."""
+    near = pd.Series(falls).groupby(rows).rolling(_NEIGHBOURS, 1, center=True)
+    lasting = near.median().droplevel(0).sort_index().to_numpy()
+    return (falls > _FILTER_FALL) | ((lasting > _LASTING_FALL) & np.isfinite(falls))
 
 
 def _warn(kind: str, which: str, cause: str) -> None:

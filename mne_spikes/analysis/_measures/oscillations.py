@@ -7,20 +7,24 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, ndimage, signal
 
 REACH = 0.75  # seconds on each side of the peak
 _RATE, _LENGTH = 1000, 1500  # of the traces, whatever the recording's rate
 _TIMES = (np.arange(_LENGTH) - _LENGTH // 2) / _RATE
 _HZ = fft.rfftfreq(_LENGTH, 1 / _RATE)
+_SEARCHED = 0.33  # seconds on each side
 _BASELINE = 0.6  # seconds on each side
 _LEAD = 0.19  # seconds between the gamma's end and the spike's onset, at most
 
 _MAINS = np.union1d(np.arange(50, 450, 50), np.arange(60, 450, 60))
-_MAINS_DEGREE = 3  # of the polynomial that follows its size and phase
-_MAINS_WIDTH = 3.0  # Hz by which a few cycles may miss their frequency
-_MAINS_SURGE = 3.0  # times its usual size
+_MAINS_DEGREE = 2  # of the polynomial that follows its size and phase
+_MAINS_WIDTH = 0.05  # the share by which a few cycles may miss their frequency
+_MAINS_SURGE = 4.0  # times its usual size
 
+_PIECE = 200  # samples, few enough to lie between the spikes of a run
+_OVER_BROADBAND = 4.5
 _WAVELET_CYCLES = 6
 _PER_OCTAVE = 6
 _FLANK = 4  # wavelets from an oscillation to the first that hardly sees it
@@ -36,7 +40,7 @@ class Band(NamedTuple):
     over_flanks: float  # times the rise at lower and at higher frequencies
 
 
-BANDS = {"gamma": Band(30, 100, 3, 2.2, 1.3), "ripple": Band(80, 250, 4, 3.0, 1.0)}
+BANDS = {"gamma": Band(30, 100, 3, 2.7, 1.3), "ripple": Band(80, 250, 4, 3.5, 1.4)}
 
 
 def slopes(x: np.ndarray) -> np.ndarray:
@@ -50,7 +54,8 @@ def slopes(x: np.ndarray) -> np.ndarray:
 def without_mains(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Subtract the mains, and give the amplitude of each of its harmonics too.
 
-    A notch would ring round a spike, and so would a fit that did not clip it.
+    A notch would ring round a spike. So the mains is fitted away from it, and the
+    spikes that lie there are clipped.
     """
     basis, inverse = _mains_basis()
     weights = x @ inverse
@@ -69,20 +74,24 @@ def _mains_basis() -> tuple[np.ndarray, np.ndarray]:
     phase = 2 * np.pi * np.outer(_MAINS, _TIMES)
     waves = np.stack([np.cos(phase), np.sin(phase)], axis=1)
     basis = (waves[:, :, None] * slow).reshape(-1, _LENGTH)
-    return basis.astype(np.float32), np.linalg.pinv(basis).astype(np.float32)
+    is_fitted = (np.abs(_TIMES + 0.05) > 0.2) & (np.abs(_TIMES) < REACH - 0.02)
+    inverse = np.linalg.pinv(basis * is_fitted)
+    return basis.astype(np.float32), inverse.astype(np.float32)
 
 
 def steepest_fall(x: np.ndarray, top: float) -> np.ndarray:
-    """Give the most that the background loses in an octave, in dB, up to a frequency."""
-    pieces = np.lib.stride_tricks.sliding_window_view(x, 250, axis=1)[:, 25::120]
-    power = np.abs(fft.rfft(pieces * np.hanning(250).astype(x.dtype))) ** 2
-    hz = fft.rfftfreq(250, 1 / _RATE)
-    centres = top / 2 ** np.arange(0, np.log2(top / 18), 0.25)
-    bands = np.abs(np.log2(hz[1:, None] / centres)) < 0.17
-    bands = bands / bands.sum(axis=0) / hz[1:, None] ** 2
-    level = np.median(power[..., 1:] @ bands.astype(x.dtype), axis=1)
-    level = 10 * np.log10(level + np.finfo(x.dtype).tiny)
-    return (level[:, 4:] - level[:, :-4]).max(axis=1)
+    """Give the most dB that the background loses in an octave, up to a frequency."""
+    pieces = sliding_window_view(x, _PIECE, axis=1)[:, 20 : -20 : _PIECE // 8]
+    power = np.abs(fft.rfft(pieces * np.hanning(_PIECE).astype(x.dtype))[..., 1:]) ** 2
+    hz = fft.rfftfreq(_PIECE, 1 / _RATE)[1:]
+    loudness = power[..., hz < top].sum(axis=2, keepdims=True)
+    is_quiet = loudness <= np.quantile(loudness, 0.2, axis=1, keepdims=True)
+    level = 10 * np.log10((power * is_quiet).sum(axis=1) / hz**2 + 1e-30)
+    centres = top / 2 ** np.arange(0, np.log2(top / 18), 0.25)[::-1]
+    bands = np.abs(hz / centres[:, None] - 1) < 0.13
+    level = np.column_stack([np.median(level[:, band], axis=1) for band in bands])
+    # From the lowest level so far, since the far side of a peak is no filter.
+    return (np.minimum.accumulate(level, axis=1)[:, :-4] - level[:, 4:]).max(axis=1)
 
 
 def has_oscillation(
@@ -93,12 +102,12 @@ def has_oscillation(
     if kind == "gamma":  # bridge the spike, or it would leak backwards
         outside = np.maximum(onset - _TIMES, _TIMES - end)
         x = x * np.clip(outside / 0.008 + 0.5, 0, 1).astype(x.dtype)
-    steps = np.arange(-_FLANK - 1, _PER_OCTAVE * np.log2(14 * 30 / band.low))
+    steps = np.arange(-_FLANK - 1, _PER_OCTAVE * np.log2(_HZ[-1] / band.low))
     hz = band.low * 2 ** (steps / _PER_OCTAVE)
-    hz = hz[hz < min(nyquist, 4.5 * band.high)]
+    hz = hz[hz < min(nyquist, 2.3 * band.high)]
     times, waves, usual = _transform(x, hz)
-    rise = np.abs(waves) / usual
-    found = np.zeros(len(x), bool)
+    rise = np.abs(waves) - usual
+    least, found = (band.over_baseline - 1) * usual, np.zeros(len(x), bool)
     for k in np.flatnonzero((hz >= band.low) & (hz <= 1.03 * band.high)):
         half = band.cycles / hz[k] / 2
         first, last = (onset - half, end + half)
@@ -106,13 +115,21 @@ def has_oscillation(
             first, last = onset - half - _LEAD, onset - half
         width = 2 * round(half / (times[1] - times[0])) + 1
         held = ndimage.minimum_filter1d(rise[k], width)
-        held *= (times >= first) & (times <= last) & (held > band.over_baseline)
+        held *= (times >= first) & (times <= last) & (held > least[k])
         own = np.flatnonzero(held.any(axis=1) & ~found)
-        merit = held[own] / _flanks(rise[:, own], k, width)
-        at = merit.argmax(axis=1)[:, None] + np.arange(width) - width // 2
-        cycles = waves[k, own[:, None], at.clip(0, len(times) - 1)]
+        merit = held[own] / np.maximum(_flanks(rise, own, k, width), 1e-12)
+        at = merit.argmax(axis=1)
         is_island = merit.max(axis=1) > band.over_flanks
-        found[own] = is_island & _is_own_rhythm(cycles, hz[k], band, mains[own])
+        own, at = own[is_island], at[is_island]
+        if not len(own):
+            continue
+        span = (at[:, None] + np.arange(width) - width // 2).clip(0, len(times) - 1)
+        hum = mains[own]
+        if kind == "gamma":  # a notch rings as much after the spike as before it
+            after = np.abs(waves[k, own[:, None], -1 - span]).mean(axis=1)
+            hum = np.maximum(hum, after[:, None] / 2)
+        found[own] = _is_own_rhythm(waves[k, own[:, None], span], hz[k], band, hum)
+        found[own] &= held[own, at] > _OVER_BROADBAND * _broadband(rise, own, k, at)
     return found
 
 
@@ -125,15 +142,23 @@ def _transform(x: np.ndarray, hz: np.ndarray) -> tuple[np.ndarray, ...]:
     waves = fft.ifft(gains[:, None] * spectrum, overwrite_x=True)
     baseline = np.flatnonzero(np.abs(times) < _BASELINE)[::8]
     usual = np.sort(np.abs(waves[..., baseline]))[..., [len(baseline) // 2]]
-    near = slice(*np.searchsorted(times, [-0.38, 0.2]))
+    near = slice(*np.searchsorted(times, [-_SEARCHED, _SEARCHED]))
     return times[near], waves[..., near], usual + 1e-12
 
 
-def _flanks(rise: np.ndarray, k: int, width: int) -> np.ndarray:
+def _flanks(rise: np.ndarray, own: np.ndarray, k: int, width: int) -> np.ndarray:
     """Give the rise below or above one frequency: a transient or muscle has both."""
-    below = ndimage.uniform_filter1d(rise[k - _FLANK - 1 : k - _FLANK + 2], width)
-    above = rise[min(k + _FLANK, len(rise) - 1) :].mean(axis=0)
+    below = ndimage.uniform_filter1d(rise[k - _FLANK - 1 : k - _FLANK + 2, own], width)
+    above = rise[min(k + _FLANK, len(rise) - 1) : k + 2 * _FLANK, own].mean(axis=0)
     return np.maximum(below.min(axis=0), ndimage.uniform_filter1d(above, width))
+
+
+def _broadband(rise: np.ndarray, own: np.ndarray, k: int, at: np.ndarray) -> np.ndarray:
+    """Give the rise that lasts at the other frequencies round a time, as in muscle."""
+    others = k + np.array([-5, -4, -3, 3, 4, 5])
+    others = others[others < len(rise)]
+    around = (at[:, None] + np.arange(-36, 37, 3)).clip(0, rise.shape[2] - 1)
+    return np.median(rise[others[:, None, None], own[:, None], around], axis=(0, 2))
 
 
 def _is_own_rhythm(
@@ -143,7 +168,7 @@ def _is_own_rhythm(
     turn = np.angle(np.sum(cycles[:, 1:] * cycles[:, :-1].conj(), axis=1))
     actual = turn % (2 * np.pi) / (2 * np.pi) * _RATE / 2
     size = np.abs(cycles).mean(axis=1, keepdims=True)
-    is_mains = np.abs(actual[:, None] - _MAINS) < _MAINS_WIDTH
+    is_mains = np.abs(actual[:, None] / _MAINS - 1) < _MAINS_WIDTH
     is_mains &= size < _MAINS_SURGE * mains
     is_inside = (actual > 0.97 * band.low) & (actual < 1.03 * band.high)
-    return is_inside & (np.abs(actual / hz - 1) < 0.12) & ~is_mains.any(axis=1)
+    return is_inside & (np.abs(actual / hz - 1) < 0.07) & ~is_mains.any(axis=1)
