@@ -13,6 +13,7 @@ from . import oscillations
 from .oscillations import BANDS
 
 LOWEST_RATE = {"gamma": 250.0, "ripple": 950.0}  # samples a second
+_SEARCHES = {"gamma": oscillations.has_gamma, "ripple": oscillations.has_ripple}
 _LOWEST_LOWPASS = 15.0  # Hz; a lower one would leave no spikes, so it is misstated
 # Decibels in an octave that the EEG doesn't lose by itself: round one spike, and in the
 # median of a row's neighbouring spikes, which is less noisy.
@@ -34,8 +35,8 @@ def find_fast_activity(spikes: Spikes, measures: pd.DataFrame) -> pd.DataFrame:
         for kind in kinds:
             top = min(_FILTER_ROOM * BANDS[kind].high, 0.4 * info["sfreq"])
             falls[kind][lines] = oscillations.steepest_fall(x, top)
-            found[kind][lines] = oscillations.has_oscillation(
-                kind, x, mains, extents[lines], info["sfreq"] / 2
+            found[kind][lines] = _SEARCHES[kind](
+                x, mains, extents[lines], info["sfreq"] / 2
             )
     for kind in kinds:
         lost = _is_filtered(falls[kind], rows)
@@ -98,7 +99,7 @@ def _traces(
     for part, cut in spikes.cut(reach / sfreq):
         lines = np.flatnonzero(np.isin(spike, part, kind="table") & np.isfinite(time))
         k = pd.Index(part).get_indexer(pd.Index(spike[lines]))
-        is_usable = np.isfinite(cut.coarse()).all(axis=2)[k, row[lines]]
+        is_usable = np.isfinite(cut.filtered).all(axis=2)[k, row[lines]]
         lines, k = lines[is_usable], k[is_usable]
         x = cut.traces(k, row[lines], reach)
         views = np.lib.stride_tricks.sliding_window_view(x, length, axis=1)

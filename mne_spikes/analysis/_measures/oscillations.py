@@ -20,14 +20,19 @@ _LEAD = 0.19  # seconds between the gamma's end and the spike's onset, at most
 
 _MAINS = np.union1d(np.arange(50, 450, 50), np.arange(60, 450, 60))
 _MAINS_DEGREE = 2  # of the polynomial that follows its size and phase
-_MAINS_WIDTH = 0.05  # the share by which a few cycles may miss their frequency
+_MAINS_WIDTH = 0.075  # the share by which a few cycles may miss their frequency
 _MAINS_SURGE = 4.0  # times its usual size
 
 _PIECE = 200  # samples, few enough to lie between the spikes of a run
-_OVER_BROADBAND = 4.5
-_WAVELET_CYCLES = 6
-_PER_OCTAVE = 6
-_FLANK = 4  # wavelets from an oscillation to the first that hardly sees it
+_BRIDGE_RAMP = 0.008  # seconds
+
+_WAVELET_CYCLES, _PER_OCTAVE = 6, 6
+_OFF_CENTRE = 0.07  # the share beyond which an oscillation is the next wavelet's
+_SLACK = 1.03  # the factor by which a frequency may miss its band
+# Steps from an oscillation's wavelet to those that hardly see it, but see a sharp wave.
+_BELOW, _ABOVE = np.arange(-5, -2), np.arange(4, 8)
+_AROUND = np.arange(-36, 37, 3)  # the samples of a transform within 72 ms
+_OVER_BROADBAND = 4.5  # times the median rise at other frequencies then
 
 
 class Band(NamedTuple):
@@ -37,10 +42,14 @@ class Band(NamedTuple):
     high: float
     cycles: int
     over_baseline: float  # times the median amplitude at its frequency
-    over_flanks: float  # times the rise at lower and at higher frequencies
+    over_flanks: float  # times the rise just below and above that
+    evenness: float  # its least rise over its most, which is low for a sharp wave
 
 
-BANDS = {"gamma": Band(30, 100, 3, 2.7, 1.3), "ripple": Band(80, 250, 4, 3.5, 1.4)}
+BANDS = {
+    "gamma": Band(30, 100, 3, over_baseline=2.7, over_flanks=2.2, evenness=0.6),
+    "ripple": Band(80, 250, 4, over_baseline=3.5, over_flanks=1.5, evenness=0.47),
+}
 
 
 def slopes(x: np.ndarray) -> np.ndarray:
@@ -94,71 +103,102 @@ def steepest_fall(x: np.ndarray, top: float) -> np.ndarray:
     return (np.minimum.accumulate(level, axis=1)[:, :-4] - level[:, 4:]).max(axis=1)
 
 
-def has_oscillation(
-    kind: str, x: np.ndarray, mains: np.ndarray, extent: np.ndarray, nyquist: float
+def has_gamma(
+    x: np.ndarray, mains: np.ndarray, extent: np.ndarray, nyquist: float
 ) -> np.ndarray:
-    """Search traces, whose spikes have this onset and end in seconds from the peak."""
-    band, (onset, end) = BANDS[kind], extent.T[:, :, None]
-    if kind == "gamma":  # bridge the spike, or it would leak backwards
-        outside = np.maximum(onset - _TIMES, _TIMES - end)
-        x = x * np.clip(outside / 0.008 + 0.5, 0, 1).astype(x.dtype)
-    steps = np.arange(-_FLANK - 1, _PER_OCTAVE * np.log2(_HZ[-1] / band.low))
-    hz = band.low * 2 ** (steps / _PER_OCTAVE)
-    hz = hz[hz < min(nyquist, 2.3 * band.high)]
-    times, waves, usual = _transform(x, hz)
-    rise = np.abs(waves) - usual
-    least, found = (band.over_baseline - 1) * usual, np.zeros(len(x), bool)
-    for k in np.flatnonzero((hz >= band.low) & (hz <= 1.03 * band.high)):
-        half = band.cycles / hz[k] / 2
-        first, last = (onset - half, end + half)
-        if kind == "gamma":
-            first, last = onset - half - _LEAD, onset - half
-        width = 2 * round(half / (times[1] - times[0])) + 1
-        held = ndimage.minimum_filter1d(rise[k], width)
-        held *= (times >= first) & (times <= last) & (held > least[k])
-        own = np.flatnonzero(held.any(axis=1) & ~found)
-        merit = held[own] / np.maximum(_flanks(rise, own, k, width), 1e-12)
-        at = merit.argmax(axis=1)
-        is_island = merit.max(axis=1) > band.over_flanks
-        own, at = own[is_island], at[is_island]
-        if not len(own):
-            continue
-        span = (at[:, None] + np.arange(width) - width // 2).clip(0, len(times) - 1)
-        hum = mains[own]
-        if kind == "gamma":  # a notch rings as much after the spike as before it
-            after = np.abs(waves[k, own[:, None], -1 - span]).mean(axis=1)
-            hum = np.maximum(hum, after[:, None] / 2)
-        found[own] = _is_own_rhythm(waves[k, own[:, None], span], hz[k], band, hum)
-        found[own] &= held[own, at] > _OVER_BROADBAND * _broadband(rise, own, k, at)
+    """Search before spikes that have this onset and end, in seconds from the peak."""
+    onset, end = extent.T[:, :, None]
+    # Bridge the spike, or the wavelets would smear it backwards.
+    outside = np.maximum(onset - _TIMES, _TIMES - end)
+    x = x * np.clip(outside / _BRIDGE_RAMP + 0.5, 0, 1).astype(x.dtype)
+    band, found = BANDS["gamma"], np.zeros(len(x), bool)
+    tf = _transform(x, band, nyquist)
+    for k in tf.inside:
+        latest = onset - band.cycles / tf.hz[k] / 2
+        own, span = _islands(tf, k, band, latest - _LEAD, latest)
+        # A notch filter rings as much after the spike as before it.
+        after = tf.rise[k, own, tf.times > 0].max(axis=1, keepdims=True)
+        hum = np.maximum(mains[own[:, 0]], after / 2)
+        found[own[:, 0]] |= _is_own_rhythm(tf.waves[k, own, span], tf.hz[k], band, hum)
     return found
 
 
-def _transform(x: np.ndarray, hz: np.ndarray) -> tuple[np.ndarray, ...]:
-    """Give times, Morlet wavelets' answers at them, and their median amplitudes."""
-    n = _LENGTH // 2
-    spectrum, times = fft.rfft(x)[:, :n], _TIMES[::2]
+def has_ripple(
+    x: np.ndarray, mains: np.ndarray, extent: np.ndarray, nyquist: float
+) -> np.ndarray:
+    """Search on spikes that have this onset and end, in seconds from the peak."""
+    onset, end = extent.T[:, :, None]
+    band, found = BANDS["ripple"], np.zeros(len(x), bool)
+    tf = _transform(x, band, nyquist)
+    for k in tf.inside:
+        half = band.cycles / tf.hz[k] / 2
+        own, span = _islands(tf, k, band, onset - half, end + half)
+        hum = mains[own[:, 0]]
+        found[own[:, 0]] |= _is_own_rhythm(tf.waves[k, own, span], tf.hz[k], band, hum)
+    return found
+
+
+class _Transform(NamedTuple):
+    """Morlet wavelets' answers, of shape (n_frequencies, n_traces, n_times)."""
+
+    hz: np.ndarray
+    inside: np.ndarray  # the frequencies that lie in the band
+    times: np.ndarray
+    waves: np.ndarray
+    usual: np.ndarray  # the median amplitude
+    rise: np.ndarray  # of the amplitude over that
+
+
+def _transform(x: np.ndarray, band: Band, nyquist: float) -> _Transform:
+    hz = band.low * 2 ** (np.arange(_BELOW.min(), 4 * _PER_OCTAVE) / _PER_OCTAVE)
+    hz = hz[hz < min(nyquist, _HZ[-1], 2.3 * band.high)]
+    n, times = _LENGTH // 2, _TIMES[::2]
     gains = np.exp(-0.5 * (_WAVELET_CYCLES * (_HZ[:n] / hz[:, None] - 1)) ** 2)
-    gains = np.where(gains > 1e-6, gains, 0).astype(x.dtype)
-    waves = fft.ifft(gains[:, None] * spectrum, overwrite_x=True)
+    gains = np.where(gains > 1e-6, gains, 0).astype(x.dtype)  # tiny numbers are slow
+    waves = fft.ifft(gains[:, None] * fft.rfft(x)[:, :n], overwrite_x=True)
     baseline = np.flatnonzero(np.abs(times) < _BASELINE)[::8]
     usual = np.sort(np.abs(waves[..., baseline]))[..., [len(baseline) // 2]]
     near = slice(*np.searchsorted(times, [-_SEARCHED, _SEARCHED]))
-    return times[near], waves[..., near], usual + 1e-12
+    inside = np.flatnonzero((hz >= band.low) & (hz <= _SLACK * band.high))
+    waves = waves[..., near]
+    return _Transform(hz, inside, times[near], waves, usual, np.abs(waves) - usual)
 
 
-def _flanks(rise: np.ndarray, own: np.ndarray, k: int, width: int) -> np.ndarray:
-    """Give the rise below or above one frequency: a transient or muscle has both."""
-    below = ndimage.uniform_filter1d(rise[k - _FLANK - 1 : k - _FLANK + 2, own], width)
-    above = rise[min(k + _FLANK, len(rise) - 1) : k + 2 * _FLANK, own].mean(axis=0)
-    return np.maximum(below.min(axis=0), ndimage.uniform_filter1d(above, width))
+def _islands(
+    tf: _Transform, k: int, band: Band, first: np.ndarray, last: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Find cycles that stand alone at one frequency, centred between two times.
+
+    Give a column of the traces that have some, and the samples of their clearest.
+    """
+    half = round(band.cycles / tf.hz[k] / 2 * _RATE / 2)
+    width = 2 * half + 1
+    held = ndimage.minimum_filter1d(tf.rise[k], width)
+    held *= held > (band.over_baseline - 1) * tf.usual[k]
+    held *= (tf.times >= first) & (tf.times <= last)
+    own = np.flatnonzero(held.any(axis=1))[:, None]
+    held, rise = held[own[:, 0]], tf.rise[:, own[:, 0]]
+    held *= held > band.evenness * ndimage.maximum_filter1d(rise[k], width)
+    below = ndimage.uniform_filter1d(rise[k + _BELOW], width).min(axis=0)
+    above = rise[np.minimum(k + _ABOVE, len(rise) - 1)].mean(axis=0)
+    flanks = np.maximum(below, ndimage.uniform_filter1d(above, width))
+    held *= held > band.over_flanks * flanks
+    at = (held / np.maximum(flanks, tf.usual[k, own[:, 0]] + 1e-12)).argmax(axis=1)[
+        :, None
+    ]
+    is_island = np.take_along_axis(held, at, axis=1)[
+        :, 0
+    ] > _OVER_BROADBAND * _broadband(rise, k, at)
+    span = (at + np.arange(-half, half + 1)).clip(0, len(tf.times) - 1)
+    return own[is_island], span[is_island]
 
 
-def _broadband(rise: np.ndarray, own: np.ndarray, k: int, at: np.ndarray) -> np.ndarray:
-    """Give the rise that lasts at the other frequencies round a time, as in muscle."""
-    others = k + np.array([-5, -4, -3, 3, 4, 5])
-    others = others[others < len(rise)]
-    around = (at[:, None] + np.arange(-36, 37, 3)).clip(0, rise.shape[2] - 1)
-    return np.median(rise[others[:, None, None], own[:, None], around], axis=(0, 2))
+def _broadband(rise: np.ndarray, k: int, at: np.ndarray) -> np.ndarray:
+    """Give the rise that lasts round a time at other frequencies, as muscle's does."""
+    others = k + np.concatenate([_BELOW, -_BELOW])
+    around = (at + _AROUND).clip(0, rise.shape[2] - 1)
+    near = np.take_along_axis(rise[others[others < len(rise)]], around[None], axis=2)
+    return np.median(np.hstack(near), axis=1).clip(0)
 
 
 def _is_own_rhythm(
@@ -167,8 +207,8 @@ def _is_own_rhythm(
     """Tell the band's own from the mains, and from ringing just outside it."""
     turn = np.angle(np.sum(cycles[:, 1:] * cycles[:, :-1].conj(), axis=1))
     actual = turn % (2 * np.pi) / (2 * np.pi) * _RATE / 2
-    size = np.abs(cycles).mean(axis=1, keepdims=True)
+    size = np.abs(cycles).min(axis=1, keepdims=True)
     is_mains = np.abs(actual[:, None] / _MAINS - 1) < _MAINS_WIDTH
     is_mains &= size < _MAINS_SURGE * mains
-    is_inside = (actual > 0.97 * band.low) & (actual < 1.03 * band.high)
-    return is_inside & (np.abs(actual / hz - 1) < 0.07) & ~is_mains.any(axis=1)
+    is_inside = (actual > band.low / _SLACK) & (actual < band.high * _SLACK)
+    return is_inside & (np.abs(actual / hz - 1) < _OFF_CENTRE) & ~is_mains.any(axis=1)
