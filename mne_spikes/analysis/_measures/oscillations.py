@@ -35,7 +35,7 @@ _AROUND = np.arange(-36, 37, 3)  # the samples of a transform within 72 ms
 _OVER_BROADBAND = 4.5  # times the median rise at other frequencies then
 
 
-class Band(NamedTuple):
+class Criteria(NamedTuple):
     """What counts as an oscillation."""
 
     low: float
@@ -47,8 +47,8 @@ class Band(NamedTuple):
 
 
 BANDS = {
-    "gamma": Band(30, 100, 3, over_baseline=2.7, over_flanks=2.2, evenness=0.6),
-    "ripple": Band(80, 250, 4, over_baseline=3.5, over_flanks=1.5, evenness=0.47),
+    "gamma": Criteria(30, 100, 3, over_baseline=2.7, over_flanks=2.2, evenness=0.6),
+    "ripple": Criteria(80, 250, 4, over_baseline=3.5, over_flanks=1.5, evenness=0.47),
 }
 
 
@@ -149,7 +149,7 @@ class _Transform(NamedTuple):
     rise: np.ndarray  # of the amplitude over that
 
 
-def _transform(x: np.ndarray, band: Band, nyquist: float) -> _Transform:
+def _transform(x: np.ndarray, band: Criteria, nyquist: float) -> _Transform:
     hz = band.low * 2 ** (np.arange(_BELOW.min(), 4 * _PER_OCTAVE) / _PER_OCTAVE)
     hz = hz[hz < min(nyquist, _HZ[-1], 2.3 * band.high)]
     n, times = _LENGTH // 2, _TIMES[::2]
@@ -165,7 +165,7 @@ def _transform(x: np.ndarray, band: Band, nyquist: float) -> _Transform:
 
 
 def _islands(
-    tf: _Transform, k: int, band: Band, first: np.ndarray, last: np.ndarray
+    tf: _Transform, k: int, band: Criteria, first: np.ndarray, last: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Find cycles that stand alone at one frequency, centred between two times.
 
@@ -183,12 +183,10 @@ def _islands(
     above = rise[np.minimum(k + _ABOVE, len(rise) - 1)].mean(axis=0)
     flanks = np.maximum(below, ndimage.uniform_filter1d(above, width))
     held *= held > band.over_flanks * flanks
-    at = (held / np.maximum(flanks, tf.usual[k, own[:, 0]] + 1e-12)).argmax(axis=1)[
-        :, None
-    ]
-    is_island = np.take_along_axis(held, at, axis=1)[
-        :, 0
-    ] > _OVER_BROADBAND * _broadband(rise, k, at)
+    clarity = held / np.maximum(flanks, tf.usual[k, own[:, 0]] + 1e-12)
+    at = clarity.argmax(axis=1)[:, None]
+    size = np.take_along_axis(held, at, axis=1)[:, 0]
+    is_island = size > _OVER_BROADBAND * _broadband(rise, k, at)
     span = (at + np.arange(-half, half + 1)).clip(0, len(tf.times) - 1)
     return own[is_island], span[is_island]
 
@@ -198,11 +196,11 @@ def _broadband(rise: np.ndarray, k: int, at: np.ndarray) -> np.ndarray:
     others = k + np.concatenate([_BELOW, -_BELOW])
     around = (at + _AROUND).clip(0, rise.shape[2] - 1)
     near = np.take_along_axis(rise[others[others < len(rise)]], around[None], axis=2)
-    return np.median(np.hstack(near), axis=1).clip(0)
+    return np.median(np.concatenate(near, axis=1), axis=1).clip(0)
 
 
 def _is_own_rhythm(
-    cycles: np.ndarray, hz: float, band: Band, mains: np.ndarray
+    cycles: np.ndarray, hz: float, band: Criteria, mains: np.ndarray
 ) -> np.ndarray:
     """Tell the band's own from the mains, and from ringing just outside it."""
     turn = np.angle(np.sum(cycles[:, 1:] * cycles[:, :-1].conj(), axis=1))
