@@ -38,7 +38,7 @@ def run(arguments: Namespace) -> None:
     if lines := describe_notes(understand_notes(raw), quotes=True):
         print("", *lines, "--notes TEXT=MEANING overrules this reading.", sep="\n")
     if gaps := find_gaps(raw):
-        print(f"\nEDF+D gaps: {len(gaps)}, {sum(s for _, s in gaps):.1f} s")
+        print(f"\nGaps: {len(gaps)}, {sum(s for _, s in gaps):.1f} s")
     layout.warn()
     checks.check_rate(sfreq)
     checks.check_length(raw)

@@ -5,7 +5,7 @@ from argparse import Namespace
 from collections.abc import Iterator
 from pathlib import Path
 
-_OUTPUTS = ("output", "target", "report")
+_OUTPUTS = ("output", "target", "report", "table")
 _MAY_BE_FILES = ("method", "methods")
 
 
@@ -27,7 +27,7 @@ def check(arguments: Namespace) -> None:
 
 
 def _inputs(given: dict) -> Iterator[Path]:
-    from .._recording.bids import sidecars_of
+    from .._recording.bids import find_sidecars, sidecars_of
 
     for name, values in given.items():
         for value in values if isinstance(values, list) else [values]:
@@ -38,3 +38,5 @@ def _inputs(given: dict) -> Iterator[Path]:
                 yield from sidecars_of(path)
                 if path.suffix.lower() == ".tsv":
                     yield path.with_suffix(".json")
+                    entities = path.name.split("_")[:-1]
+                    yield from find_sidecars(path, entities, "coordsystem.json")

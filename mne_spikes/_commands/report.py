@@ -1,20 +1,26 @@
-"""Write an HTML report of a recording's spikes: where, when and of what kind."""
+"""Write an HTML report of a recording's or a patient's spikes."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from pathlib import Path
 from typing import Any
 
-from . import common
+from . import common, report_patients
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     """Declare the command's arguments."""
-    parser.add_argument("file", type=Path, help=common.RECORDING_HELP)
+    parser.add_argument(
+        "file",
+        type=Path,
+        help=f"{common.RECORDING_HELP}; or a folder of one patient's recordings, or a "
+        "BIDS dataset",
+    )
     parser.add_argument(
         "marks",
         type=Path,
         nargs="?",
-        help="a file of marks to report on (default: detect the spikes)",
+        help="a file of marks to report on (default: detect the spikes); for a "
+        "folder, the folder of a batch's results",
     )
     common.add_output(parser, "the page to write (default: report.html)", "report.html")
     parser.add_argument(
@@ -23,6 +29,20 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="include the patient's name and birth date, and the file's name and "
         "date, which are otherwise left out",
     )
+    parser.add_argument(
+        "--hypnogram",
+        type=Path,
+        metavar="FILE",
+        help="the recording's sleep stages: one for each 30 s on a line, or a table "
+        "with onsets (default: those in its notes)",
+    )
+    parser.add_argument(
+        "--fast-activity",
+        action=BooleanOptionalAction,
+        help="rank the channels by spike-gamma too (default: for a folder of "
+        "intracranial recordings)",
+    )
+    report_patients.add_arguments(parser)
     add_head_options(parser)
     common.add_detector_options(parser)
     common.add_reading_options(parser, "the marks")
@@ -61,10 +81,15 @@ def open_placed(path: Path, arguments: Namespace) -> tuple[Any, list[str]]:
 def run(arguments: Namespace) -> None:
     """Run the command."""
     from .._detector import detect
+    from ..batch._finding import is_folder
 
-    check_page(arguments.output, arguments.overwrite)
     if arguments.marks:
         common.refuse_detector_options(arguments)
+    if is_folder(arguments.file):
+        _run_patients(arguments)
+        return
+    report_patients.refuse_options(arguments)
+    check_page(arguments.output, arguments.overwrite)
     raw, notes = open_placed(arguments.file, arguments)
     if arguments.marks:
         detector, scans = None, None
@@ -74,6 +99,21 @@ def run(arguments: Namespace) -> None:
         spikes, _, scans = detect(detector, raw)
     results = analyse_for_page(raw, spikes, detector, arguments, notes, scans)
     write_page(arguments.output, results, detector, arguments.identify)
+
+
+def _run_patients(arguments: Namespace) -> None:
+    from .._report.stay import save_table
+
+    patients = report_patients.choose(arguments)
+    for patient in patients:
+        check_page(patient.page, arguments.overwrite)
+    for patient in patients:
+        raw, spikes, notes = report_patients.join(patient, arguments)
+        results = analyse_for_page(raw, spikes, None, arguments, notes, None)
+        write_page(patient.page, results, None, arguments.identify)
+        if patient.table:
+            save_table(results.ranking, patient.table)
+            print(f"Wrote {patient.table}.")
 
 
 def check_page(path: Path, overwrite: bool) -> None:
@@ -96,9 +136,9 @@ def analyse_for_page(
     """Run the analyses that a report shows."""
     from .._report.results import analyse
 
-    results = analyse(
-        raw, spikes, detector, None, arguments.bem, arguments.trans, scans
-    )
+    states, fast = (vars(arguments).get(x) for x in ("hypnogram", "fast_activity"))
+    head = (arguments.bem, arguments.trans)
+    results = analyse(raw, spikes, detector, states, *head, scans, fast)
     results.warnings[:0] = notes
     return results
 

@@ -177,10 +177,10 @@ def _gaps(raw: mne.io.BaseRaw) -> list[BadSpan]:
     gaps = find_gaps(raw)
     if gaps:
         mne.utils.warn(
-            f"The EDF+D file has {len(gaps)} gaps of {sum(s for _, s in gaps):g} s in "
-            f"all, the first at {gaps[0][0] / raw.info['sfreq']:g} s. MNE closes them, "
-            "so later marks are on the right samples but not at the clock's time. The "
-            "file's own notes are used where they belong; raw.plot() shows them late."
+            f"The file has {len(gaps)} gaps of {sum(s for _, s in gaps):g} s in all, "
+            f"the first at {gaps[0][0] / raw.info['sfreq']:g} s. They are closed, so "
+            "later marks are on the right samples but not at the clock's time. An "
+            "EDF+D file's notes are used where they belong; raw.plot() shows them late."
         )
     return [BadSpan(sample, sample + 1, ()) for sample, _ in gaps]
 

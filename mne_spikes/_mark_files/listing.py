@@ -48,6 +48,7 @@ class Hints:
     encoding: str | None = None
     sheet: str | None = None
     sfreq: float | None = None
+    label_heading: str | None = None  # a pattern for the column of labels, if any fits
 
 
 class Export(NamedTuple):

@@ -14,10 +14,10 @@ import numpy as np
 
 from .._marks.annotations import annotations_for
 from .._marks.labels import is_spike_label
+from .._recording.channel_matching import ChannelMatcher, split_names
 from .._recording.checks import check_raw
 from .._recording.gaps import clock_duration, close_gaps
 from .._utils.files import PathLike
-from .channels import ChannelMatcher, split_names
 from .dispatch import check_read_format, read_listing
 from .listing import Hints, Listing, Mark, columns_of, name_some
 from .origins import time_zero
@@ -75,8 +75,14 @@ def read_spikes(
         Ready for ``raw.set_annotations`` or :func:`add_annotations`. Labels stay as
         the file has them, and a table's other columns become extras.
     """
-    path = _existing(path)
-    hints = Hints(raw, unit, decimal, encoding, sheet, sfreq)
+    return read_hinted(
+        path, fmt, labels, Hints(raw, unit, decimal, encoding, sheet, sfreq)
+    )
+
+
+def read_hinted(path: PathLike, fmt: str, labels: Any, hints: Hints) -> mne.Annotations:
+    """Do what `read_spikes` does."""
+    path, raw = _existing(path), hints.raw
     _check_hints(hints)
     check_read_format(fmt)
     try:

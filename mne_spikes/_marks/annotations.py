@@ -15,7 +15,6 @@ from .._recording.bad_spans import BadSpan
 from .._recording.checks import check_raw
 from .._recording.gaps import Note, on_their_samples
 from .._recording.mne_internals import as_checked
-from .._recording.notes.declare import declared_meanings
 from .._recording.notes.episodes import Understood, understand
 from .._recording.notes.meanings import ARTEFACT, STIMULATION
 
@@ -113,14 +112,14 @@ def notes_of(raw: mne.io.BaseRaw) -> list[Note]:
 
 def understand_notes(raw: mne.io.BaseRaw) -> Understood:
     """Sort a recording's notes into seizures, artefacts, stimulation and states."""
-    return understand(raw, notes_of(raw), declared_meanings(raw))
+    return understand(raw, notes_of(raw))
 
 
 def bad_spans(raw: mne.io.BaseRaw, reject_by_annotation: bool) -> list[BadSpan]:
     """Find the joins, and if wanted the BAD spans, artefacts and stimulation."""
     sfreq, spans, notes = raw.info["sfreq"], [], notes_of(raw)
     if reject_by_annotation:
-        noted = understand(raw, notes, declared_meanings(raw)).of(ARTEFACT, STIMULATION)
+        noted = understand(raw, notes).of(ARTEFACT, STIMULATION)
         notes += [Note(x.start, x.stop - x.start, "bad", x.ch_names) for x in noted]
     for onset, duration, description, names in notes:
         # BrainVision puts a marker's type in front.

@@ -74,18 +74,22 @@ def per_recording(raw: Any, marks: Any, reviewed: Any) -> list[tuple[Any, Any, A
     """Pair up one recording, or a list of them, with marks and reviewed spans."""
     if not isinstance(raw, list | tuple):
         return [(raw, marks, reviewed)]
-    reviewed = [None] * len(raw) if reviewed is None else reviewed
-    for name, given in (("marks", marks), ("reviewed", reviewed)):
-        if not isinstance(given, list | tuple) or len(given) != len(raw):
-            got = (
-                f"a list of {len(given)}"
-                if isinstance(given, list | tuple)
-                else "no list"
-            )
-            raise ValueError(
-                f"There are {len(raw)} recordings, so {name} must be a list of the "
-                f"same length, with an entry for each; got {got}."
-            )
-    if not raw:
-        raise ValueError("The list of recordings is empty.")
+    reviewed = one_for_each(len(raw), reviewed, "reviewed")
+    marks = one_for_each(len(raw), marks, "marks")
     return list(zip(raw, marks, reviewed, strict=True))
+
+
+def one_for_each(count: int, given: Any, name: str) -> list[Any]:
+    """Check a list that goes with a list of recordings. None stands for all None."""
+    if not count:
+        raise ValueError("The list of recordings is empty.")
+    given = [None] * count if given is None else given
+    if not isinstance(given, list | tuple) or len(given) != count:
+        got = (
+            f"a list of {len(given)}" if isinstance(given, list | tuple) else "no list"
+        )
+        raise ValueError(
+            f"There are {count} recordings, so {name} must be a list of the same "
+            f"length, with an entry for each; got {got}."
+        )
+    return list(given)

@@ -40,7 +40,7 @@ def _contacts_in(name: str) -> Contacts:
     """Give the contacts of a name, a pair, or a chain such as ``F7-T3-T5``."""
     links = [parse_label(link).first for link in name.split("-") if link.strip()]
     if len(links) > 2 and all(
-        c.stem and (c.number or c.name[-1] == "Z") for c in links
+        c.stem and (c.number is not None or c.name[-1] == "Z") for c in links
     ):
         return tuple(contact.name for contact in links)
     return _contacts(parse_label(name))
@@ -110,7 +110,12 @@ class ChannelMatcher:
             return contacts
         first, last = (parse_label(contact).first for contact in contacts)
         on_scalp = any(self._types[n] == "eeg" for n in self._showing(first.name))
-        if first.stem != last.stem or not (first.number and last.number) or on_scalp:
+        if (
+            first.stem != last.stem
+            or first.number is None
+            or last.number is None
+            or on_scalp
+        ):
             return contacts
         step = 1 if last.number > first.number else -1
         return tuple(

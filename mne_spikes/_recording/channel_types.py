@@ -10,8 +10,10 @@ import numpy as np
 from scipy import spatial
 
 from .._utils.wording import abridge
+from .assumed_types import assumed_seeg
 from .checks import check_raw
 from .labels import parse_labels
+from .positions import positions_of
 from .series import Judgement, judge
 
 # In info["description"], since MNE's type "eeg" is also what readers give any channel.
@@ -75,6 +77,8 @@ def mended_info(raw: mne.io.BaseRaw) -> mne.Info:
 
     For Nihon Kohden it goes by letters anywhere in a name, so FZ and LX1 are no EEG.
     """
+    if names := assumed_seeg(raw):
+        return raw.info.copy().set_channel_types(dict.fromkeys(names, "eeg"))
     if type(raw).__name__ != "RawNihon":
         return raw.info
     letters = {"misc": ("DC", "NA", "Z", "$"), "bio": ("X",)}
@@ -124,8 +128,8 @@ def weigh(info: mne.Info) -> Judgement:
         for n in types
         if stated[n] == "eeg" and (types[n] in ("eeg", *_INSIDE) or n in left_out)
     ]
-    places = {ch["ch_name"]: ch["loc"][:3] for ch in info["chs"]}
-    placed = [n for n in open_names if np.isfinite(places[n]).all() and places[n].any()]
+    places = positions_of(info).places
+    placed = [name for name in open_names if name in places]
     if _DECLARED in (info["description"] or ""):
         settled = dict.fromkeys(open_names, "eeg")
     elif _lie_on_a_head(np.array([places[n] for n in placed])):

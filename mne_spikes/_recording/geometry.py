@@ -52,7 +52,7 @@ def intracranial_sensors(
     """Link contacts that are close on one electrode by number, or close in space."""
     contacts = [label.first for label in labels]
     stems = np.array([c.stem if c.number is not None else "" for c in contacts])
-    numbers = np.array([c.number or 0 for c in contacts])
+    numbers = np.array([c.ordinal for c in contacts])
     neighbours = np.zeros((len(names), len(names)), bool)
     for stem in set(stems):
         rows = np.flatnonzero(stems == stem)

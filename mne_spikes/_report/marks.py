@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._recording.labels import short_names
-from .._utils.figures import clock
+from .._recording.timeline import timeline_of
 from ..analysis._foci.findings import Findings
 from ..analysis._foci.foci import Focus
 from ..analysis._reading.spikes import NOWHERE, Spikes
@@ -62,4 +62,4 @@ def _ranked(findings: Findings, members: np.ndarray) -> np.ndarray:
 def _title(spikes: Spikes, k: int) -> str:
     name = short_names(spikes.excerpts.names)[spikes.row[k]]
     score = "" if np.isnan(spikes.score[k]) else f", score {spikes.score[k]:.2f}"
-    return f"{clock(spikes.time[k], 2)}, {name}{score}"
+    return f"{timeline_of(spikes.raw).say(spikes.time[k], 2)}, {name}{score}"

@@ -18,11 +18,16 @@ def bullets(lines: Iterable[str]) -> str:
     return f"<ul>{items}</ul>"
 
 
-def image(figure: Any) -> str:
+def figure(drawn: Any, what: str, note: str) -> str:
+    """Embed a Matplotlib figure with a note below it."""
+    return image(drawn, what) + paragraph(note, "text-muted small")
+
+
+def image(figure: Any, what: str = "Map") -> str:
     """Embed a Matplotlib figure."""
     figure.savefig(png := io.BytesIO(), format="png", dpi=90)
     data = base64.b64encode(png.getvalue()).decode()
-    return f'<img src="data:image/png;base64,{data}" alt="Map" class="align-top">'
+    return f'<img src="data:image/png;base64,{data}" alt="{what}" class="align-top">'
 
 
 def table(heads: Sequence[str], lines: Iterable[Sequence[object]]) -> str:

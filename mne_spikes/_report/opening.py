@@ -3,8 +3,8 @@
 from typing import Any
 
 from .._utils.wording import number
-from ..analysis._foci.summary import sentences
-from . import markup
+from ..analysis._foci.summary import NOTABLE_INDEX, sentences
+from . import markup, stay
 from .results import Results
 
 _NOTICE = (
@@ -20,9 +20,10 @@ ODD_UNIT = (
 def opening(results: Results) -> str:
     """Give the summary, with the rates by state and what to bear in mind."""
     headline, *facts = sentences(results.findings)
-    html = markup.paragraph(headline, "fs-4 fw-bold") + markup.bullets(
-        facts + _when(results)
-    )
+    facts += _when(results)
+    if results.ranking and results.findings.foci:
+        facts += stay.highlights(results.ranking)
+    html = markup.paragraph(headline, "fs-4 fw-bold") + markup.bullets(facts)
     if not results.spikes.excerpts.has_plausible_unit:
         html += markup.paragraph(ODD_UNIT, "alert alert-warning py-2")
     return html + markup.paragraph(_NOTICE, "text-muted small mb-0")
@@ -33,4 +34,8 @@ def _when(results: Results) -> list[str]:
         return []
     states: Any = results.by_state.dropna().sort_values("rate", ascending=False)
     rates = [f"{number(s.rate)} in {s.state}" for s in states[:8].itertuples()]
-    return [f"Marks per minute by state: {', '.join(rates)}."] * bool(rates)
+    lines = [f"Marks per minute by state: {', '.join(rates)}."] * bool(rates)
+    if results.findings.foci and states["percent"].max() >= NOTABLE_INDEX:
+        index = [f"{s.percent:.0f} % in {s.state}" for s in states[:8].itertuples()]
+        lines.append(f"Spike-wave index by state: {', '.join(index)}.")
+    return lines

@@ -1,16 +1,17 @@
 """Put the report together."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import mne
 
 from .._detector import as_detector
+from .._recording.timeline import timeline_of
 from .._utils.listening import listening
 from .._utils.params import method_or_detector
 from .._utils.wording import counted
 from ..analysis._foci.summary import MOST_FOCI, describe_focus
 from ..analysis._reading.sites import row_positions
+from ..analysis._reading.stay import as_one
 from ..viz._brain import standard_positions
 from ..viz._clusters import MOST_CLUSTERS, draw_clusters, draw_field
 from ..viz._dipoles import draw_dipoles
@@ -18,7 +19,7 @@ from ..viz._drawing import detached_axes
 from ..viz._raster import draw_raster
 from ..viz._rates import draw_rates
 from ..viz._spread import draw_spread
-from . import marks, markup, methods, tables
+from . import course, marks, markup, methods, stay, tables
 from .opening import opening
 from .results import Results, analyse
 from .traces import Pager
@@ -32,11 +33,12 @@ _NOT_ALL = (
 @method_or_detector
 @mne.verbose
 def make_report(
-    raw: mne.io.BaseRaw,
-    spikes: mne.Annotations | None = None,
+    raw: Any,
+    spikes: Any = None,
     detector: Any = None,
     *,
-    states: mne.Annotations | Sequence[str] | None = None,
+    states: Any = None,
+    fast_activity: bool | None = None,
     identify: bool = False,
     bem: Any = None,
     trans: Any = None,
@@ -48,16 +50,21 @@ def make_report(
 
     Parameters
     ----------
-    raw : mne.io.Raw
-        The recording. It need not be preloaded, and is not changed.
-    spikes : mne.Annotations | None
+    raw : mne.io.Raw | list
+        The recording, which need not be preloaded and is not changed. A list of
+        :doc:`one patient's recordings </patients>` or their paths gives one report,
+        which ranks the channels over the whole stay.
+    spikes : mne.Annotations | list | None
         A detector's or a reader's marks. None takes the recording's annotations.
     detector : SpikeDetector | str | None
         What made the marks, for the methods to give its settings. None goes by what
         the marks say.
-    states : mne.Annotations | list of str | None
+    states : list of str | mne.Annotations | path-like | yasa.Hypnogram | None
         States to give rates for, as in `mne_spikes.analysis.spike_rates`. None takes
         the sleep stages among the recording's annotations.
+    fast_activity : bool | None
+        Whether to rank the channels by :doc:`spike-gamma </fast-activity>` too. None
+        does so for a list of intracranial recordings.
     identify : bool
         Whether to show the patient's name, identifier and birth date, and the
         file's name, date and notes.
@@ -73,9 +80,9 @@ def make_report(
         ``report.save("report.html")`` writes it as one self-contained file.
     """
     detector = None if detector is None else as_detector(detector)
-    return compose(
-        analyse(raw, spikes, detector, states, bem, trans), detector, identify
-    )
+    raw, spikes, states = as_one(raw, spikes, states)
+    results = analyse(raw, spikes, detector, states, bem, trans, None, fast_activity)
+    return compose(results, detector, identify)
 
 
 def compose(results: Results, detector: Any, identify: bool = False) -> mne.Report:
@@ -84,6 +91,12 @@ def compose(results: Results, detector: Any, identify: bool = False) -> mne.Repo
     page.words("Findings", opening(results))
     if identify:
         page.words("Patient", methods.identity(results.spikes.raw))
+    if results.ranking and len(results.spikes):
+        page.words("Ranking", stay.ranks(results.ranking))
+    if (timeline := timeline_of(results.spikes.raw)).names and results.ranking:
+        if len(results.spikes):
+            page.words("From day to day", stay.steadiness(results.ranking))
+        page.words("Over the stay", course.rate_course(results))
     if len(results.spikes):
         pager = Pager(results.spikes)
         for number in range(1, len(results.findings.foci[:MOST_FOCI]) + 1):
@@ -91,6 +104,8 @@ def compose(results: Results, detector: Any, identify: bool = False) -> mne.Repo
         for add in (_add_sources, _add_where, _add_when, _add_clusters):
             add(page, results)
         page.words("Every mark", marks.every_mark(results, pager))
+    if timeline.names:
+        page.words("The files", stay.files(timeline, identify))
     if notes := methods.notes(results, identify):
         page.words("The file's notes", notes)
     page.words("What was left out", methods.left_out(results, detector))
@@ -166,11 +181,15 @@ def _add_where(page: _Page, results: Results) -> None:
 
 
 def _add_when(page: _Page, results: Results) -> None:
-    axes = draw_raster(
-        results.spikes, results.findings.coverage, detached_axes, "Marks"
-    )
-    caption = "The rate, and the marks by channel. Time that was left out is grey."
-    page.figure("When", axes, caption)
+    findings = results.findings
+    if not timeline_of(results.spikes.raw).names:
+        axes = draw_raster(results.spikes, findings.coverage, detached_axes, "Marks")
+        caption = "The rate, and the marks by channel. Time that was left out is grey."
+        page.figure("When", axes, caption)
+    if findings.bursts:
+        page.words("Bursts", course.bursts(findings))
+    if plot := course.index_course(results):
+        page.words("Spike-wave index", plot)
     if results.by_state is not None:
         page.words("By state", tables.states(results))
 

@@ -7,14 +7,20 @@ import mne
 import pandas as pd
 
 from .._detector import SpikeDetector
+from .._marks.spans import Spans
+from .._recording.timeline import timeline_of
 from .._utils.listening import listening
 from ..analysis._foci.findings import Findings, weigh
 from ..analysis._foci.summary import MOST_FOCI
-from ..analysis._measures.rates import channel_rates, overall_rates, periods_of_states
+from ..analysis._measures.index import index_by_period
+from ..analysis._measures.ranking import Ranking, rank_channels
+from ..analysis._measures.rates import channel_rates, overall_rates
+from ..analysis._measures.table import with_fast_activity
 from ..analysis._measures.waves import measure
 from ..analysis._reading.coverage import survey
+from ..analysis._reading.periods import periods_of_states
 from ..analysis._reading.spikes import Spikes, place_spikes
-from ..analysis._reading.states import noted_states
+from ..analysis._reading.states import awake_and_asleep, given_or_noted
 from ..analysis._sources.dipoles import (
     GENERALIZED,
     Sources,
@@ -33,7 +39,9 @@ class Results:
     spikes: Spikes  # clustered, aligned, and on their strongest rows
     rates: pd.DataFrame
     mapped: pd.DataFrame  # the same, but on the scalp of the foci's marks if any
-    by_state: pd.DataFrame | None
+    by_state: pd.DataFrame | None  # rates and the spike-wave index
+    asleep: Spans | None
+    ranking: Ranking | None  # of many recordings, or if fast activity was asked for
     clusters: dict[int, Drawn]  # if there are foci
     sources: Sources  # by focus
     fitted: dict[int, int]  # which of each focus's common clusters its dipole is of
@@ -49,23 +57,34 @@ def analyse(
     bem: Any,
     trans: Any,
     scans: Any = None,
+    fast_activity: bool | None = None,
 ) -> Results:
     """Analyse a recording's spikes. Its warnings are kept, and given as well."""
     with listening() as heard:
         every = place_spikes(raw, marks, detector)
         check_head_model(every, bem, trans)
+        spans, is_stay = given_or_noted(raw, states), bool(timeline_of(raw).names)
         was_run = every.has_detector or any(every.is_by(SpikeDetector()))
-        findings = weigh(every, scans or survey(every, with_events=was_run))
+        findings = weigh(
+            every, scans or survey(every, with_events=was_run and not is_stay)
+        )
         spikes, measures = measure(findings.spikes, findings.clusters())
         clusters = cluster_averages(spikes) if findings.foci else {}
         sources, fitted = _fit_foci(findings, bem, trans)
         rates = channel_rates(spikes, measures, findings.coverage)
         mapped = channel_rates(spikes, _of_foci(findings, measures), findings.coverage)
-        by_state = _by_state(findings, states)
+        by_state, ranking = _by_state(findings, spans), None
+        if fast_activity is None:
+            fast_activity = is_stay and not spikes.excerpts.on_scalp.all()
+        if fast_activity:
+            measures = with_fast_activity(spikes, measures)
+        if is_stay or fast_activity:
+            ranking = rank_channels(spikes, measures, findings.coverage, spans)
     warnings = list(dict.fromkeys(heard))
     for text in warnings:
         mne.utils.warn(text)
-    parts = (rates, mapped, by_state, clusters, sources, fitted)
+    asleep = awake_and_asleep(spans).get("sleep")
+    parts = (rates, mapped, by_state, asleep, ranking, clusters, sources, fitted)
     return Results(findings, spikes, *parts, bem is not None, warnings)
 
 
@@ -116,11 +135,10 @@ def _locate(
     return sources
 
 
-def _by_state(findings: Findings, states: Any) -> pd.DataFrame | None:
-    raw = findings.spikes.raw
-    states = noted_states(raw) if states is None else states
-    if not len(states):
+def _by_state(findings: Findings, states: dict[str, Spans]) -> pd.DataFrame | None:
+    if not states:
         return None
-    return overall_rates(
-        findings.spikes, findings.coverage, periods_of_states(raw, states)
-    )
+    spikes, coverage = findings.spikes, findings.coverage
+    periods = periods_of_states(spikes.raw, states)
+    index = index_by_period(spikes.time, coverage.anywhere, periods)
+    return overall_rates(spikes, coverage, periods).assign(percent=index["percent"])

@@ -65,9 +65,13 @@ def spread(results: Results, focus: Focus) -> str:
 def states(results: Results) -> str:
     """List the rate in each state."""
     assert results.by_state is not None
-    rates = results.by_state[["state", "minutes", "count", "rate"]].values
-    lines = [[state, length(60 * m), f"{n:,}", number(r)] for state, m, n, r in rates]
-    return markup.table(["State", "Analysed", "Marks", "A minute"], lines)
+    rates = results.by_state[["state", "minutes", "count", "rate", "percent"]].values
+    lines = [
+        [state, length(60 * minutes), f"{count:,}", number(rate), number(percent)]
+        for state, minutes, count, rate, percent in rates
+    ]
+    heads = ["State", "Analysed", "Marks", "A minute", "Seconds with a mark (%)"]
+    return markup.table(heads, lines)
 
 
 def clusters(results: Results) -> str:

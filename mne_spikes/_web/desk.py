@@ -10,7 +10,7 @@ import mne
 import numpy as np
 
 from .._detection.excerpts import Excerpts
-from .._mark_files.origins import start_date
+from .._mark_files.origins import clock_start
 from .._mark_files.read import read_spikes
 from .._marks.annotations import annotations_for, notes_of
 from .._recording.gaps import find_gaps
@@ -64,7 +64,7 @@ class Desk:
 
     def setup(self) -> dict[str, Any]:
         """Give what the viewer needs once."""
-        start, sfreq = start_date(self.raw), self.raw.info["sfreq"]
+        start, sfreq = clock_start(self.raw), self.raw.info["sfreq"]
         return {
             "duration": self._view.duration,
             "clock": start

@@ -94,7 +94,9 @@ def detect_files(
         (``"done"`` or ``"failed"``), ``duration`` (s), ``channels``, ``spikes``,
         ``spikes_per_minute``, ``marks`` (the file, within ``folder``), ``reason``,
         ``warnings``, and the ``verdict`` and first ``focus`` of
-        `mne_spikes.analysis.summarize_spikes`.
+        `mne_spikes.analysis.summarize_spikes`. Then come ``spike_wave_index`` (per
+        cent of the seconds), ``bursts``, ``longest_burst`` (s) and
+        ``burst_seconds_per_hour``.
     """
     detector = as_detector(method)
     _check_detector(detector)

@@ -23,7 +23,7 @@ from .._recording.corrections import Corrections
 from .._recording.opening import open_recording
 from .._recording.samples import is_held_whole
 from .._utils.listening import listening, without_names
-from ..analysis._foci.findings import gather_findings
+from ..analysis._foci.findings import Findings, gather_findings
 from ..analysis._foci.summary import place
 from ._provenance import describe_files, versions
 
@@ -153,10 +153,23 @@ def _conclude(
         "spikes": len(spikes),
         "verdict": found.verdict,
         "focus": place(found, found.foci[0]) if found.foci else None,
+        **_burden(found),
         "notes": sum(faults, [job.layout.describe()]) + set_aside,
         "warnings": list(dict.fromkeys(opened.warnings + heard)),
     }
     return Result(spikes, facts)
+
+
+def _burden(found: Findings) -> dict[str, Any]:
+    """Give the spike-wave index and the bursts, unless nothing was analysed."""
+    lengths = [each.stop - each.start for each in found.bursts]
+    figures = {
+        "spike_wave_index": round(found.index, 2),
+        "bursts": len(lengths),
+        "longest_burst": round(max(lengths, default=0.0), 2),
+        "burst_seconds_per_hour": round(found.burst_seconds_per_hour, 2),
+    }
+    return figures if found.minutes else {}
 
 
 def draw_report(

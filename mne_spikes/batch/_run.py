@@ -16,6 +16,7 @@ from ._naming import Recording
 from ._output import Output, Record
 from ._provenance import describe_settings, is_unchanged
 from ._scheduling import Dispatcher, Failure, Job, Task, attempt
+from ._summary import CONCLUSIONS
 
 _LONGEST_NAME = 230  # bytes: most disks allow 255, and our names add to it
 _CURE = (
@@ -71,7 +72,7 @@ class Run:
             if (count := self._output.count_marks(record)) != record["spikes"]:
                 found = record["spikes"]
                 record["warnings"].append(f"Edited since {found} marks were detected.")
-                record.update(spikes=count, verdict=None, focus=None)
+                record.update(dict.fromkeys(CONCLUSIONS), spikes=count)
         return records
 
     def _other_settings(self, record: Record) -> list[str]:

@@ -22,7 +22,12 @@ _COLUMNS = {
     "warnings": object,
     "verdict": object,
     "focus": object,
+    "spike_wave_index": float,
+    "bursts": "Int64",
+    "longest_burst": float,
+    "burst_seconds_per_hour": float,
 }
+CONCLUSIONS = list(_COLUMNS)[list(_COLUMNS).index("verdict") :]  # drawn from the marks
 
 
 def make_rows(records: dict[str, Record], reasons: dict[str, str]) -> list[Row]:
@@ -44,9 +49,11 @@ def _finished(record: Record) -> Row:
 def as_tsv(rows: list[Row]) -> bytes:
     """Spell the table, so that no name splits a row or acts as a formula."""
     cells = CellWriter("The summary", CONTROLS, escapes=True)
+    # A folder of an earlier release keeps the columns that it had.
     columns = list(_COLUMNS)
-    if not any(row["verdict"] for row in rows):  # as in the first release's folders
-        columns = columns[: columns.index("verdict")]
+    for first in ("spike_wave_index", "verdict"):
+        if all(row[first] is None for row in rows):
+            columns = columns[: columns.index(first)]
     lines = [[cells.value(row[name], "n/a") for name in columns] for row in rows]
     text = "".join("\t".join(line) + "\n" for line in [columns, *lines])
     return text.encode(errors="backslashreplace")  # a file's name need not be UTF-8

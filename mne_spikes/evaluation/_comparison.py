@@ -1,6 +1,7 @@
-"""Several methods side by side on one recording."""
+"""Several methods side by side on the same recordings."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
+from itertools import product
 from typing import Any
 
 import mne
@@ -8,32 +9,34 @@ import numpy as np
 import pandas as pd
 
 from .._detector import SpikeDetector, as_detector, recipe_of
+from .._marks.times import one_for_each, per_recording
 from .._methods.named import METHODS
 from .._utils.figures import finish, make_axes, plain
 from ._profile import timed_run
-from ._score import score_spikes
+from ._score import ACCURACY, Score, score_spikes
 
-_ACCURACY = ("sensitivity", "precision", "f1", "false_per_minute")
 _AGREEMENT = "agreement_with_"
 
 
 def compare_methods(
-    raw: mne.io.BaseRaw,
-    truth: mne.Annotations | None = None,
+    raw: Any,
+    truth: Any = None,
     methods: Sequence[str | SpikeDetector]
     | Mapping[str, str | SpikeDetector]
     | None = None,
     *,
     tolerance: float = 0.1,
     reviewed: Any = None,
+    patients: Sequence[Hashable] | None = None,
+    by_patient: bool = False,
 ) -> pd.DataFrame:
-    """Run several methods on a recording, and tabulate accuracy, agreement and time.
+    """Run several methods on recordings, and tabulate accuracy, agreement and time.
 
     Parameters
     ----------
-    raw : mne.io.Raw
-        The recording.
-    truth : mne.Annotations | None
+    raw : mne.io.Raw | list of mne.io.Raw
+        The recording. With a list, ``truth`` and ``reviewed`` are lists too.
+    truth : mne.Annotations | list | None
         Its true marks. None leaves accuracy out.
     methods : list | dict | None
         Names of methods and detectors, or a dict that gives each a label. None is
@@ -42,6 +45,10 @@ def compare_methods(
         As in `score_spikes`, in seconds.
     reviewed : tuple | list of tuple | mne.Annotations | None
         The time in which accuracy is measured, as in `score_spikes`.
+    patients : list | None
+        Whose each recording of a list is. None takes each as another patient.
+    by_patient : bool
+        Whether to give a row for each method and patient, in place of pooled ones.
 
     Returns
     -------
@@ -49,39 +56,73 @@ def compare_methods(
         A row for each method: ``n_marks``, ``seconds`` (without compilation), with
         true marks ``sensitivity``, ``precision``, ``f1`` and ``false_per_minute``,
         and ``agreement_with_<method>``, the F1 between the two methods' marks.
+        For a list, each pooled accuracy also has ``_low`` and ``_high``: its 95 %
+        confidence interval from resampling patients.
 
     See Also
     --------
     plot_comparison : Draw the table.
     """
-    detectors = _usable(raw) if methods is None else _labelled(methods)
-    for detector in detectors.values():
-        recipe_of(detector).prepare(
-            raw
-        )  # so that a wrong setting fails before any long run
-    runs = {name: timed_run(raw, detector) for name, detector in detectors.items()}
-    rows = []
-    for marks, profile in runs.values():
-        row = {"n_marks": len(marks), "seconds": profile.seconds}
-        if truth is not None:
-            score = score_spikes(
-                raw, truth, marks, tolerance=tolerance, reviewed=reviewed
+    is_many = isinstance(raw, list | tuple)
+    raws, truths, spans = zip(*per_recording(raw, truth, reviewed), strict=True)
+    whose = range(len(raws)) if patients is None else patients
+    whose = one_for_each(len(raws), list(whose), "patients")
+    detectors = _usable(raws) if methods is None else _labelled(methods)
+    for detector, one in product(detectors.values(), raws):
+        recipe_of(detector).prepare(one)  # so a wrong setting fails before a long run
+    runs = {
+        name: [timed_run(one, detectors[name]) for one in raws] for name in detectors
+    }
+
+    def row(method: str, chosen: Sequence[int]) -> dict[str, float]:
+        def score(true: Sequence[Any], within: Sequence[Any]) -> Score:
+            lists = (raws, true, [marks for marks, _ in runs[method]], within, whose)
+            *marks, read, own = ([each[k] for k in chosen] for each in lists)
+            return score_spikes(
+                *marks, tolerance=tolerance, reviewed=read, patients=own
             )
-            row |= {name: getattr(score, name) for name in _ACCURACY}
-        for name, (other, _) in runs.items():
-            row[f"{_AGREEMENT}{name}"] = score_spikes(
-                raw, other, marks, tolerance=tolerance
-            ).f1
-        rows.append(row)
-    return pd.DataFrame(rows, pd.Index(list(runs), name="method"))
+
+        line = {
+            "n_marks": sum(len(runs[method][k][0]) for k in chosen),
+            "seconds": sum(runs[method][k][1].seconds for k in chosen),
+        }
+        if truth is not None:
+            line |= _accuracy(score(truths, spans), is_many and not by_patient)
+        for name, other in runs.items():
+            agreement = score([marks for marks, _ in other], [None] * len(raws))
+            line[f"{_AGREEMENT}{name}"] = agreement.f1
+        return line
+
+    if not by_patient:
+        rows = [row(name, range(len(raws))) for name in runs]
+        return pd.DataFrame(rows, pd.Index(list(runs), name="method"))
+    keys = list(product(runs, dict.fromkeys(whose)))
+    rows = [
+        row(name, [k for k, x in enumerate(whose) if x == who]) for name, who in keys
+    ]
+    return pd.DataFrame(
+        rows, pd.MultiIndex.from_tuples(keys, names=["method", "patient"])
+    )
 
 
-def _usable(raw: mne.io.BaseRaw) -> dict[str, SpikeDetector]:
-    recipe_of(SpikeDetector()).prepare(raw)
+def _accuracy(score: Score, with_intervals: bool) -> dict[str, float]:
+    line = {name: getattr(score, name) for name in ACCURACY}
+    if with_intervals:
+        limits = score.confidence_intervals()
+        line |= {
+            f"{x}_{end}": limits[end][x] for x in ACCURACY for end in ("low", "high")
+        }
+    return line
+
+
+def _usable(raws: Sequence[mne.io.BaseRaw]) -> dict[str, SpikeDetector]:
+    for raw in raws:
+        recipe_of(SpikeDetector()).prepare(raw)
     detectors = {}
     for name in METHODS:
         try:
-            recipe_of(SpikeDetector(name)).prepare(raw)
+            for raw in raws:
+                recipe_of(SpikeDetector(name)).prepare(raw)
             detectors[name] = SpikeDetector(name)
         except ValueError as error:
             mne.utils.warn(f"Leaving out {name}: {error}")
@@ -119,14 +160,20 @@ def plot_comparison(table: pd.DataFrame, *, axes: Any = None, show: bool = True)
     figure : matplotlib.figure.Figure
         The figure.
     """
+    if table.index.nlevels > 1:
+        raise ValueError("This plots the pooled table. Make it with by_patient=False.")
     size = (13, 1.8 + 0.42 * len(table))
     left, middle, right = make_axes(
         axes, 3, nrows=1, ncols=3, sharey=True, figsize=size
     )
     rows, names = np.arange(len(table)), list(map(plain, table.index))
     if "f1" in table:
-        for shift, name in zip((-0.27, 0, 0.27), _ACCURACY, strict=False):
+        for shift, name in zip((-0.27, 0, 0.27), ACCURACY, strict=False):
             left.barh(rows + shift, table[name], 0.27, label=name.replace("f1", "F1"))
+            if f"{name}_low" in table:
+                left.hlines(
+                    rows + shift, table[f"{name}_low"], table[f"{name}_high"], "k"
+                )
         left.set(title="Accuracy", xlim=(0, 1))
         left.legend(
             loc="upper center", bbox_to_anchor=(0.5, -0.1), ncols=3, frameon=False

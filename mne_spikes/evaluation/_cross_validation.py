@@ -1,6 +1,7 @@
 """Train on some patients, and score on the others."""
 
 from collections.abc import Hashable, Sequence
+from contextlib import suppress
 from typing import Any
 
 import mne
@@ -9,7 +10,7 @@ import pandas as pd
 from .._detector import SpikeDetector, as_detector
 from .._marks.times import per_recording
 from .._utils.params import check_range, method_or_detector
-from ._score import NOTHING, score_spikes
+from ._score import ACCURACY, NOTHING, Score, pool, score_spikes
 
 
 @method_or_detector
@@ -46,7 +47,9 @@ def cross_validate(
     Returns
     -------
     scores : pandas.DataFrame
-        A row for each patient, with the counts and ratios of `Score`.
+        A row for each patient, with the counts and ratios of `Score`. The columns
+        that start with ``unfitted_`` give the same for the detector as it was given.
+        They are NaN if that can't run without fitting.
     """
     recordings = per_recording(raws, marks, reviewed)
     patients = list(range(len(recordings)) if patients is None else patients)
@@ -67,12 +70,19 @@ def cross_validate(
     for held_out in (names[fold::n_folds] for fold in range(n_folds)):
         training = [case[1:] for case in cases if case[0] not in held_out]
         detector = as_detector(method).fit(*zip(*training, strict=True))
-        for patient, raw, truth, spans in (
-            case for case in cases if case[0] in held_out
-        ):
-            found = detector.predict(raw)
-            scores[patient] += score_spikes(
-                raw, truth, found, tolerance=tolerance, reviewed=spans
-            )
-    rows = [score._as_row() for score in scores.values()]
-    return pd.DataFrame(rows, pd.Index(names, name="patient"))
+        for patient, *case in (case for case in cases if case[0] in held_out):
+            scores[patient] += _score(detector, case, tolerance)
+    unfitted = dict.fromkeys(names, NOTHING)
+    with suppress(ValueError):  # as scikit-learn raises for a model that is not fitted
+        for patient, *case in cases:
+            unfitted[patient] += _score(as_detector(method), case, tolerance)
+    after, before = (
+        pool([*each.values()], names).by_patient for each in (scores, unfitted)
+    )
+    return after.join(before[list(ACCURACY)].add_prefix("unfitted_"))
+
+
+def _score(detector: SpikeDetector, case: list[Any], tolerance: float) -> Score:
+    raw, truth, spans = case
+    found = detector.predict(raw)
+    return score_spikes(raw, truth, found, tolerance=tolerance, reviewed=spans)

@@ -80,7 +80,7 @@ def contact_cells(sensors: Sensors) -> tuple[list[str], np.ndarray, np.ndarray]:
         number = contact.number or 0
         line, column = (stem, number) if stem else (name, 1)
         if stem and (stems.count(stem) > LONGEST_SHAFT or number > 2 * LONGEST_SHAFT):
-            first = (number - 1) // GRID_COLUMNS * GRID_COLUMNS + 1
+            first = number - (contact.ordinal - 1) % GRID_COLUMNS
             line = f"{stem}{first}–{first + GRID_COLUMNS - 1}"
             column = number - first + 1
         lines.append(line)

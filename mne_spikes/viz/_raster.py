@@ -9,9 +9,10 @@ import numpy as np
 from .._marks.spans import Spans
 from .._utils.figures import finish, make_axes
 from .._utils.params import method_or_detector
-from ..analysis._measures.rates import overall_rates, periods_of_time
+from ..analysis._measures.rates import overall_rates
 from ..analysis._measures.waves import measure
 from ..analysis._reading.coverage import Coverage, find_coverage
+from ..analysis._reading.periods import periods_of_time
 from ..analysis._reading.spikes import NOWHERE, Spikes, place_spikes
 from ._drawing import INK, Canvas, labels, reading_order, say, time_unit
 

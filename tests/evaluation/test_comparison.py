@@ -115,3 +115,28 @@ def test_a_denied_label_is_not_a_spike():
     truth = mne.Annotations([5, 9], 0, ["no spike", "event"])
     score = evaluation.score_spikes(raw, truth, found)
     assert (score.n_true, score.n_matched) == (1, 0)
+
+
+def test_scores_of_several_patients():
+    raw, true = planted([], 20), mne.Annotations(np.arange(1, 11), 0, "spike")
+    found = [true[:n] for n in (10, 6, 2, 9)]
+    score = evaluation.score_spikes([raw] * 4, [true] * 4, found, patients=list("abbc"))
+    assert score == sum(evaluation.score_spikes(raw, true, each) for each in found)
+    assert score.by_patient["sensitivity"].to_dict() == {"a": 1, "b": 0.4, "c": 0.9}
+    # One resampling in 27 is all of one patient, which is more than the 2.5 % cut off.
+    limits = score.confidence_intervals().loc["sensitivity"]
+    assert limits.tolist() == pytest.approx([27 / 40, 0.4, 1])
+    alone = evaluation.score_spikes([raw], [true], [true]).confidence_intervals()
+    assert alone[["low", "high"]].isna().all(axis=None)
+
+
+def test_methods_on_several_patients():
+    raws = [planted([(t, {"LA2": 1}) for t in times], 20) for times in ([5, 9], [5])]
+    true = [mne.Annotations([5, 9], 0, "spike")] * 2
+    pooled = evaluation.compare_methods(raws, true, ["auto"]).loc["auto"]
+    columns = ["n_marks", "sensitivity", "sensitivity_low", "sensitivity_high"]
+    assert pooled[columns].tolist() == [3, 0.75, 0.5, 1]
+    each = evaluation.compare_methods(
+        raws, true, "auto", patients="xy", by_patient=True
+    )
+    assert each["sensitivity"].to_dict() == {("auto", "x"): 1, ("auto", "y"): 0.5}

@@ -128,6 +128,10 @@ def test_cross_validation_never_trains_on_the_patient(monkeypatch):
         "y": len(marks[1]),
     }
     assert table["f1"].min() > 0.7
+    unfitted = evaluation.score_spikes(
+        raws[1], marks[1], SpikeDetector().predict(raws[1])
+    )
+    assert table["unfitted_f1"]["y"] == unfitted.f1
     with pytest.raises(ValueError, match="at least two patients"):
         evaluation.cross_validate(raws, marks, "xxx")
 

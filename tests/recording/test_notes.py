@@ -91,6 +91,11 @@ def test_a_seizure_lasts_to_the_later_of_its_ends():
     assert episodes(noted(*notes)) == [("seizure", 100, 170)]
 
 
+def test_notes_round_a_seizure_neither_lengthen_nor_repeat_it():
+    notes = [(100, "?onset LA3"), (150, "offset"), (151, "a 1 minute seizure")]
+    assert episodes(noted(*notes, (170, "postictal"))) == [("seizure", 100, 150)]
+
+
 def test_the_onsets_of_trials_are_no_seizures():
     notes = [
         (t + d, x) for t in range(0, 200, 20) for d, x in [(0, "onset"), (9, "offset")]

@@ -5,9 +5,9 @@ import re
 import mne
 
 from ..._marks.labels import denies_a_spike, is_spike_label
+from ..._recording.channel_matching import split_names
 from ..._recording.labels import parse_label
 from ..cells import MISSING
-from ..channels import split_names
 from .grid import Grid
 
 DENIED = "not a spike"
@@ -98,6 +98,9 @@ def _names_channels(cell: str) -> bool:
     labels = [parse_label(name) for name in split_names(cell)]
     return bool(labels) and all(
         label.on_scalp
-        or (label.first.number and re.fullmatch(r"[A-Z]{1,4}'?", label.first.stem))
+        or (
+            label.first.number is not None
+            and re.fullmatch(r"[A-Z]{1,4}'?", label.first.stem)
+        )
         for label in labels
     )

@@ -33,6 +33,9 @@ def read_table(
         "description",
     ]
     roles = roles or find_roles(grid)
+    for column, heading in enumerate(grid.header if hints.label_heading else ()):
+        if re.search(str(hints.label_heading), heading):
+            roles = roles | {"label": column}
     grid = _rows_with_times(grid, roles["onset"])
     times = TimeReader(grid, roles, hints)
     onsets, durations = times.read()

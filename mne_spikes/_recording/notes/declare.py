@@ -72,11 +72,11 @@ def check_meanings(meanings: Mapping[str, str]) -> dict[str, str]:
     return {text: spelt[name] for text, name in given.items()}
 
 
-def declared_meanings(raw: mne.io.BaseRaw) -> dict[str, Meaning]:
+def declared_meanings(raw: mne.io.BaseRaw) -> dict[str, str]:
     """Give what the user has said, by text."""
     notes = raw.annotations
     return {
-        text: MEANINGS[extras[_KEY]]
+        text: extras[_KEY]
         for text, extras in zip(notes.description.tolist(), notes.extras, strict=True)
         if extras.get(_KEY) in MEANINGS
     }

@@ -1,14 +1,18 @@
 """Pair notes' starts with their ends."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import mne
+import numpy as np
 
 from ..channel_matching import ChannelMatcher, split_names
 from ..gaps import Note
+from ..timeline import timeline_of
+from .declare import MEANINGS, declared_meanings
 from .meanings import (
     ARTEFACT,
     EVENTS,
@@ -22,10 +26,12 @@ from .meanings import (
     meaning_of,
 )
 
+GAP = "EDGE gap"  # between joined recordings; nothing is taken to last across it
 _BARE = 1.0  # seconds; viewers give a note with no duration up to this
 SEIZURE_SECONDS = 300.0  # few seizures that stop by themselves last longer
 _LONGEST = 3600.0  # an end later than this belongs to something else
 _SAME_END = 60.0  # between the end of a seizure in the EEG and in the patient
+_AFTERWORD = 5.0  # after a seizure's end, in which a note may sum it up
 _FEW_ONSETS, _SHORTEST_SEIZURE = 3, 5.0  # which tell a bare "onset" from a trial's
 _AROUND_ARTEFACT = 1.0  # on each side of a note with no duration
 _BEFORE_PULSE, _RESPONSE = 0.1, 1.0  # delayed responses come within a second
@@ -49,37 +55,47 @@ class Understood:
 
     episodes: list[Episode]
     unclear: list[Episode]
+    say: Callable[[float], str]  # writes a time
 
     def of(self, *kinds: str) -> list[Episode]:
         """Give the episodes of some kinds, in order of their starts."""
         return [each for each in self.episodes if each.kind in kinds]
 
 
-def understand(
-    raw: mne.io.BaseRaw, notes: list[Note], declared: Mapping[str, Meaning]
-) -> Understood:
+def understand(raw: mne.io.BaseRaw, notes: list[Note]) -> Understood:
     """Sort a recording's notes, which are in order of time, into episodes."""
-    texts = {note.description for note in notes}
-    meanings = {text: meaning_of(text) for text in texts} | dict(declared)
-    sorted_notes = [(note, meanings[note.description]) for note in notes]
-    sorted_notes = [each for each in sorted_notes if each[1] != NOTHING]
-    states, unclear = _states(sorted_notes, raw.duration)
-    events = _Events()
-    for note, meaning in _with_bare_onsets(sorted_notes):
-        if meaning.kind in ("", *EVENTS):
-            events.add(note, meaning)
-    episodes = [_widened(each) for each in events.episodes] + states
+    meanings = {text: meaning_of(text) for text in {x.description for x in notes}}
+    meanings |= {text: MEANINGS[name] for text, name in declared_meanings(raw).items()}
+    meant = [(x, meanings[x.description]) for x in notes]
+    meant = [each for each in meant if each[1] != NOTHING]
+    edges = [0, *(x.onset for x in notes if x.description == GAP), raw.duration]
+    cuts = np.searchsorted([note.onset for note, _ in meant], edges[1:-1]).tolist()
+    episodes: list[Episode] = []
+    unclear: list[Episode] = []
+    for span, (a, b) in zip(pairwise(edges), pairwise([0, *cuts, None]), strict=True):
+        some, others = _pair(meant[a:b], *span)
+        episodes, unclear = episodes + some, unclear + others
     if any(each.kind == ARTEFACT for each in episodes):
         matcher = ChannelMatcher(raw)
         episodes = [_on_its_channels(each, matcher) for each in episodes]
-    clipped = [
-        each._replace(start=max(each.start, 0), stop=min(each.stop, raw.duration))
-        for each in episodes
-    ]
     return Understood(
-        sorted((each for each in clipped if each.stop > each.start), key=_start),
-        sorted(unclear + events.unexplained(), key=_start),
+        sorted(episodes, key=_start), sorted(unclear, key=_start), timeline_of(raw).say
     )
+
+
+def _pair(
+    notes: list[tuple[Note, Meaning]], start: float, stop: float
+) -> tuple[list[Episode], list[Episode]]:
+    """Give the episodes and the unclear notes of an unbroken stretch."""
+    (states, unclear), events = _states(notes, stop), _Events()
+    for note, meaning in _with_bare_onsets(notes):
+        if meaning.kind in ("", *EVENTS):
+            events.add(note, meaning)
+    clipped = [
+        each._replace(start=max(each.start, start), stop=min(each.stop, stop))
+        for each in [*map(_widened, events.episodes), *states]
+    ]
+    return [x for x in clipped if x.stop > x.start], unclear + events.unexplained()
 
 
 def _start(episode: Episode) -> float:
@@ -147,9 +163,13 @@ class _Events:
             note
             for note in self._unclear
             if not any(
-                each.start - _SAME_END <= note.start <= _widened(each).stop + _SAME_END
+                each.start == note.start
+                if each.kind == ARTEFACT
+                else each.start - _SAME_END
+                <= note.start
+                <= _widened(each).stop + _SAME_END
                 for each in self.episodes
-                if each.kind == note.kind != ARTEFACT
+                if each.kind == note.kind
             )
         ]
 
@@ -163,7 +183,8 @@ class _Events:
             return False
         last = self.episodes[k := self._last[SEIZURE]]
         is_open = last.assumed == "end"
-        if new.start > (last.start + SEIZURE_SECONDS / 2 if is_open else last.stop):
+        until = last.stop + _AFTERWORD * bool(new.assumed)
+        if new.start > (last.start + SEIZURE_SECONDS / 2 if is_open else until):
             return False
         if not new.assumed:
             stop = max(last.stop, new.stop)
@@ -177,7 +198,8 @@ class _Events:
             says_start = re.search(r"(?i)start|begin|on$", self.episodes[-1].text)
             kind = self.episodes[-1].kind if says_start else kind
         last = self.episodes[self._last[kind]] if kind in self._last else None
-        is_second = last and kind == SEIZURE and note.start < last.stop + _SAME_END
+        is_edge = kind == SEIZURE and (sure or not note.kind)  # unlike "post-ictal"
+        is_second = last and is_edge and note.start < last.stop + _SAME_END
         if last and (self._is_open(kind, note) or is_second):
             stop = max(last.stop, note.stop if not note.assumed else note.start)
             assumed = last.assumed * (last.assumed == "start")

@@ -25,7 +25,7 @@ def _any_of(words: str) -> str:
     return rf"(?:\b(?:{'|'.join(words.split())})\b)".replace("_", " ")
 
 
-_START = _any_of(r"onsets? start\w* begin\w* began debut inizio inicio")
+_START = _any_of(r"onsets? ons start\w* begin\w* began debut inizio inicio")
 _END = _any_of(r"offsets? ende?[sd]? stop(?:s|ped)? termin\w+ ceases? fine? einde?")
 _EDGE = re.compile(rf"{_START}|\bon$|({_END}|\b(?:off|over|done)$)")
 _NO = _any_of(
@@ -66,12 +66,13 @@ _MAYBE_SEIZURE = re.compile(
     )
 )
 _OF_THE_EEG = _any_of(r"i?eeg ecog electro\w+ electrical (?:sub)?clin\w* definite")
-_ONSET = re.compile(rf"{_OF_THE_EEG} onset|onset {_OF_THE_EEG}|^(?:eec|ueo)$")
+_ONSET = re.compile(rf"{_OF_THE_EEG} ons(?:et?)?\b|onset {_OF_THE_EEG}|^(?:eec|ueo)$")
 _BARE = re.compile(rf"(?:(?:{_OF_THE_EEG}|{_START}|{_END}|\b(?:off|over|\w)\b) ?)+")
 
 _ARTEFACT = re.compile(_any_of(r"\w*art[ei]fa(?:[ck]t|tt)\w* artf art(?=_o(?:n|ff)$)"))
 _MAYBE_ARTEFACT = re.compile(
     _any_of(r"musc(?:le)? emg eyem elpp chew\w* shiv nois[ey] pop\w* loose disconn\w+")
+    + r"|\b(?:impd|imped[ae]n\w+)\b"
 )
 _ELECTRICAL = re.compile(
     _any_of(r"spes\w* cceps? esm tms e_?stim\w* (?:electrical|cortical)_stim\w*")
@@ -101,7 +102,9 @@ _SLEEP = _any_of(r"a?sleep(?:ing|s)? schlaf sommeil sonno")
 _STAGE = _any_of(r"stage stadium stade state")
 _BESIDE_A_STATE = re.compile(
     rf"{_SLEEP}|{_STAGE}|{_START}|{_END}|"
-    + _any_of(r"pt patient is falls? fell now eeg scored? epoch on off")
+    + _any_of(
+        r"z deeper light(?:er)? pt patient is falls? fell now eeg scored? epoch on off"
+    )
 )
 _MAYBE_STATE = re.compile(_any_of(r"stage n?rem asleep awake"))
 
@@ -121,14 +124,22 @@ def meaning_of(text: str) -> Meaning:
     return Meaning(SEIZURE) if _ONSET.search(words) else _suspected(words)
 
 
+def state_named(name: str) -> str:
+    """Give the state that a name stands for where it can only be one, or ""."""
+    for kind, _, sure in (meaning_of(name), meaning_of(f"stage {name}")):
+        if kind in _STAGES or (kind == "sleep" and sure):
+            return kind
+    return ""
+
+
 def is_absence(text: str) -> bool:
     """Tell whether a seizure's note calls it an absence."""
     return bool(re.search(rf"{_ABSENCE}|\bsz gen nm\b", " ".join(_clauses(text))))
 
 
 def is_bare_onset(text: str) -> bool:
-    """Tell whether a note says no more than that something began."""
-    return bool(re.fullmatch(r"onset[\d ]*", " ".join(_clauses(text))))
+    """Tell whether a note says that something began, and at most where."""
+    return bool(re.match(r"onset\b", " ".join(_clauses(text))))
 
 
 def is_bare_edge(text: str) -> bool:

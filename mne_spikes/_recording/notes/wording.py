@@ -2,7 +2,6 @@
 
 from collections import Counter
 
-from ..._utils.figures import clock
 from ..._utils.wording import abridge, counted, length
 from .episodes import Episode, Understood
 from .meanings import ARTEFACT, EVENTS, SEIZURE, STATES, STIMULATION
@@ -19,14 +18,16 @@ def describe_notes(notes: Understood, quotes: bool) -> list[str]:
     lines = []
     for kind in (*EVENTS, *STATES):
         if some := notes.of(kind):
-            first = f"{clock(some[0].start)} to {clock(some[0].stop)}"
+            first = f"{notes.say(some[0].start)} to {notes.say(some[0].stop)}"
             amount = f"{counted(len(some), 'span')}, {length(_seconds(some))}"
+            if guessed := sum(bool(each.assumed) for each in some) * (kind == SEIZURE):
+                amount += f", {guessed} with an assumed start or end"
             lines.append(
                 f"Noted as {kind}: {amount}, {'the first ' * (len(some) > 1)}from "
                 f"{first}{_quoted(some) * quotes}."
             )
     for kind, some in _by_kind(notes.unclear).items():
-        lines.append(_not_understood(kind, some, quotes))
+        lines.append(_not_understood(notes, kind, some, quotes))
     return lines
 
 
@@ -51,7 +52,7 @@ def describe_skipped(notes: Understood) -> list[str]:
 def doubts(notes: Understood) -> list[str]:
     """Name the unclear notes that could change what the marks mean."""
     return [
-        _not_understood(kind, some, quotes=False)
+        _not_understood(notes, kind, some, quotes=False)
         for kind, some in _by_kind(notes.unclear).items()
         if kind in (SEIZURE, STIMULATION)
         or (kind == ARTEFACT and not all(each.assumed for each in some))
@@ -68,11 +69,13 @@ def _by_kind(episodes: list[Episode]) -> dict[str, list[Episode]]:
     return {kind: [each for each in episodes if each.kind == kind] for kind in kinds}
 
 
-def _not_understood(kind: str, some: list[Episode], quotes: bool) -> str:
+def _not_understood(
+    notes: Understood, kind: str, some: list[Episode], quotes: bool
+) -> str:
     return (
         f"Not understood, and so not used: {counted(len(some), 'note')} that may be of "
         f"{_SUBJECTS.get(kind, 'a sleep stage')}, {'the first ' * (len(some) > 1)}at "
-        f"{clock(some[0].start)}{_quoted(some) * quotes}."
+        f"{notes.say(some[0].start)}{_quoted(some) * quotes}."
     )
 
 

@@ -2,17 +2,20 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from typing import Any
 
 import mne
 import numpy as np
 
 from ..._engine.stream import ScanResult
-from ..._marks.spans import spans_of
+from ..._marks.spans import Spans, spans_of
 from .._clusters.clusters import Clusters
+from .._measures.index import index_by_period
 from .._reading.coverage import Coverage, find_coverage
+from .._reading.periods import periods_of_time
 from .._reading.spikes import NOWHERE, Origin, Spikes, place_spikes
+from .bursts import Burst, bursts_of
 from .chance import Chance
 from .foci import Focus, find_foci
 
@@ -34,6 +37,25 @@ class Findings:
     def minutes(self) -> float:
         """The analysed time between seizures."""
         return self.coverage.anywhere.seconds / 60
+
+    @cached_property
+    def bursts(self) -> list[Burst]:
+        """Those of all foci, in order of time."""
+        members = (self.spikes.take(focus.members) for focus in self.foci)
+        return sorted(b for k, each in enumerate(members) for b in bursts_of(each, k))
+
+    @property
+    def burst_seconds_per_hour(self) -> float:
+        """The time in bursts, counted once where those of two foci overlap."""
+        seconds = Spans([each[:2] for each in self.bursts]).seconds
+        return 60 * seconds / self.minutes if self.minutes else np.nan
+
+    @cached_property
+    def index(self) -> float:
+        """The spike-wave index of all marks, by the rule of seconds."""
+        whole = periods_of_time(self.spikes.raw, None)
+        table = index_by_period(self.spikes.time, self.coverage.anywhere, whole)
+        return float(table["percent"][0])
 
     @property
     def was_detected(self) -> bool:

@@ -4,7 +4,6 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
-import mne
 import numpy as np
 import pandas as pd
 
@@ -12,11 +11,12 @@ from ..._detection.lookalikes import WORDS
 from ..._recording.choice import is_meg
 from ..._recording.labels import short_names
 from ..._recording.notes.wording import describe_skipped, doubts
-from ..._utils.figures import clock
+from ..._recording.timeline import timeline_of
 from ..._utils.params import method_or_detector
 from ..._utils.wording import counted, joined, length, number
 from .._reading.seizures import describe_seizure
 from .._reading.spikes import NOWHERE, Origin
+from .._reading.stay import as_one
 from .findings import Findings, gather_findings
 from .foci import Focus
 from .patterns import keeps_time_like, seizure_like
@@ -33,6 +33,7 @@ _COLUMNS = {
 MOST_FOCI = 6  # that are put into words
 _MOST_SEIZURES = 5
 _DOUBTED = 0.25  # the share of a focus's marks that must resemble something normal
+NOTABLE_INDEX = 25.0  # per cent
 _MEASURABLE = 0.005  # seconds of lag
 _NOT_RULED_OUT = "This does not rule out epilepsy."
 
@@ -62,7 +63,7 @@ class SpikeSummary:
 
 @method_or_detector
 def summarize_spikes(
-    raw: mne.io.BaseRaw, spikes: mne.Annotations | None = None, detector: Any = None
+    raw: Any, spikes: Any = None, detector: Any = None
 ) -> SpikeSummary:
     """Say whether a recording has spikes, and if so where and of what kind.
 
@@ -73,9 +74,9 @@ def summarize_spikes(
 
     Parameters
     ----------
-    raw : mne.io.Raw
-        The recording.
-    spikes : mne.Annotations | None
+    raw : mne.io.Raw | list
+        The recording, or a list as in `spike_rates`, which is weighed as a whole.
+    spikes : mne.Annotations | list | None
         A detector's or a reader's marks. None takes the recording's annotations.
     detector : SpikeDetector | str | None
         What made the marks. None goes by what the marks say. Those of any other than
@@ -94,7 +95,7 @@ def summarize_spikes(
         and periodic discharges), ``channel`` (where their average is largest), and
         inside the skull ``lags`` (s, by contact). What can't be told is missing.
     """
-    return summarize(gather_findings(raw, spikes, detector))
+    return summarize(gather_findings(*as_one(raw, spikes)[:2], detector))
 
 
 def summarize(findings: Findings) -> SpikeSummary:
@@ -119,7 +120,11 @@ def summarize(findings: Findings) -> SpikeSummary:
 
 def sentences(findings: Findings) -> list[str]:
     """Give the headline, and then what bears it out or limits it."""
-    lines = [_headline(findings), *_counts(findings)]
+    lines = [
+        _headline(findings),
+        *timeline_of(findings.spikes.raw).doubts,
+        *_counts(findings),
+    ]
     for focus in findings.foci[:MOST_FOCI]:
         # No heart or machine fills the time between its pulses with a slow wave.
         is_unbroken = focus.pattern[:2] == ("spike-and-wave", "runs")
@@ -136,6 +141,7 @@ def sentences(findings: Findings) -> list[str]:
     return (
         lines
         + _rest(findings)
+        + _burden(findings)
         + _long_runs(findings)
         + _seizures(findings)
         + describe_skipped(noted) * findings.spikes.detector.reject_by_annotation
@@ -193,7 +199,9 @@ def _counts(findings: Findings) -> list[str]:
     spikes, total = findings.spikes, len(findings.spikes)
     channels = counted(sum(bool(s.seconds) for s in findings.coverage.rows), "channel")
     time = f"{length(60 * findings.minutes)} of analysed EEG"
-    text = f"{counted(total, 'mark')} in {time} on {channels}."
+    names = timeline_of(spikes.raw).names
+    files = f", from {counted(len(names), 'file')}" * bool(names)
+    text = f"{counted(total, 'mark')} in {time} on {channels}{files}."
     n_read, n_unknown = (
         int(np.sum(spikes.origin == x)) for x in (Origin.READER, Origin.UNKNOWN)
     )
@@ -281,6 +289,27 @@ def _rest(findings: Findings) -> list[str]:
     ] * bool(rest)
 
 
+def _burden(findings: Findings) -> list[str]:
+    """Give the bursts, and the spike-wave index unless it is low."""
+    lines, bursts = [], findings.bursts
+    if bursts:
+        longest = max(bursts, key=lambda each: each.stop - each.start)
+        seconds = longest.stop - longest.start
+        at = timeline_of(findings.spikes.raw).say(longest.start)
+        lines.append(
+            f"{counted(len(bursts), 'burst')} of three or more discharges, "
+            f"{'the longest ' * (len(bursts) > 1)}{seconds:,.1f} s "
+            f"long, at {at}. That is {number(findings.burst_seconds_per_hour)} s in "
+            "bursts an hour."
+        )
+    if findings.foci and findings.index >= NOTABLE_INDEX:
+        lines.append(
+            f"The spike-wave index is {findings.index:.0f} %: that share of the "
+            "analysed seconds holds a mark."
+        )
+    return lines
+
+
 def _long_runs(findings: Findings) -> list[str]:
     """Point out the scalp's runs that meet the ACNS definition of a seizure."""
     spikes = findings.spikes
@@ -291,6 +320,7 @@ def _long_runs(findings: Findings) -> list[str]:
     if not runs:
         return []
     start, stop = max(runs, key=lambda run: run[1] - run[0])
+    clock = timeline_of(spikes.raw).say
     which = "The run" if len(runs) == 1 else f"The longest of {len(runs):,} such runs"
     return [
         "Discharges come at over 2.5 Hz for 10 s or more, which meets the definition "
@@ -300,8 +330,8 @@ def _long_runs(findings: Findings) -> list[str]:
 
 
 def _seizures(findings: Findings) -> list[str]:
-    seizures, duration = findings.coverage.seizures, findings.spikes.raw.duration
-    lines = [describe_seizure(each, duration) for each in seizures[:_MOST_SEIZURES]]
+    seizures, raw = findings.coverage.seizures, findings.spikes.raw
+    lines = [describe_seizure(each, raw) for each in seizures[:_MOST_SEIZURES]]
     if len(seizures) > _MOST_SEIZURES:
         lines.append(
             f"It notes {counted(len(seizures) - _MOST_SEIZURES, 'more seizure')}."
@@ -326,9 +356,9 @@ def _limits(findings: Findings) -> list[str]:
     if sideless := [focus for focus in findings.foci if focus.side is None]:
         on_scalp = spikes.excerpts.on_scalp[sideless[0].row]
         cause = (
-            "have neither 10-20 names nor positions"
+            "have neither 10-20 names nor positions with known axes"
             if on_scalp
-            else "have no positions, or the focus is within 1 cm of the midline"
+            else "have no known midline, or the focus is within 1 cm of it"
         )
         lines.append(f"The side can't be told, since the electrodes {cause}.")
     if any(is_meg(group.family) for group in groups):

@@ -1,59 +1,32 @@
 """Spikes per minute of analysed time: by channel, over time and by state."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from numbers import Real
 from typing import Any
 
-import mne
 import numpy as np
 import pandas as pd
 
-from ..._detection.job import logger
 from ..._marks.spans import Spans
 from ..._utils.params import method_or_detector
-from ..._utils.wording import counted
-from .._reading.coverage import Coverage, find_coverage
+from .._reading.coverage import Coverage, find_coverage, log_seizures
+from .._reading.periods import Periods, choose_periods, periods_of_time
 from .._reading.sites import region_names
 from .._reading.spikes import Spikes, place_spikes
-from .._reading.states import spans_of_states
+from .._reading.stay import as_one
+from .fast_activity import LOWEST_RATE
+from .table import with_fast_activity
 from .waves import measure
-
-
-@dataclass(frozen=True, eq=False)
-class Periods:
-    """The stretches to count in. One period may have many intervals."""
-
-    labels: pd.DataFrame  # a line for each period
-    intervals: np.ndarray  # (start, stop) in seconds
-    owner: np.ndarray  # the period of each interval
-
-    def total(self, before: np.ndarray) -> np.ndarray:
-        """Sum a quantity by period, given how much precedes each interval's ends."""
-        return np.bincount(self.owner, np.diff(before)[:, 0], len(self.labels))
-
-    def count(self, times: np.ndarray) -> np.ndarray:
-        """Count the times in each period."""
-        return self.total(np.searchsorted(np.sort(times), self.intervals)).astype(int)
-
-    def minutes(self, spans: Spans) -> np.ndarray:
-        """Give the length of some spans within each period."""
-        if not spans.seconds:
-            return np.zeros(len(self.labels))
-        edges = spans.intervals.ravel()
-        inside = np.diff(edges, prepend=edges[0]) * (np.arange(len(edges)) % 2)
-        return self.total(np.interp(self.intervals, edges, inside.cumsum())) / 60
 
 
 @method_or_detector
 def spike_rates(
-    raw: mne.io.BaseRaw,
-    spikes: mne.Annotations | None = None,
+    raw: Any,
+    spikes: Any = None,
     detector: Any = None,
     *,
     by_channel: bool = True,
     interval: float | None = None,
-    states: mne.Annotations | Sequence[str] | None = None,
+    states: Any = None,
+    fast_activity: bool = False,
 ) -> pd.DataFrame:
     """Count spikes for each minute that was analysed.
 
@@ -62,10 +35,12 @@ def spike_rates(
 
     Parameters
     ----------
-    raw : mne.io.Raw
-        The recording.
-    spikes : mne.Annotations | None
-        A detector's or a reader's marks. None takes the recording's annotations.
+    raw : mne.io.Raw | list
+        The recording, or a list of :doc:`one patient's recordings </patients>` or
+        their paths.
+    spikes : mne.Annotations | list | None
+        A detector's or a reader's marks, or a list of those or their paths. None takes
+        the recording's annotations.
     detector : SpikeDetector | str | None
         What made the marks, for its channels and its rules on faults. None goes by what
         the marks say.
@@ -73,9 +48,14 @@ def spike_rates(
         Whether to give a row for each channel, or to count each spike once.
     interval : float | None
         The length in seconds of consecutive periods to count in, 1 or more.
-    states : mne.Annotations | list of str | None
-        States to count in, such as sleep stages, or their descriptions among the
-        recording's annotations. One with no duration lasts until the next.
+    states : list of str | mne.Annotations | path-like | yasa.Hypnogram | None
+        States to count in: their names among the recording's notes, such as
+        ``["wake", "NREM"]``; annotations, of which one with no duration lasts until
+        the next; or a hypnogram as for `read_hypnogram`. For a list of recordings,
+        names, or a list with one of the others for each.
+    fast_activity : bool
+        Whether to add the rates of :doc:`spikes with gamma and ripples
+        </fast-activity>`.
 
     Returns
     -------
@@ -84,21 +64,25 @@ def spike_rates(
         analysed). By channel also ``channel``, ``region``, and how many of its
         spikes are strongest there (``n_strongest``) and peak there first
         (``n_first``). With ``interval``, ``start`` and ``stop`` (s); with ``states``,
-        ``state``.
+        ``state``; with ``fast_activity``, ``gamma_rate`` and ``ripple_rate``.
     """
+    raw, spikes, states = as_one(raw, spikes, states)
     placed = place_spikes(raw, spikes, detector)
-    if interval is not None and states is not None:
-        raise ValueError("Give either interval or states, not both.")
-    periods = periods_of_time(raw, interval)
-    if states is not None:
-        periods = periods_of_states(raw, states)
+    periods = choose_periods(raw, interval, states)
     coverage = find_coverage(placed)
-    if coverage.seizures:
-        seizures = counted(len(coverage.seizures), "noted seizure")
-        logger.info(f"The rates leave out {seizures}.")
+    log_seizures(coverage)
+    if not (by_channel or fast_activity):
+        return overall_rates(placed, coverage, periods)
+    measured, measures = measure(placed)
+    if fast_activity:
+        measures = with_fast_activity(measured, measures)
     if by_channel:
-        return channel_rates(placed, measure(placed)[1], coverage, periods)
-    return overall_rates(placed, coverage, periods)
+        return channel_rates(placed, measures, coverage, periods)
+    flags = (
+        measures.groupby("spike")[list(LOWEST_RATE)].max().reindex(range(len(placed)))
+    )
+    table = overall_rates(placed, coverage, periods)
+    return _add_fast_rates(table, placed, periods, placed.time, flags)
 
 
 def overall_rates(spikes: Spikes, coverage: Coverage, periods: Periods) -> pd.DataFrame:
@@ -125,8 +109,29 @@ def channel_rates(
         table = _rates(periods, times[on], spans, channel=name, region=regions[row])
         table["n_strongest"] = periods.count(times[on[is_peak[on]]])
         table["n_first"] = periods.count(times[on[leads[on]]])
+        if "gamma" in measures:
+            _add_fast_rates(table, spikes, periods, times[on], measures.iloc[on])
         tables.append(table)
     return pd.concat(tables).sort_index(kind="stable").reset_index(drop=True)
+
+
+def _add_fast_rates(
+    table: pd.DataFrame,
+    spikes: Spikes,
+    periods: Periods,
+    times: np.ndarray,
+    flags: pd.DataFrame,
+) -> pd.DataFrame:
+    """Take the share among the spikes that could be judged to hold for the others."""
+    for kind in LOWEST_RATE:
+        is_known = flags[kind].notna().to_numpy()
+        known = periods.count(times[is_known])
+        flagged = periods.count(times[flags[kind].fillna(False).to_numpy(bool)])
+        can_show = spikes.excerpts.sfreq >= LOWEST_RATE[kind]
+        unjudged = np.where((table["count"] == 0) & can_show, 0, np.nan)
+        share = np.where(known > 0, flagged / np.maximum(known, 1), unjudged)
+        table[f"{kind}_rate"] = table["rate"] * share
+    return table
 
 
 def _rates(
@@ -136,27 +141,3 @@ def _rates(
     minutes = periods.minutes(analysed)
     rate = count / np.where(minutes > 1e-9, minutes, np.nan)
     return periods.labels.assign(**labels, count=count, minutes=minutes, rate=rate)
-
-
-def periods_of_time(raw: mne.io.BaseRaw, interval: Any) -> Periods:
-    """Cut a recording into periods of so many seconds; None leaves it whole."""
-    if interval is None:
-        whole = np.array([[0.0, raw.duration]])
-        return Periods(pd.DataFrame(index=[0]), whole, np.zeros(1, int))
-    if not (isinstance(interval, Real) and 1 <= float(interval) < np.inf):
-        raise ValueError(f"interval must be 1 s or more, got {interval!r}.")
-    starts = np.arange(0.0, raw.duration - 1e-9, float(interval))
-    intervals = np.column_stack([starts, np.append(starts[1:], raw.duration)])
-    labels = pd.DataFrame(intervals, columns=["start", "stop"])
-    return Periods(labels, intervals, np.arange(len(starts)))
-
-
-def periods_of_states(raw: mne.io.BaseRaw, states: Any) -> Periods:
-    """Make a period of each description, in the order in which they first come."""
-    spans = spans_of_states(raw, states)
-    counts = np.array([len(each.intervals) for each in spans.values()], int)
-    return Periods(
-        pd.DataFrame({"state": list(spans)}),
-        np.vstack([np.empty((0, 2)), *(each.intervals for each in spans.values())]),
-        np.repeat(np.arange(len(spans)), counts),
-    )

@@ -1,21 +1,25 @@
 """A tidy table of spikes."""
 
 from dataclasses import replace
+from typing import Any
 
-import mne
 import numpy as np
 import pandas as pd
 
+from ..._recording.timeline import timeline_of
 from .._reading.sites import region_names
 from .._reading.spikes import Spikes, place_spikes
+from .._reading.stay import as_one
+from .fast_activity import LOWEST_RATE, find_fast_activity
 from .waves import MEASURES, measure
 
 
 def spike_table(
-    raw: mne.io.BaseRaw,
-    spikes: mne.Annotations | None = None,
+    raw: Any,
+    spikes: Any = None,
     *,
     by_channel: bool = False,
+    fast_activity: bool = False,
 ) -> pd.DataFrame:
     """Measure every spike, at the recording's own rate and in the marks' montage.
 
@@ -25,14 +29,18 @@ def spike_table(
 
     Parameters
     ----------
-    raw : mne.io.Raw
-        The recording. Only the samples round the marks are read.
-    spikes : mne.Annotations | None
+    raw : mne.io.Raw | list
+        The recording, or a list as in `spike_rates`. Only the samples round the marks
+        are read.
+    spikes : mne.Annotations | list | None
         A detector's or a reader's marks. None takes the recording's annotations. Marks
         that are not a detector's move to the sharpest peak within 60 ms of their span.
     by_channel : bool
         Whether to give a row for each channel of each spike, not only for the
         strongest. The channels are those that the mark names, or else that show it.
+    fast_activity : bool
+        Whether to add :doc:`gamma and ripple </fast-activity>`, each True, False, or
+        NA if it can't be known.
 
     Returns
     -------
@@ -43,10 +51,23 @@ def spike_table(
         ``rise_slope`` and ``fall_slope`` (V/s, unsigned), ``lag`` (s behind the channel
         that peaks first), ``first_channel``, ``n_channels``, ``score``, and ``cluster``
         if the marks have one. What can't be measured, as in a BAD span, is NaN.
+        For a list, ``time`` counts from the earliest recording's first sample, and
+        there are also ``recording`` (its index in the list) and ``time_in_recording``.
     """
-    placed = place_spikes(raw, spikes)
+    placed = place_spikes(*as_one(raw, spikes)[:2])
     measured, measures = measure(placed)
+    if fast_activity:
+        measures = with_fast_activity(measured, measures)
     return tabulate(replace(measured, cluster=placed.cluster), measures, by_channel)
+
+
+def with_fast_activity(spikes: Spikes, measures: pd.DataFrame) -> pd.DataFrame:
+    """Add gamma and ripple, which are unknown in a joined file of too low a rate."""
+    flags, timeline = find_fast_activity(spikes, measures), timeline_of(spikes.raw)
+    rates = timeline.sfreq[timeline.stretch(spikes.time[measures["spike"]])]
+    for kind in LOWEST_RATE:
+        flags.loc[rates < LOWEST_RATE[kind], kind] = pd.NA
+    return measures.join(flags)
 
 
 def tabulate(
@@ -72,4 +93,10 @@ def tabulate(
     }
     if spikes.cluster is not None:
         columns["cluster"] = spikes.cluster[spike]
+    columns |= {kind: table[kind] for kind in LOWEST_RATE if kind in table}
+    if (timeline := timeline_of(spikes.raw)).names:
+        times = np.asarray(columns["time"])
+        columns["time"] = timeline.by_clock(times)
+        columns["recording"] = timeline.recording[timeline.stretch(times)]
+        columns["time_in_recording"] = timeline.in_recording(times)
     return pd.DataFrame(columns)

@@ -9,7 +9,7 @@ import mne
 import numpy as np
 
 from ..._detection.fault_log import describe_faults
-from ..._detection.job import count_threads
+from ..._detection.job import count_threads, logger
 from ..._detection.lookalikes import describe_set_aside
 from ..._detector import recipe_of
 from ..._engine.run import run
@@ -18,6 +18,7 @@ from ..._marks.annotations import bad_spans, understand_notes
 from ..._marks.spans import Spans, spans_of
 from ..._recording.notes.episodes import Episode, Understood
 from ..._utils.listening import listening
+from ..._utils.wording import counted
 from .seizures import find_seizures
 from .spikes import Spikes
 
@@ -66,6 +67,12 @@ def find_coverage(
     notes += describe_set_aside(scan.set_aside for scan in scans)
     anywhere = Spans(np.vstack(list(distinct.values())))
     return Coverage(rows, anywhere, seizures, noted, notes)
+
+
+def log_seizures(coverage: Coverage) -> None:
+    """Say that a measure leaves out the noted seizures, if there are any."""
+    if coverage.seizures:
+        logger.info(f"Left out: {counted(len(coverage.seizures), 'noted seizure')}.")
 
 
 def _beyond_edges(faults: np.ndarray, spans: Spans) -> Spans:

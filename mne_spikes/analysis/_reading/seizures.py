@@ -1,10 +1,11 @@
 """The noted seizures, of which an absence ends with its run of discharges."""
 
+import mne
 import numpy as np
 
 from ..._recording.notes.episodes import Episode, Understood
 from ..._recording.notes.meanings import SEIZURE, is_absence
-from ..._utils.figures import clock
+from ..._recording.timeline import timeline_of
 
 RUN_GAP = 1.0  # seconds between two discharges that end a run
 _NOTED_EARLY, _USUAL_ABSENCE = 3.0, 30.0  # seconds
@@ -30,9 +31,9 @@ def _absence(noted: Episode, marks: np.ndarray) -> Episode:
     return noted._replace(stop=float(later[last]) + 0.5, assumed="run")
 
 
-def describe_seizure(seizure: Episode, duration: float) -> str:
+def describe_seizure(seizure: Episode, raw: mne.io.BaseRaw) -> str:
     """Say when a seizure was, and what was assumed. Notes may hold names: no quotes."""
-    start, stop = clock(seizure.start), clock(seizure.stop)
+    start, stop = map(timeline_of(raw).say, (seizure.start, seizure.stop))
     if seizure.assumed == "start":
         return (
             f"The file notes the end of a seizure at {stop}, but no start, so it was "
@@ -46,7 +47,7 @@ def describe_seizure(seizure: Episode, duration: float) -> str:
             f"end with its run of discharges, at {stop}."
         )
     until = "5 minutes" if seizure.assumed == "end" else "30 s"
-    until = "to the end of the recording" if seizure.stop >= duration else until
+    until = "to the end of the recording" if seizure.stop >= raw.duration else until
     return (
         f"The file notes a seizure at {start}, with no end, so it was assumed to last "
         f"{until}."

@@ -135,10 +135,7 @@ def place_spikes(
     consequence: str = "they are not measured and count for no channel",
 ) -> Spikes:
     """Pick all spikes or only one from annotations, and put each on its peak."""
-    check_raw(raw)
-    marks = read_marks(raw, spikes, "spikes")
-    annotations = raw.annotations if spikes is None else spikes
-    index = _indices(raw, annotations, marks)
+    marks, annotations, index = spike_indices(raw, spikes)
     if only is not None and len(marks):
         one = _one_of(len(marks), only)
         marks, index = marks.take(one), index[one]
@@ -179,16 +176,20 @@ def _one_of(count: int, index: Any) -> np.ndarray:
     return np.array([index])
 
 
-def _indices(
-    raw: mne.io.BaseRaw, annotations: mne.Annotations, marks: Marks
-) -> np.ndarray:
-    """Find the annotation behind each mark. Of those at one time, spikes come first."""
+def spike_indices(
+    raw: mne.io.BaseRaw, spikes: Any
+) -> tuple[Marks, mne.Annotations, np.ndarray]:
+    """Find the annotation behind each spike. At one time, spikes come first."""
+    check_raw(raw)
+    marks = read_marks(raw, spikes, "spikes")
+    annotations = raw.annotations if spikes is None else spikes
     times = peak_times(raw, annotations)
     labels = annotations.description.tolist()
     is_other = {label: not is_spike_label(label) for label in set(labels)}
     order = np.lexsort((np.array([is_other[label] for label in labels]), times))
     among_equals = np.arange(len(marks)) - np.searchsorted(marks.time, marks.time)
-    return order[np.searchsorted(times[order], marks.time) + among_equals]
+    index = order[np.searchsorted(times[order], marks.time) + among_equals]
+    return marks, annotations, index
 
 
 def _settings(

@@ -1,6 +1,6 @@
 """The time that a recording spent in each state, such as a sleep stage."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import mne
@@ -9,21 +9,50 @@ import numpy as np
 from ..._marks.annotations import notes_of, onsets, understand_notes
 from ..._marks.spans import Spans, spans_of
 from ..._recording.gaps import Note
-from ..._recording.notes.meanings import STATES, UNSCORED, meaning_of
+from ..._recording.notes.episodes import GAP
+from ..._recording.notes.meanings import STATES, UNSCORED, meaning_of, state_named
 from ..._utils.wording import abridge
+from .hypnogram import is_file_name, read_hypnogram
 
 _NREM = ("N1", "N2", "N3", "NREM")
 _HOLDS = {"NREM": _NREM, "sleep": (*_NREM, "REM", "sleep")}
 
 
-def noted_states(raw: mne.io.BaseRaw) -> list[str]:
-    """Name the states that a recording's notes give, from waking downwards."""
-    noted = {each.kind for each in understand_notes(raw).episodes}
-    return [state for state in STATES if state in noted]
+def given_or_noted(raw: mne.io.BaseRaw, states: Any) -> dict[str, Spans]:
+    """Give the time of some states, or for None of those that the notes give."""
+    if states is None:
+        noted = {each.kind for each in understand_notes(raw).episodes}
+        states = [state for state in STATES if state in noted]
+    return spans_of_states(raw, states)
+
+
+def awake_and_asleep(spans: dict[str, Spans]) -> dict[str, Spans]:
+    """Gather states into wake and sleep, as far as those occur."""
+    groups = {
+        group: [
+            interval
+            for name in spans
+            if state_named(name) in _HOLDS.get(group, [group])
+            for interval in spans[name].intervals
+        ]
+        for group in ("wake", "sleep")
+    }
+    return {group: Spans(each) for group, each in groups.items() if each}
+
+
+def are_names(states: Any) -> bool:
+    """Tell the names of states from hypnograms, and from the paths of those."""
+    given = [states] if isinstance(states, str) else states
+    is_list = isinstance(given, Iterable) and not isinstance(given, mne.Annotations)
+    return is_list and all(isinstance(x, str) and not is_file_name(x) for x in given)
 
 
 def spans_of_states(raw: mne.io.BaseRaw, states: Any) -> dict[str, Spans]:
-    """Give each state's time. States are annotations, or names among the Raw's own."""
+    """Give each state's time. States are names, annotations or a hypnogram."""
+    if isinstance(states, dict):  # as joined recordings have them
+        return states
+    if not (are_names(states) or isinstance(states, mne.Annotations)):
+        states = read_hypnogram(states, raw)
     if isinstance(states, mne.Annotations):
         columns = (onsets(raw, states), states.duration, states.description)
         notes = [Note(*each, ()) for each in zip(*columns, strict=True)]
@@ -33,14 +62,19 @@ def spans_of_states(raw: mne.io.BaseRaw, states: Any) -> dict[str, Spans]:
     understood = understand_notes(raw)
     spans = _as_written(notes, wanted, raw.duration)
     for name in wanted:
-        state = meaning_of(f"stage {name}" if len(name) < 3 else name).kind
-        if state in _HOLDS or (state in STATES and name not in texts):
+        state = state_named(name)
+        if state in _HOLDS or name == state or (state in STATES and name not in texts):
             spans[name] = spans_of(understood.of(*_HOLDS.get(state, [state])))
-    if not any(name in texts or spans[name].seconds for name in wanted):
-        raise ValueError(
-            f"The recording has no annotation named {abridge(map(repr, wanted))}. "
+    if unknown := [
+        name for name in spans if not (name in texts or spans[name].seconds)
+    ]:
+        message = (
+            f"The recording has no annotation named {abridge(map(repr, unknown))}. "
             f"It has: {abridge(map(repr, texts)) or 'none'}."
         )
+        if len(unknown) == len(wanted):
+            raise ValueError(message)
+        mne.utils.warn(message)
     return spans
 
 
@@ -54,7 +88,8 @@ def _as_written(
     notes = [
         note
         for note in notes
-        if note.description in names or meaning_of(note.description).kind in stages
+        if note.description in (*names, GAP)
+        or meaning_of(note.description).kind in stages
     ]
     starts = np.array([note.onset for note in notes] + [duration])
     intervals: dict[str, list[tuple[float, float]]] = {name: [] for name in names}
