@@ -26,15 +26,20 @@ _LARGEST = 100_000_000  # bytes; a review of 50,000 marks takes a tenth of that
 _OPEN: "WeakValueDictionary[Path, Record]" = WeakValueDictionary()
 
 
-def record_path(folder: Path, reviewer: Any) -> Path:
-    """Give where a reviewer's record lies, if the name is a plain one."""
-    is_plain = isinstance(reviewer, str) and _NAME.fullmatch(reviewer)
-    # Scripts such as Persian need the two invisible joiners.
-    if not (
-        is_plain
+def is_plain_name(reviewer: Any) -> bool:
+    """Tell whether a reviewer's name will do for a file."""
+    return bool(
+        isinstance(reviewer, str)
+        and _NAME.fullmatch(reviewer)
+        # Scripts such as Persian need the two invisible joiners.
         and re.sub("[\u200c\u200d\xa0\u3000]", "", reviewer).isprintable()
         and len(reviewer.encode()) <= 220
-    ):
+    )
+
+
+def record_path(folder: Path, reviewer: Any) -> Path:
+    """Give where a reviewer's record lies, if the name is a plain one."""
+    if not is_plain_name(reviewer):
         raise ValueError(
             f"The reviewer's name is used as a file name, so {reviewer!r} won't do. "
             "Use up to 80 characters, with no path and none of < > : | ? *."
