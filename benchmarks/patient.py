@@ -61,7 +61,7 @@ def main() -> None:
         for job in JOBS:
             few, many = (in_a_process(job, files[:n], marks[:n]) for n in (10, 100))
             print(
-                f"{job:8} {few[0]:5.1f} s to {many[0]:5.1f} s ({many[0] / few[0]:.1f}x); "
+                f"{job:8} {few[0]:.1f} s to {many[0]:.1f} s ({many[0] / few[0]:.1f}x); "
                 f"{few[1]:.2f} GB to {many[1]:.2f} GB ({many[1] / few[1]:.2f}x)",
                 flush=True,
             )

@@ -11,6 +11,8 @@ followed by the share of that sleep which it takes up: the spike-wave index.
 # while the child is awake, and come in long trains in sleep. It shows the method, and
 # says nothing about patients.
 
+import warnings
+
 import matplotlib.pyplot as plt
 import mne
 import numpy as np
@@ -45,7 +47,9 @@ raw = mne.io.RawArray(x, awake.info)
 # spikes, so give it a channel far from the focus, and check its stages: continuous
 # spike-and-wave can hide the signs of sleep from a stager and from a reader.
 
-hypnogram = yasa.SleepStaging(raw, eeg_name="C4").predict()
+with warnings.catch_warnings():
+    warnings.filterwarnings("ignore", "Trying to unpickle")  # yasa's model is older
+    hypnogram = yasa.SleepStaging(raw, eeg_name="C4").predict()
 mne_spikes.add_annotations(raw, analysis.read_hypnogram(hypnogram, raw))
 
 spikes = mne_spikes.detect_spikes(raw, verbose=False)

@@ -42,7 +42,7 @@ def index_course(results: Results) -> str:
     """Plot the spike-wave index over time, or give nothing unless it gets high."""
     findings, interval = results.findings, _interval(results)
     periods = periods_of_time(results.spikes.raw, interval)
-    if not findings.foci or len(periods.labels) < 3:
+    if not findings.has_scalp_focus or len(periods.labels) < 3:
         return ""
     members = _members(findings)
     tables = {

@@ -35,7 +35,7 @@ def _when(results: Results) -> list[str]:
     states: Any = results.by_state.dropna().sort_values("rate", ascending=False)
     rates = [f"{number(s.rate)} in {s.state}" for s in states[:8].itertuples()]
     lines = [f"Marks per minute by state: {', '.join(rates)}."] * bool(rates)
-    if results.findings.foci and states["percent"].max() >= NOTABLE_INDEX:
+    if results.findings.has_scalp_focus and states["percent"].max() >= NOTABLE_INDEX:
         index = [f"{s.percent:.0f} % in {s.state}" for s in states[:8].itertuples()]
         lines.append(f"Spike-wave index by state: {', '.join(index)}.")
     return lines

@@ -151,7 +151,7 @@ def _add_focus(page: _Page, results: Results, number: int, pager: Pager) -> None
 def _add_where(page: _Page, results: Results) -> None:
     spikes, excerpts = results.spikes, results.spikes.excerpts
     caption = "All marks count, sure or not."
-    if any(excerpts.on_scalp[focus.row] for focus in results.findings.foci):
+    if results.findings.has_scalp_focus:
         caption = "Scalp marks that belong to no focus are left out."
     if not excerpts.on_scalp.all():
         caption += " Inside the skull, a mark counts on every contact that it involves."

@@ -17,12 +17,13 @@ from ..viz._drawing import detached_axes
 from . import markup
 
 _MOST_CHANNELS = 15
+_NEGLIGIBLE = 0.05  # of the highest rate
 _KINDS = {"rate": "Spikes", "gamma_rate": "With gamma"}
 _STATES = {"": "", "wake_": ", awake", "sleep_": ", asleep"}
+_ALL_COUNT = "All marks count, sure or not, on every channel that they involve. "
 _NOT_VALIDATED = (
-    "A spike counts on every channel that it involves, and all marks count, sure or "
-    "not. Spike-gamma is 30 to 100 Hz activity just before a spike. Our measure of it "
-    "has not been validated against the outcome of surgery, and no rate is a cut-off."
+    "Spike-gamma is 30 to 100 Hz activity just before a spike. Our measure of it has "
+    "not been validated against the outcome of surgery, and no rate is a cut-off."
 )
 
 
@@ -61,13 +62,17 @@ def ranks(ranking: Ranking) -> str:
     }
     places = table[list(heads)].rank(method="min", ascending=False)
     places = places.where(table[list(heads)] > 0)
-    is_shown = (places["rate"] <= _MOST_CHANNELS) | (places.min(axis=1) <= TOP)
+    is_busy = table["rate"] >= _NEGLIGIBLE * table["rate"].max()
+    is_shown = is_busy & (places["rate"] <= _MOST_CHANNELS) | (places.min(axis=1) <= TOP)
     lines = [
-        [short[line["channel"]], line["region"], length(60 * line["minutes"])]
+        [short[line["channel"]], length(60 * line["minutes"]), f"{line['n_strongest']:,}"]
         + [_with_place(line[key], places[key][k]) for key in heads]
         for k, line in table[is_shown].iterrows()
     ]
-    note = "Rates per minute, with the channel's rank in brackets. "
+    note = (
+        "The number of marks in which each channel is the strongest, and its rates per "
+        "minute, with its rank in brackets. "
+    )
     minutes = table.filter(like="_minutes").max()
     times = [f"{length(60 * m)}{_STATES[key[:-7]][1:]}" for key, m in minutes.items()]
     note += (
@@ -76,14 +81,14 @@ def ranks(ranking: Ranking) -> str:
         else "No states are noted, so waking and sleep can't be told apart. "
     )
     return markup.table(
-        ["Channel", "Region", "Analysed", *heads.values()], lines
+        ["Channel", "Analysed", "Strongest in", *heads.values()], lines
     ) + markup.paragraph(
-        note + _NOT_VALIDATED * ("gamma_rate" in heads), "text-muted small"
+        note + _ALL_COUNT + _NOT_VALIDATED * ("gamma_rate" in heads), "text-muted small"
     )
 
 
 def _with_place(rate: float, place: float) -> str:
-    return number(rate) + ("" if pd.isna(place) else f" ({place:.0f})")
+    return number(rate) + ("" if pd.isna(place) else f"\xa0({place:.0f})")
 
 
 def steadiness(ranking: Ranking) -> str:

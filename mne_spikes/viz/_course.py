@@ -33,10 +33,12 @@ def draw_course(
         x = np.column_stack([table["start"], table["stop"], table["stop"]]) / unit
         y = np.column_stack([value, value, value.mask(is_last)])
         axes.plot(x.ravel(), y.ravel(), color=colour, linewidth=1.4, label=plain(name))
+        is_alone = is_last & np.append(True, is_last[:-1])  # too short a line to see
+        axes.plot(x[is_alone, 0], value[is_alone], "o", color=colour, clip_on=False)
     stretches = np.column_stack([timeline.elapsed, timeline.elapsed + timeline.length])
     analysed = _by_clock(findings.coverage.anywhere, timeline)
     skipped = Spans([(0, stretches.max())]).without(analysed)
-    _shade(axes, skipped, unit, "0.88", "Not analysed")
+    _shade(axes, skipped, unit, "0.93", "Not analysed")
     if asleep:
         _shade(axes, _by_clock(asleep, timeline), unit, "#dbe8fa", "Asleep")
     if seizures := [each.start for each in findings.coverage.seizures]:

@@ -58,6 +58,11 @@ class Findings:
         return float(table["percent"][0])
 
     @property
+    def has_scalp_focus(self) -> bool:
+        """Whether the spike-wave index means what it does in the clinic."""
+        return any(self.spikes.excerpts.on_scalp[focus.row] for focus in self.foci)
+
+    @property
     def was_detected(self) -> bool:
         """Whether a detector is known to have searched."""
         return self.spikes.has_detector or Origin.MODEL in self.spikes.origin

@@ -302,7 +302,7 @@ def _burden(findings: Findings) -> list[str]:
             f"long, at {at}. That is {number(findings.burst_seconds_per_hour)} s in "
             "bursts an hour."
         )
-    if findings.foci and findings.index >= NOTABLE_INDEX:
+    if findings.has_scalp_focus and findings.index >= NOTABLE_INDEX:
         lines.append(
             f"The spike-wave index is {findings.index:.0f} %: that share of the "
             "analysed seconds holds a mark."
