@@ -9,7 +9,6 @@ from .._recording.formats import _COMPANIONS, _FOLDER_ENDINGS, _OTHER_FIF, FILE_
 
 # An .ahdr can name any file, and is not checked for that as the other headers are.
 ENDINGS = tuple(ending for ending in (*FILE_ENDINGS, ".rec") if ending != ".ahdr")
-LATER_PART = re.compile(r"(-\d+|_split-0*(?!1_)\d+_\w+)\.fif(\.gz)?$")
 
 # By the ending that opens a recording: the files that go with it, and those without
 # which it is incomplete. Of each of the latter's tuples, one is enough.
@@ -18,7 +17,7 @@ _BELONGING = _COMPANIONS | {
     ".cnt": (".evt", ".seg", ".trg"),
     ".edf": (".rec",),  # TUH's marks, which are no recording
 }
-_NEEDED = {
+_NEEDED: dict[str, list[tuple[str, ...]]] = {
     ".vhdr": [(".eeg", ".dat"), (".vmrk",)],
     ".lay": [(".dat",)],
     ".data": [(".head",)],
@@ -42,8 +41,6 @@ _ENDING = re.compile(r"(\.fif\.gz|\.cdt\.\w+|\.[^.]*)?$", re.I)
 _BIDS_PART = re.compile(r"(.*_split-)(\d{1,3})(_\w+\.fif(?:\.gz)?)", re.I)
 _MNE_PART = re.compile(r"(.*)-([1-9]\d{0,2})(\.fif(?:\.gz)?)", re.I)
 _MNE_STEM = re.compile(r"(raw|sss|_meg|_i?eeg)$")
-
-Sets = dict[str, dict[str, Name]]  # by a stem in lower case, and then by the ending
 
 
 def sort_files(paths: list[str]) -> dict:

@@ -3,17 +3,22 @@
 import os
 import re
 import shutil
+import unicodedata
 from pathlib import Path
 from typing import IO, NamedTuple
 
 from python_multipart.multipart import MultipartParser, parse_options_header
 
-from .._recording.formats import FILE_ENDINGS, is_recording
+from .._recording.formats import is_recording
+from .pointers import missing_samples
+from .sets import ENDINGS, describe_missing, sort_files
 
-# An .ahdr can name any file, and is not checked for that as the other headers are.
-ENDINGS = tuple(ending for ending in (*FILE_ENDINGS, ".rec") if ending != ".ahdr")
 _LATER_PART = re.compile(r"(-\d+|_split-0*(?!1_)\d+_\w+)\.fif(\.gz)?$")
 _PLAIN_NAME = re.compile(r'[^./\\<>:"|?*][^/\\<>:"|?*]*')
+# Windows takes these for devices, and drops a last dot. A folder may be moved there.
+_RESERVED = re.compile(
+    r"(con|conin\$|conout\$|prn|aux|nul|(com|lpt)[0-9¹²³]) *(\..*)?|.*\.", re.I
+)
 _LONGEST_HEADERS = 8192
 
 
@@ -76,6 +81,7 @@ class Receiver:
         """Give the name of the file that opens the recording."""
         if not self._is_whole:
             raise Refusal(400, "The upload was cut short. Send it again.")
+        _check_complete(self._folder, self._names)
         return main_file(self._folder, self._names)
 
     def close(self) -> None:
@@ -99,12 +105,7 @@ class Receiver:
         # Some browsers send the folders too. They never choose where a file goes.
         name = re.split(r"[/\\]", given.decode(errors="replace"))[-1].strip()
         name = re.sub(r'[<>:"|?*]', "_", name)
-        if not (
-            _PLAIN_NAME.fullmatch(name)
-            and name.isprintable()
-            and len(name.encode()) < 200
-        ):
-            raise Refusal(400, f"{name[:60]!r} won't do as a file's name. Rename it.")
+        _check_name(name)
         if name.lower() in map(str.lower, self._names):
             raise Refusal(400, f"{name} is in the upload twice.")
         if len(self._names) == self._limits.files:
@@ -117,6 +118,32 @@ class Receiver:
     def _write(self, data: bytes, start: int, stop: int) -> None:
         if self._file:
             self._file.write(data[start:stop])
+
+
+def _check_name(name: str) -> None:
+    # Python calls no space printable but ASCII's, nor the joiners that Persian needs.
+    is_visible = all(
+        letter.isprintable()
+        or unicodedata.category(letter) == "Zs"
+        or letter in "\u200c\u200d"
+        for letter in name
+    )
+    if not (_PLAIN_NAME.fullmatch(name) and is_visible and len(name.encode()) < 200):
+        raise Refusal(400, f"{name[:60]!r} won't do as a file's name. Rename it.")
+    if _RESERVED.fullmatch(name):
+        raise Refusal(400, f"Windows allows no file named {name!r}. Rename it.")
+
+
+def _check_complete(folder: Path, names: list[str]) -> None:
+    """Refuse a set that lacks a file, by what its header says or else by the names."""
+    if headers := [name for name in names if name.lower().endswith((".vhdr", ".lay"))]:
+        lacking = {name: missing_samples(folder / name) for name in headers}
+        problems = [describe_missing(*pair) for pair in lacking.items() if pair[1]]
+    else:
+        found = sort_files(names)
+        problems = [] if found["recordings"] else found["problems"]
+    if problems:
+        raise Refusal(400, " ".join(problems))
 
 
 def main_file(folder: Path, names: list[str]) -> str:
