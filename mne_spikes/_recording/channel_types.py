@@ -3,6 +3,8 @@
 What the user or the file states comes first: types, then positions. Then the names.
 """
 
+import json
+import re
 from functools import lru_cache
 
 import mne
@@ -18,6 +20,8 @@ from .series import Judgement, judge
 
 # In info["description"], since MNE's type "eeg" is also what readers give any channel.
 _DECLARED = "The channels of type eeg are on the scalp."
+_STATED = "The user stated the types of"
+_STATED_NAMES = re.compile(rf'{_STATED} (\[(?:"(?:[^"\\]|\\.)*",? ?)*\])\.')
 _INSIDE = ("seeg", "ecog")
 _CURE = (
     "If they are on the scalp, call mne_spikes.declare_scalp(raw) (--types scalp); if "
@@ -72,12 +76,42 @@ def declare_scalp(raw: mne.io.BaseRaw) -> mne.io.BaseRaw:
     return raw
 
 
+def state_type(raw: mne.io.BaseRaw, names: list[str], kind: str) -> None:
+    """Give channels a type that no inference changes. Here eeg means the scalp."""
+    raw.set_channel_types(dict.fromkeys(names, kind), on_unit_change="ignore")
+    stated = json.dumps(sorted({*_stated_by_user(raw.info), *names}))
+    before = _STATED_NAMES.sub("", raw.info["description"] or "").strip()
+    raw.info["description"] = f"{before} {_STATED} {stated}.".strip()
+    if kind == "eeg":
+        _warn_if_unplaced(raw.info, names)
+
+
+def _warn_if_unplaced(info: mne.Info, names: list[str]) -> None:
+    """Beside a montage, such a channel's field seems that of no source in the head."""
+    labels = zip(info["ch_names"], parse_labels(info["ch_names"]), strict=True)
+    placed = {name for name, label in labels if label.on_scalp}
+    placed |= positions_of(info).places.keys()
+    unplaced = [name for name in names if name not in placed]
+    if unplaced and 2 * len(placed) > len(info["ch_names"]):
+        mne.utils.warn(
+            f"The place of {abridge(unplaced)} on the scalp is not known, so a spike "
+            "that is largest there may be set aside as a loose electrode. If you can, "
+            "export the recording with the site as the channel's name, such as T9."
+        )
+
+
+def _stated_by_user(info: mne.Info) -> set[str]:
+    found = _STATED_NAMES.search(info["description"] or "")
+    return set(json.loads(found[1])) if found else set()
+
+
 def mended_info(raw: mne.io.BaseRaw) -> mne.Info:
     """Give a recording's info, without the types that MNE's reader got wrong.
 
     For Nihon Kohden it goes by letters anywhere in a name, so FZ and LX1 are no EEG.
     """
-    if names := assumed_seeg(raw):
+    by_user = _stated_by_user(raw.info)
+    if names := [name for name in assumed_seeg(raw) if name not in by_user]:
         return raw.info.copy().set_channel_types(dict.fromkeys(names, "eeg"))
     if type(raw).__name__ != "RawNihon":
         return raw.info
@@ -85,7 +119,7 @@ def mended_info(raw: mne.io.BaseRaw) -> mne.Info:
     guessed = [
         name
         for name, kind in zip(raw.ch_names, raw.get_channel_types(), strict=True)
-        if any(part in name for part in letters.get(kind, ()))
+        if name not in by_user and any(part in name for part in letters.get(kind, ()))
     ]
     types = dict.fromkeys(guessed, "eeg")
     return raw.info.copy().set_channel_types(types, on_unit_change="ignore")
@@ -121,12 +155,15 @@ def describe_doubts(
 def weigh(info: mne.Info) -> Judgement:
     """Give each channel's type, from its name and position, and the doubtful ones."""
     stated = dict(zip(info["ch_names"], info.get_channel_types(), strict=True))
-    types, left_out, unsure = _by_names(tuple(stated.items()))
+    by_user = {name: stated[name] for name in _stated_by_user(info) & stated.keys()}
+    # Those still count among the names, so that correcting one changes no other.
+    named = stated | dict.fromkeys(by_user, "eeg")
+    types, left_out, unsure = _by_names(tuple(named.items()))
     types = stated | types
     open_names = [
         n
         for n in types
-        if stated[n] == "eeg" and (types[n] in ("eeg", *_INSIDE) or n in left_out)
+        if named[n] == "eeg" and (types[n] in ("eeg", *_INSIDE) or n in left_out)
     ]
     places = positions_of(info).places
     placed = [name for name in open_names if name in places]
@@ -138,6 +175,7 @@ def weigh(info: mne.Info) -> Judgement:
         settled = {n: types[n] if types[n] in _INSIDE else "seeg" for n in placed}
     else:
         settled = {}
+    settled |= by_user
     left_out, unsure = (
         [n for n in each if n not in settled] for each in (left_out, unsure)
     )

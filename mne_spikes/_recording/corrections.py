@@ -64,13 +64,14 @@ class Corrections:
 
         A pattern that fits no channel is an error if `strict`, and else a warning.
         """
+        from .channel_types import state_type
         from .notes.declare import declare_notes
 
         for pattern, kind in self.types:
             if not pattern:
-                _set_type(raw, None, kind)
+                _set_brain_type(raw, kind)
             elif names := _matching(raw, pattern, strict):
-                _set_type(raw, names, kind)
+                state_type(raw, names, "eeg" if kind == "scalp" else kind)
         for pattern in self.bads:
             names = _matching(raw, pattern, strict)
             raw.info["bads"] = sorted({*raw.info["bads"], *names})
@@ -93,22 +94,21 @@ def _as_lists(value: Any) -> Any:
     return list(map(_as_lists, value)) if isinstance(value, tuple) else value
 
 
-def _set_type(raw: "mne.io.BaseRaw", names: list[str] | None, kind: str) -> None:
-    """Give a type to some channels, or to all that are from the brain."""
+def _set_brain_type(raw: "mne.io.BaseRaw", kind: str) -> None:
+    """Give a type to all channels that are from the brain."""
     from .channel_types import declare_scalp, infer_channel_types
 
     def set_types(types: dict[str, str]) -> None:
         raw.set_channel_types(types, on_unit_change="ignore")
 
     stated = dict(zip(raw.ch_names, raw.get_channel_types(), strict=True))
-    if not names and set(stated.values()) <= {"misc", "stim"}:  # as in a stream
+    if set(stated.values()) <= {"misc", "stim"}:  # as in a stream
         set_types({name: "eeg" for name in stated if stated[name] == "misc"})
     types = infer_channel_types(raw)
-    brain = {n: types[n] for n in types if types[n] in ("eeg", "seeg", "ecog")}
-    if kind == "scalp" or (kind == "eeg" and names):
-        set_types(brain)  # so that the others stay as they were judged
+    brain = [name for name in types if types[name] in ("eeg", "seeg", "ecog")]
+    set_types(dict.fromkeys(brain, "eeg" if kind == "scalp" else kind))
+    if kind == "scalp":
         declare_scalp(raw)
-    set_types(dict.fromkeys(names or brain, "eeg" if kind == "scalp" else kind))
 
 
 def _rescale(raw: "mne.io.BaseRaw", factor: float) -> None:
@@ -125,8 +125,10 @@ def _matching(raw: "mne.io.BaseRaw", pattern: str, strict: bool) -> list[str]:
 
     from .labels import short_names
 
+    if pattern in raw.ch_names:
+        return [pattern]
     pairs = list(zip(raw.ch_names, short_names(raw.ch_names), strict=True))
-    names = [name for name, short in pairs if pattern in (name, short)] or [
+    names = [name for name, short in pairs if pattern == short] or [
         name
         for name, short in pairs
         if any(fnmatchcase(each.upper(), pattern.upper()) for each in (name, short))
