@@ -22,7 +22,7 @@ ENDING = ".review.jsonl"
 _NAME = re.compile(
     r'\w[^/\\<>:"|?*]{0,79}'
 )  # what every system allows in a file's name
-_LARGEST = 100_000_000  # bytes; a review of 50,000 marks takes a tenth of that
+_LARGEST = 100_000_000  # bytes that are read before a file must prove to be a record
 _OPEN: "WeakValueDictionary[Path, Record]" = WeakValueDictionary()
 
 
@@ -60,9 +60,9 @@ def record_paths(folder: Path) -> list[Path]:
 
 def read(path: Path) -> tuple[dict[str, Any], list[dict[str, Any]], int]:
     """Give a record's header, its steps, and the number of bytes that they take."""
-    if path.stat().st_size > _LARGEST:
+    if path.stat().st_size > _LARGEST and not _looks_like_a_record(path):
         raise ValueError(
-            f"{path} is over {_LARGEST // 10**6} MB, which no review record is. Move "
+            f"{path} is over {_LARGEST // 10**6} MB and is not a review record. Move "
             "it out of the folder."
         )
     data = path.read_bytes()
@@ -80,6 +80,19 @@ def read(path: Path) -> tuple[dict[str, Any], list[dict[str, Any]], int]:
             f"{path} is damaged at line {broken[0]}. Correct or remove that line."
         )
     return entries[0], entries[1:], len(data) - len(last)
+
+
+def _looks_like_a_record(path: Path) -> bool:
+    """Tell without holding a file whether it has our header, and no endless junk."""
+    with open(path, "rb") as file:
+        if (_parse(file.readline(_LARGEST)) or {}).get("format") != FORMAT:
+            return False
+        junk, is_step = 0, False
+        while junk <= _LARGEST and (piece := file.readline(_LARGEST)):
+            is_step = is_step or piece.startswith(b'{"')
+            junk += 0 if is_step else len(piece)
+            is_step = is_step and not piece.endswith(b"\n")
+    return junk <= _LARGEST
 
 
 def _parse(line: bytes) -> dict[str, Any] | None:
