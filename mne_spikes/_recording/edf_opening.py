@@ -1,13 +1,13 @@
 """Open an EDF or BDF file, even with an ending or a start that MNE refuses."""
 
 import io
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import mne
 
 from . import edf
+from .mne_internals import read_edf_lazily
 
 
 def read_edf(path: Path, **options: Any) -> mne.io.BaseRaw:
@@ -19,7 +19,7 @@ def read_edf(path: Path, **options: Any) -> mne.io.BaseRaw:
         raw = mne.io.read_raw(path, **options)
     else:
         with _WithPlainTime(header) as file:
-            raw = _read_lazily(file, header, options)
+            raw = read_edf_lazily(file, header.is_bdf, options)
             raw = _read_whole(file, header, options) if raw is None else raw
     if header.start and not (header.has_plain_time and raw.info["meas_date"]):
         raw.set_meas_date(header.start)
@@ -43,19 +43,6 @@ class _WithPlainTime(io.FileIO):
         is_time = (self.tell(), size) == (edf.TIME_AT, 8)
         data = super().read(size)
         return b"00.00.00" if is_time and not self._is_plain else data
-
-
-def _read_lazily(file: Any, header: edf.Header, options: dict[str, Any]) -> Any:
-    """Leave the samples on the disk, or give None if MNE's insides have changed."""
-    with suppress(ImportError, AttributeError, KeyError):
-        from mne.io.edf.edf import RawBDF, RawEDF
-
-        raw = (RawBDF if header.is_bdf else RawEDF)(file, **options)
-        if raw._raw_extras[0]["blob"] is file:
-            raw._raw_extras[0]["blob"] = None  # from now on it reads by the name
-            raw._init_kwargs["input_fname"] = file.name
-            return raw
-    return None
 
 
 def _read_whole(file: Any, header: edf.Header, options: dict[str, Any]) -> Any:

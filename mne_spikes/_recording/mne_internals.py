@@ -6,6 +6,7 @@ import re
 import sys
 from collections import UserDict
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -111,6 +112,19 @@ def _records(part: Part, extras: dict, picks: np.ndarray, gains: np.ndarray) -> 
     )
 
 
+def read_edf_lazily(file: Any, is_bdf: bool, options: dict[str, Any]) -> Any:
+    """Leave an open file's samples on the disk, or give None if MNE has changed."""
+    with suppress(ImportError, AttributeError, KeyError):
+        from mne.io.edf.edf import RawBDF, RawEDF
+
+        raw = (RawBDF if is_bdf else RawEDF)(file, **options)
+        if raw._raw_extras[0]["blob"] is file:
+            raw._raw_extras[0]["blob"] = None  # from now on it reads by the name
+            raw._init_kwargs["input_fname"] = file.name
+            return raw
+    return None
+
+
 def block_edges(raw: mne.io.BaseRaw) -> list[int]:
     """Give the samples at which a Nihon Kohden file goes on in another data block."""
     if type(raw).__name__ != "RawNihon":
@@ -135,12 +149,12 @@ def block_edges(raw: mne.io.BaseRaw) -> list[int]:
     )
 
 
-def redirected(raw: mne.io.BaseRaw, paths: dict[Path, Path]) -> mne.io.BaseRaw:
-    """Give a FIF Raw that reads other files with the same bytes, or else the same."""
+def redirected(raw: mne.io.BaseRaw, files: dict[Path, Any]) -> mne.io.BaseRaw:
+    """Give a FIF Raw that reads open files with the same bytes, or else the same."""
     moved = raw.copy()
     for extras in getattr(moved, "_raw_extras", ()):
         if isinstance(extras, dict) and extras.get("filename"):
-            extras["filename"] = paths.get(Path(extras["filename"]), extras["filename"])
+            extras["filename"] = files.get(Path(extras["filename"]), extras["filename"])
     return moved
 
 

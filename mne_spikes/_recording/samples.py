@@ -1,14 +1,8 @@
 """The one way to read samples: it gives what preloading would, for every format."""
 
-import gzip
-import shutil
-import tempfile
 import threading
 import warnings
-import weakref
-from functools import lru_cache
 from itertools import pairwise
-from pathlib import Path
 
 import mne
 import numpy as np
@@ -16,9 +10,10 @@ import numpy as np
 from .._signal.digital import Digital
 from . import edf, mne_internals, records
 from .lazy import LazyRaw
+from .unzipped import is_zipped, unzipped
 
 _PADDING = 3.0  # seconds in which the error at the edge of an upsampled read dies away
-_WARNING_FILTERS, _INFLATING = threading.Lock(), threading.Lock()
+_WARNING_FILTERS = threading.Lock()
 
 
 class Samples:
@@ -41,10 +36,8 @@ class Samples:
         self.by_records = any(length > 1 for _, length in self._records)
         self._files = mne_internals.records(raw)
         self._cuts = [] if raw.preload else mne_internals.block_edges(raw)
-        self._is_zipped = not raw.preload and any(
-            str(name).lower().endswith(".fif.gz") for name in raw.filenames
-        )
-        self._inflated: tuple[mne.io.BaseRaw, list[_Inflated]] | None = None
+        self._is_zipped = is_zipped(raw)
+        self._inflated: mne.io.BaseRaw | None = None
 
     @property
     def needs_care(self) -> bool:
@@ -69,18 +62,9 @@ class Samples:
         return next(filter(None, blocks), None)
 
     def _unzipped(self) -> mne.io.BaseRaw:
-        with _INFLATING:
-            if self._inflated is None:
-                paths = {Path(p) for p in self._raw.filenames if str(p).endswith(".gz")}
-                files = {
-                    path: _inflate(path, path.stat().st_mtime_ns) for path in paths
-                }
-                moved = {path: file.path for path, file in files.items()}
-                self._inflated = (
-                    mne_internals.redirected(self._raw, moved),
-                    [*files.values()],
-                )
-        return self._inflated[0]
+        if self._inflated is None:
+            self._inflated = unzipped(self._raw)
+        return self._inflated
 
     def _whole_records(self, channels: np.ndarray, start: int, stop: int) -> np.ndarray:
         block = np.full((len(channels), stop - start), np.nan)
@@ -100,22 +84,6 @@ class Samples:
         return block
 
 
-class _Inflated:
-    """A private, unzipped copy of a file, which goes when nothing uses it."""
-
-    def __init__(self, zipped: Path):
-        self._folder = tempfile.mkdtemp(prefix="mne-spikes-")
-        weakref.finalize(self, shutil.rmtree, self._folder, ignore_errors=True)
-        self.path = Path(self._folder, "raw.fif")
-        with gzip.open(zipped) as source, open(self.path, "wb") as copy:
-            shutil.copyfileobj(source, copy, 2**20)
-
-
-@lru_cache(maxsize=1)
-def _inflate(zipped: Path, changed: int) -> _Inflated:
-    return _Inflated(zipped)
-
-
 def readable(raw: mne.io.BaseRaw) -> mne.io.BaseRaw:
     """Give a Raw that MNE's own functions can read in pieces: mostly this one."""
     samples = Samples(raw, np.arange(len(raw.ch_names)))
@@ -128,7 +96,7 @@ def readable(raw: mne.io.BaseRaw) -> mne.io.BaseRaw:
 
 
 def is_held_whole(raw: mne.io.BaseRaw) -> bool:
-    """Tell whether a Raw's samples are in memory, as those of a one-file .set are."""
+    """Tell whether opening a Raw loads or unzips it all, as for a one-file .set."""
     return raw.preload or any(
-        str(name).lower().endswith(".set") for name in raw.filenames
+        str(name).lower().endswith((".set", ".fif.gz")) for name in raw.filenames
     )

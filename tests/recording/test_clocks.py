@@ -96,7 +96,7 @@ def test_start_times_as_vendors_write_them(field, seconds):
 
 
 def test_an_odd_start_without_the_insides_of_mne(monkeypatch):
-    monkeypatch.setattr(edf_opening, "_read_lazily", lambda *_: None)
+    monkeypatch.setattr(edf_opening, "read_edf_lazily", lambda *_: None)
     raw = read_raw(edf("09.30.60", 0.5, notes=[(3, 1, "blink")]))
     assert raw.preload and notes_of(raw) == [(3, 1, "blink", ())]
     assert_allclose(placed(raw, "09:31:10"), [9.5])
