@@ -1,4 +1,5 @@
 # Each target makes its own virtual environment, so only Python and make are needed.
+# Lint also needs npm, to check the page's JavaScript.
 PYTHON ?= python3
 PYTEST_ARGS ?=
 
@@ -13,14 +14,19 @@ serve: .venv-serve/ready
 test: .venv-test/ready
 	.venv-test/bin/python -m pytest $(PYTEST_ARGS)
 
-lint: .venv-lint/ready
+lint: .venv-lint/ready node_modules/ready
 	.venv-lint/bin/ruff check .
 	.venv-lint/bin/ruff format --check .
 	.venv-lint/bin/mypy
 	.venv-lint/bin/lint-imports --no-cache
+	npm run --silent lint
 
 doc: .venv-doc/ready
 	.venv-doc/bin/python -m sphinx -W --keep-going -q -b html doc doc/_build/html
+
+node_modules/ready: package-lock.json
+	npm ci --silent
+	touch $@
 
 .venv-serve/ready: EXTRAS = [web,micromed]
 .venv-doc/ready: EXTRAS = [doc]

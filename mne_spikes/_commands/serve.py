@@ -90,6 +90,8 @@ def run(arguments: Namespace) -> None:
         family = socket.AF_INET6 if ":" in arguments.host else socket.AF_INET
         address = (arguments.host, arguments.port)
         listener = stack.enter_context(socket.create_server(address, family=family))
+        # Or each answer's body waits 40 ms for its headers to be acknowledged.
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         if executor is None:
             n_workers = count_threads(arguments.n_jobs or -1)
             executor = stack.enter_context(LocalProcesses(n_workers))
@@ -112,8 +114,8 @@ def _claim(folder: Path, stack: ExitStack) -> Path:
 def _serve(folder: Path, listener: Any, executor: Any, arguments: Namespace) -> None:
     import uvicorn
 
+    from .._web.app import make_app
     from .._web.guard import LOOPBACK
-    from .._web.routes import make_app
     from .._web.service import Service
     from .._web.uploads import Limits
 
@@ -148,4 +150,4 @@ def _serve(folder: Path, listener: Any, executor: Any, arguments: Namespace) -> 
             [listener]
         )
     finally:
-        service.runner.close()
+        service.close()

@@ -21,6 +21,7 @@ from .._recording.checks import check_length, check_rate, check_raw
 from .._recording.choice import is_meg
 from .._recording.gaps import find_gaps
 from .._recording.layout import Group, Layout, make_layout
+from .._recording.micromed import is_micromed
 from .._recording.notes.wording import describe_notes, warning
 from .._recording.source import RawSource
 from .._recording.spectrum import describe_filtering
@@ -176,11 +177,14 @@ def open_source(
 def _gaps(raw: mne.io.BaseRaw) -> list[BadSpan]:
     gaps = find_gaps(raw)
     if gaps:
+        is_edf = not is_micromed(raw.filenames[0])
         mne.utils.warn(
-            f"The file has {len(gaps)} gaps of {sum(s for _, s in gaps):g} s in all, "
-            f"the first at {gaps[0][0] / raw.info['sfreq']:g} s. They are closed, so "
-            "later marks are on the right samples but not at the clock's time. An "
-            "EDF+D file's notes are used where they belong; raw.plot() shows them late."
+            f"The {'EDF+D ' * is_edf}file has {len(gaps)} gaps of "
+            f"{sum(s for _, s in gaps):g} s in all, the first at "
+            f"{gaps[0][0] / raw.info['sfreq']:g} s. They are closed, so later marks "
+            "are on the right samples but not at the clock's time."
+            + " Its notes are used where they belong; raw.plot() shows them late."
+            * is_edf
         )
     return [BadSpan(sample, sample + 1, ()) for sample, _ in gaps]
 

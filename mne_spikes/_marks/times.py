@@ -62,6 +62,14 @@ def read_marks(
     return every.take(rows[np.argsort(every.time[rows], kind="stable")])
 
 
+def scoring(
+    marks: mne.Annotations, low: float, high: float = np.inf
+) -> mne.Annotations:
+    """Give the marks whose scores are from low to below high."""
+    scores = np.array([as_number(extras.get("score")) for extras in marks.extras])
+    return marks[np.flatnonzero((scores >= low) & (scores < high))]
+
+
 def as_number(value: Any) -> float:
     """Give an extra as a number, or NaN."""
     try:

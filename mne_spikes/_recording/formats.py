@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 # The ending that opens a recording, and those of the files that belong to it.
-_COMPANIONS = {
+COMPANIONS = {
     ".vhdr": (".eeg", ".vmrk", ".dat"),
     ".ahdr": (".eeg", ".amrk"),
     ".lay": (".dat",),
@@ -18,10 +18,10 @@ _COMPANIONS = {
 BLACKROCK = tuple(f".ns{rate}" for rate in range(1, 10))
 FILE_ENDINGS = (
     *".edf .bdf .gdf .fif .fif.gz .trc .cnt .cdt .nedf .nxe .sqd .con".split(),
-    *_COMPANIONS,
+    *COMPANIONS,
     *BLACKROCK,
 )
-_FOLDER_ENDINGS = (".mff", ".mefd", ".ds")
+FOLDER_ENDINGS = (".mff", ".mefd", ".ds")
 # Endings that other files have too, and how a recording with one begins.
 _STARTS = {
     ".rec": rb"0 {7}|\xffBIOSEMI",  # EDF or BDF, and not TUH's marks
@@ -38,7 +38,7 @@ _PACKED = (
     rb"PK\x03\x04|\x1f\x8b\x08|BZh\d1AY|\xfd7zXZ|\(\xb5/\xfd|7z\xbc\xaf|Rar!"
     rb"|.{257}ustar"
 )
-_OTHER_FIF = re.compile(
+OTHER_FIF = re.compile(
     r"[-_](annot|ave|bem|cov|epo|eve|fwd|ica|inv|proj|sol|src|trans)(-\d+)?\.fif(\.gz)?$"
 )
 
@@ -51,16 +51,16 @@ def is_recording(path: Path) -> bool:
     """
     ending = ending_of(path)
     if path.is_dir():
-        return ending in _FOLDER_ENDINGS or (
+        return ending in FOLDER_ENDINGS or (
             is_neuralynx(path) and not any(map(is_recording, path.iterdir()))
         )
-    if header_of(path) != path or _OTHER_FIF.search(path.name.lower()):
+    if header_of(path) != path or OTHER_FIF.search(path.name.lower()):
         return False
     if ending in _ONLY_MARKS and begins_with(path, _ONLY_MARKS[ending]):
         return False
     if ending in _STARTS:
         return begins_with(path, _STARTS[ending])
-    return ending in (*FILE_ENDINGS, *_FOLDER_ENDINGS) or is_bti(path)
+    return ending in (*FILE_ENDINGS, *FOLDER_ENDINGS) or is_bti(path)
 
 
 def ending_of(path: Path) -> str:
@@ -86,13 +86,13 @@ def is_packed(path: Path) -> bool:
 def header_of(path: Path) -> Path:
     """Give the file that opens the recording to which this belongs, or else this."""
     ending = ending_of(path)
-    headers = _siblings(path, (h for h, ends in _COMPANIONS.items() if ending in ends))
+    headers = _siblings(path, (h for h, ends in COMPANIONS.items() if ending in ends))
     return headers[0] if headers else path
 
 
 def companions(path: Path) -> list[Path]:
     """List the files that belong to a recording by their names."""
-    return _siblings(path, _COMPANIONS.get(ending_of(path), ()))
+    return _siblings(path, COMPANIONS.get(ending_of(path), ()))
 
 
 def begins_with(path: Path, pattern: bytes) -> bool:

@@ -63,9 +63,15 @@ def ranks(ranking: Ranking) -> str:
     places = table[list(heads)].rank(method="min", ascending=False)
     places = places.where(table[list(heads)] > 0)
     is_busy = table["rate"] >= _NEGLIGIBLE * table["rate"].max()
-    is_shown = is_busy & (places["rate"] <= _MOST_CHANNELS) | (places.min(axis=1) <= TOP)
+    is_shown = is_busy & (places["rate"] <= _MOST_CHANNELS) | (
+        places.min(axis=1) <= TOP
+    )
     lines = [
-        [short[line["channel"]], length(60 * line["minutes"]), f"{line['n_strongest']:,}"]
+        [
+            short[line["channel"]],
+            length(60 * line["minutes"]),
+            f"{line['n_strongest']:,}",
+        ]
         + [_with_place(line[key], places[key][k]) for key in heads]
         for k, line in table[is_shown].iterrows()
     ]

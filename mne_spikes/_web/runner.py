@@ -1,20 +1,28 @@
 """Take each upload through the detector, on a batch's executor."""
 
+import errno
 import uuid
 from collections.abc import Callable
 from concurrent.futures import Executor, ThreadPoolExecutor, as_completed
 from contextlib import suppress
 from functools import partial
+from pathlib import Path
 from typing import Any
 
+import mne
+
 from .._mark_files.write import write_spikes
+from .._marks.times import scoring
 from .._utils.listening import without_names
 from ..batch import _jobs
 from ..batch._scheduling import Failure, result_of
 from . import work
-from .store import Missing, Store
+from .notices import without_folders
+from .store import CANDIDATES, MARKS, Missing, Store
 
+_FACTS = ("duration", "verdict", "focus", "minutes")
 _AT_ONCE = 4  # recordings; more would only wait for the same workers
+_FULL = "The server's disk is full. Delete some recordings, and run it again."
 _DIED = "The analysis hung or crashed. The file may be damaged, or need more memory."
 
 
@@ -34,7 +42,7 @@ class Runner:
 
     def start(self, key: str) -> None:
         """Queue a recording with its present settings."""
-        self._store.change(key, state="queued", progress=0.0, reason=None)
+        self._store.note(key, state="queued", progress=0.0, reason=None)
         self._threads.submit(self._run, key, self._store.entry(key)["run"])
 
     def close(self) -> None:
@@ -67,7 +75,9 @@ class Runner:
             except Missing:
                 raise
             except Exception as error:  # whatever it is, this recording fails alone
-                reason = str(error).replace(f"{self._store.recording(key).parent}/", "")
+                reason = without_folders(str(error), self._store.folder)
+                if getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT):
+                    reason = _FULL
                 self._note(key, run, state="failed", reason=reason or repr(error))
 
     def _note(self, key: str, run: int, save: bool = True, **changes: Any) -> None:
@@ -75,14 +85,14 @@ class Runner:
         with self._store.lock:
             if self._is_closed or self._store.entry(key)["run"] != run:
                 raise Missing
-            self._store.change(key, save, **changes)
+            self._store.note(key, save, **changes)
 
     def _detect(self, key: str, run: int) -> None:
         path, settings = self._store.recording(key), self._store.entry(key)["settings"]
-        note, detector = partial(self._note, key, run), work.detector_of(settings)
+        note, detector = partial(self._note, key, run), work.generous_detector(settings)
         note(state="running", progress=0.02)
-        (channels,) = self.compute(partial(work.list_channels, path, settings))
-        note(channels=channels, progress=0.1)
+        (surveyed,) = self.compute(partial(work.survey_upload, path, settings))
+        note(**surveyed, progress=0.1)
         (result,) = self.compute(partial(work.begin, path, settings))
         if isinstance(result, _jobs.Opened):
             spans = (
@@ -92,11 +102,24 @@ class Runner:
                 *spans, tick=lambda share: note(False, progress=0.1 + 0.8 * share)
             )
             (result,) = self.compute(partial(_jobs.join, result, detector, parts))
-        facts = {name: result.facts[name] for name in ("duration", "verdict", "focus")}
+        facts = {name: result.facts[name] for name in _FACTS}
         warnings = without_names(result.facts["warnings"], path)
         with self._store.lock:
             note(False, progress=0.95)
-            write_spikes(
-                self._store.path(key) / "spikes.tsv", result.spikes, overwrite=True
+            count = _save(
+                self._store.path(key), result.spikes, detector.method == "auto"
             )
-            note(state="done", progress=1.0, warnings=warnings, **facts)
+            note(state="done", progress=1.0, warnings=warnings, marks=count, **facts)
+
+
+def _save(folder: Path, marks: mne.Annotations, is_generous: bool) -> int:
+    """Write the marks, and apart those below the threshold. Count the former."""
+    for ending in (".tsv", ".json"):
+        (folder / CANDIDATES).with_suffix(ending).unlink(missing_ok=True)
+    if is_generous:
+        write_spikes(folder / CANDIDATES, scoring(marks, 0, work.THRESHOLD))
+        marks = scoring(marks, work.THRESHOLD)
+        for extras in marks.extras:
+            extras["threshold"] = work.THRESHOLD
+    write_spikes(folder / MARKS, marks, overwrite=True)
+    return len(marks)

@@ -1,8 +1,8 @@
 """What the routes do, apart from HTTP."""
 
-import tempfile
 import threading
 import time
+from collections import defaultdict
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
@@ -10,32 +10,19 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from .._mark_files.write import write_spikes
-from .._methods.named import METHODS
 from .._utils.listening import listening
 from ..simulation import simulate_raw
 from . import work
-from .desk import Desk
 from .runner import Runner
-from .store import Entry, Store
+from .settings import Settings, merged
+from .store import Store
 from .uploads import Limits, Refusal, check_room
+from .worklist import Worklist
+from .workspace import Workspace
 
-TYPES = ("eeg", "seeg", "ecog", "ecg", "eog", "emg", "misc", "bad")
-# The name to download under, and its format.
-DOWNLOADS = {
-    "spikes.tsv": "bids",
-    "spikes.csv": "csv",
-    "spikes.edf": "edf",
-    "spikes.mrk": "anywave",
-    "spikes.fif": "fif",
-    "spikes.txt": "mne-txt",
-    "spikes-mne.csv": "mne-csv",
-    "spikes-brainstorm.csv": "brainstorm",
-}
-_SHOWN = ("id", "name", "state", "progress", "reason", "created", "verdict", "focus")
-# Every step is on the disk, so a desk can be closed. Opening it again takes a while,
+# Every step is on the disk, so a review can be closed. Opening it again takes a while,
 # so that is done only to those that have been idle.
-_IDLE_DESKS, _IDLE_SECONDS = 4, 300.0
+_IDLE_REVIEWS, _IDLE_SECONDS = 4, 300.0
 
 
 class Service:
@@ -46,13 +33,16 @@ class Service:
     ):
         self.store, self.limits = Store(folder), limits
         self.runner = Runner(self.store, executor, patience)
-        self._desks: dict[tuple[str, str], Desk] = {}  # the last used is last
-        self._busy: list[Desk] = []  # once for each request that has or awaits one
-        self._opening = threading.RLock()
+        self.worklist = Worklist(self.store, self.opened)
+        self._open: dict[tuple[str, str], Workspace] = {}  # the last used is last
+        self._busy: list[Workspace] = []  # once for each request that has one
+        self._listing = threading.Lock()  # of those two
+        self._opening: dict[str, Any] = defaultdict(threading.RLock)  # by recording
 
-    def describe(self, entry: Entry) -> dict[str, Any]:
-        """Give what the list shows of a recording."""
-        return {name: entry.get(name) for name in _SHOWN}
+    def close(self) -> None:
+        """Begin nothing more."""
+        self.runner.close()
+        self.worklist.close()
 
     def accept(self, files: Path, name: str) -> dict[str, str]:
         """Keep a whole upload, and queue it."""
@@ -71,22 +61,12 @@ class Service:
                 raw.save(files / "simulated_raw.fif")
             return self.accept(files, "simulated_raw.fif")
 
-    def run_again(self, key: str, method: str, types: dict[str, str]) -> None:
+    def run_again(self, key: str, changes: Settings) -> None:
         """Detect anew with other settings. Verdicts that were given stay."""
-        with self._opening:
+        with self._opening[self.store.entry(key)["id"]]:
             entry = self.store.entry(key)
-            if method not in METHODS:
-                raise ValueError(f"The method must be one of {', '.join(METHODS)}.")
-            if any(
-                name not in entry.get("channels", {}) or types[name] not in TYPES
-                for name in types
-            ):
-                raise ValueError("There is no such channel, or no such type.")
-            self._close_desks(key)
-            settings = {
-                "method": method,
-                "types": entry["settings"].get("types", {}) | types,
-            }
+            settings = merged(entry["settings"], changes, entry.get("channels", {}))
+            self._close_reviews(key)
             self.store.change(
                 key, run=entry["run"] + 1, settings=settings, state="queued"
             )
@@ -94,65 +74,77 @@ class Service:
 
     def delete(self, key: str) -> None:
         """Remove a recording and all that was made from it."""
-        with self._opening:
-            self._close_desks(key)
+        with self._opening[self.store.entry(key)["id"]]:
+            self._close_reviews(key)
             self.store.delete(key)
 
     @contextmanager
-    def desk(self, key: str, reviewer: str) -> Iterator[Desk]:
-        """Give a finished recording, to one request at a time."""
-        with self._opening:
+    def opened(self, key: str, reviewer: str) -> Iterator[Workspace]:
+        """Give a finished recording, which stays open until the request ends."""
+        with self._opening[self.store.entry(key)["id"]]:
             if (entry := self.store.entry(key))["state"] != "done":
                 raise Refusal(
                     409, f"The recording is {entry['state']}, and has no marks."
                 )
-            desk = self._desks.pop((key, reviewer), None)
-            desk = desk or Desk(self.store.path(key), entry, reviewer)
-            self._desks[key, reviewer] = desk
-            desk.used_at = time.monotonic()
-            self._close_idle_desks()
-            self._busy.append(desk)
+            with self._listing:
+                space = self._open.pop((key, reviewer), None)
+            space = space or Workspace(self.store.path(key), entry, reviewer)
+            with self._listing:
+                self._open[key, reviewer], space.used_at = space, time.monotonic()
+                self._close_idle_reviews()
+                self._busy.append(space)
         try:
-            with desk.lock:
-                yield desk
+            yield space
         finally:
-            self._busy.remove(desk)
+            with self._listing:
+                self._busy.remove(space)
 
-    def download(self, key: str, reviewer: str, name: str) -> bytes:
-        """Give the marks as they stand after review, in a format."""
-        with (
-            self.desk(key, reviewer) as desk,
-            tempfile.TemporaryDirectory(dir=self.store.path(key)) as folder,
-        ):
-            with listening():
-                write_spikes(
-                    Path(folder, name), desk.annotations, desk.raw, fmt=DOWNLOADS[name]
+    def set_threshold(self, key: str, reviewer: str, threshold: float) -> None:
+        """Offer a reviewer the marks from another score up, from now on."""
+        if not work.LOWEST_THRESHOLD <= threshold < 1:
+            raise ValueError(
+                f"The threshold must be from {work.LOWEST_THRESHOLD} to 1."
+            )
+        with self.opened(key, reviewer) as space:
+            if not space.marks.has_candidates:
+                raise Refusal(
+                    409, "Run the default method again to change the threshold."
                 )
-            return Path(folder, name).read_bytes()
+            with self.store.lock:
+                chosen = self.store.entry(key).get("thresholds", {})
+                self.store.change(key, thresholds=chosen | {reviewer: threshold})
+            space.marks.set_threshold(threshold)
 
     def report(self, key: str, reviewer: str) -> bytes:
         """Give the report of the marks as they stand, which a worker draws."""
-        with self.desk(key, reviewer) as desk:
-            marks, state, page = desk.annotations, desk.marks(), desk.report
-        if page is None:
-            job = partial(
-                work.report,
-                self.store.recording(key),
-                marks,
-                self.store.entry(key)["settings"],
-            )
-            (page,) = self.runner.compute(job)
-            with desk.lock:
-                desk.report = page if desk.marks() == state else None
-        return page
+        with self.opened(key, reviewer) as space:
+            if (report := space.report) is None or report[0] != space.marks.version:
+                (version, marks), entry = space.marks.snapshot(), self.store.entry(key)
+                given = marks, entry["settings"], space.marks.detector
+                job = partial(work.report, self.store.recording(key), *given)
+                space.report = report = version, self.runner.compute(job)[0]
+            return report[1]
 
-    def _close_idle_desks(self) -> None:
-        for own, desk in list(self._desks.items())[:-_IDLE_DESKS]:
-            is_idle = time.monotonic() - desk.used_at >= _IDLE_SECONDS
-            if is_idle and desk not in self._busy:
-                self._desks.pop(own).review.close()
+    def patient_report(self, keys: list[str], reviewer: str) -> bytes:
+        """Give one report of several recordings' marks as they stand."""
+        marks = []
+        for key in keys:
+            with self.opened(key, reviewer) as space:
+                marks.append(space.marks.snapshot()[1])
+        paths = list(map(self.store.recording, keys))
+        settings = [self.store.entry(key)["settings"] for key in keys]
+        return self.runner.compute(
+            partial(work.patient_report, paths, marks, settings)
+        )[0]
 
-    def _close_desks(self, key: str) -> None:
-        for own in [each for each in self._desks if each[0] == key]:
-            with (desk := self._desks.pop(own)).lock:
-                desk.review.close()
+    def _close_idle_reviews(self) -> None:
+        for own, space in list(self._open.items())[:-_IDLE_REVIEWS]:
+            is_idle = time.monotonic() - space.used_at >= _IDLE_SECONDS
+            if is_idle and space not in self._busy:
+                self._open.pop(own).marks.close()
+
+    def _close_reviews(self, key: str) -> None:
+        with self._listing:
+            spaces = [self._open.pop(own) for own in list(self._open) if own[0] == key]
+        for space in spaces:
+            space.marks.close()

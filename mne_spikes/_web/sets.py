@@ -5,14 +5,14 @@ from collections import defaultdict
 from collections.abc import Iterable
 from pathlib import PurePosixPath as Name
 
-from .._recording.formats import _COMPANIONS, _FOLDER_ENDINGS, _OTHER_FIF, FILE_ENDINGS
+from .._recording.formats import COMPANIONS, FILE_ENDINGS, FOLDER_ENDINGS, OTHER_FIF
 
 # An .ahdr can name any file, and is not checked for that as the other headers are.
 ENDINGS = tuple(ending for ending in (*FILE_ENDINGS, ".rec") if ending != ".ahdr")
 
 # By the ending that opens a recording: the files that go with it, and those without
 # which it is incomplete. Of each of the latter's tuples, one is enough.
-_BELONGING = _COMPANIONS | {
+_BELONGING = COMPANIONS | {
     ".cdt": (".cdt.dpa", ".cdt.dpo", ".cdt.cef", ".cdt.ceo"),
     ".cnt": (".evt", ".seg", ".trg"),
     ".edf": (".rec",),  # TUH's marks, which are no recording
@@ -36,7 +36,7 @@ _HEADERS = {
     ".cdt.dpo": ".cdt",
 }
 _NAMES_ITS_FILES = (".vhdr", ".lay", ".set")
-_NOT_TAKEN = (*_FOLDER_ENDINGS, ".ahdr", ".ncs")
+_NOT_TAKEN = (*FOLDER_ENDINGS, ".ahdr", ".ncs")
 _ENDING = re.compile(r"(\.fif\.gz|\.cdt\.\w+|\.[^.]*)?$", re.I)
 _BIDS_PART = re.compile(r"(.*_split-)(\d{1,3})(_\w+\.fif(?:\.gz)?)", re.I)
 _MNE_PART = re.compile(r"(.*)-([1-9]\d{0,2})(\.fif(?:\.gz)?)", re.I)
@@ -97,7 +97,7 @@ def _fif_groups(names: list[Name]) -> Iterable[tuple[list[Name], list[str]]]:
     present = {name.name: name for name in names}
     parts: dict[Name, list[str]] = {}
     for name in names:
-        if _split(name)[1] in (".fif", ".fif.gz") and not _OTHER_FIF.search(
+        if _split(name)[1] in (".fif", ".fif.gz") and not OTHER_FIF.search(
             name.name.lower()
         ):
             chain = _parts_up_to(name.name, present)

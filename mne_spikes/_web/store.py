@@ -3,6 +3,7 @@
     ID/recording.json   its name, state and settings
     ID/files/           the upload
     ID/spikes.tsv       the detector's marks
+    ID/candidates.tsv   those below its threshold (from version 2)
     ID/reviews/         a record for each reviewer
 
 An upload gets its final name only once it is whole, so a kill leaves none half there.
@@ -21,7 +22,8 @@ from typing import Any
 
 from .._utils.files import write_text
 
-FORMAT, FORMAT_VERSION = "mne-spikes upload", 1
+FORMAT, FORMAT_VERSION = "mne-spikes upload", 2
+MARKS, CANDIDATES = "spikes.tsv", "candidates.tsv"
 Entry = dict[str, Any]
 
 _ID = re.compile(r"[0-9a-f]{16}")
@@ -92,10 +94,17 @@ class Store:
     def change(self, key: str, save: bool = True, **changes: Any) -> None:
         """Change an entry. Progress need not be saved."""
         with self.lock:
-            entry = self.entry(key) | changes
+            entry = self.entry(key) | changes | {"format_version": FORMAT_VERSION}
             if save:
                 write_text(self.path(key) / _FILE, json.dumps(entry))
             self._entries[key] = entry
+
+    def note(self, key: str, save: bool = True, **changes: Any) -> None:
+        """Change an entry, if only in memory: a restart would work it out again."""
+        try:
+            self.change(key, save, **changes)
+        except OSError:  # as when the disk is full
+            self.change(key, False, **changes)
 
     def delete(self, key: str) -> None:
         """Remove a recording and all that was made from it."""

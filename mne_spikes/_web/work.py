@@ -3,20 +3,24 @@
 import faulthandler
 import os
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import mne
 
 from .._detector import SpikeDetector
-from .._recording.channel_types import declare_scalp, infer_channel_types
+from .._marks.annotations import understand_notes
+from .._recording.channel_types import infer_channel_types
 from .._recording.opening import open_recording
 from .._utils.listening import listening
 from ..batch import _jobs
 from ..batch._scheduling import attempt
 from .pointers import check_all_headers
+from .settings import Settings, corrections_of
 
-Settings = dict[str, Any]  # "method", and "types" by name, in which "bad" is one
+THRESHOLD, LOWEST_THRESHOLD = 0.5, 0.05  # of the default method
+_MOST_NOTES = 40
 
 
 def within(seconds: float, job: Callable[[], Any], ticket: str) -> Any:
@@ -31,38 +35,68 @@ def within(seconds: float, job: Callable[[], Any], ticket: str) -> Any:
 
 def open_upload(path: Path, settings: Settings) -> mne.io.BaseRaw:
     """Open a recording with the user's corrections."""
-    raw = open_recording(path)
-    chosen = settings.get("types", {})
-    if kinds := {name: kind for name, kind in chosen.items() if kind != "bad"}:
-        raw.set_channel_types(infer_channel_types(raw) | kinds, on_unit_change="ignore")
-        declare_scalp(raw)
-    stated = dict.fromkeys(raw.info["bads"], "bad") | chosen
-    raw.info["bads"] = [name for name in raw.ch_names if stated.get(name) == "bad"]
-    return raw
+    raw, chosen = open_recording(path), settings.get("types", {})
+    raw.info["bads"] = [name for name in raw.info["bads"] if name not in chosen]
+    return corrections_of(settings).apply(raw, strict=False)
 
 
 def detector_of(settings: Settings) -> SpikeDetector:
     """Make the detector, which is only ever one of the named methods."""
-    return SpikeDetector(settings.get("method", "auto"))
+    method, montage = (settings.get(name, "auto") for name in ("method", "montage"))
+    return SpikeDetector(method, montage=montage)
 
 
-def list_channels(path: Path, settings: Settings) -> dict[str, str]:
-    """Check an upload, and give what each of its channels is taken as."""
+def generous_detector(settings: Settings) -> SpikeDetector:
+    """Make one that also marks what a reader may lower the threshold to.
+
+    The default method gives a mark the same score and channels at any threshold.
+    """
+    detector = detector_of(settings)
+    is_default = detector.method == "auto"
+    return detector.set_params(threshold=LOWEST_THRESHOLD) if is_default else detector
+
+
+def survey_upload(path: Path, settings: Settings) -> dict[str, Any]:
+    """Check an upload, and give what its channels and its notes are taken as."""
     check_all_headers(path.parent)
     with listening():
         raw = open_upload(path, settings)
-        return infer_channel_types(raw) | dict.fromkeys(raw.info["bads"], "bad")
+        channels = infer_channel_types(raw) | dict.fromkeys(raw.info["bads"], "bad")
+        noted = understand_notes(raw)
+    notes: dict[str, str | None] = {each.text: None for each in noted.unclear}
+    notes |= {each.text: each.kind for each in noted.episodes}
+    listed = list((notes | settings.get("notes", {})).items())[:_MOST_NOTES]
+    return {"channels": channels, "notes": listed}
 
 
 def begin(path: Path, settings: Settings) -> Any:
     """Begin the detection, as a batch does."""
-    return _jobs.begin(
-        path, detector_of(settings), lambda file: open_upload(file, settings)
-    )
+    detector = generous_detector(settings)
+    cut = THRESHOLD if detector.method == "auto" else None
+    return _jobs.begin(path, detector, partial(open_upload, settings=settings), cut)
 
 
-def report(path: Path, marks: mne.Annotations, settings: Settings) -> bytes:
+def report(
+    path: Path, marks: mne.Annotations, settings: Settings, detector: SpikeDetector
+) -> bytes:
     """Make the report of some marks."""
     return _jobs.draw_report(
-        path, marks, detector_of(settings), lambda file: open_upload(file, settings)
+        path, marks, detector, partial(open_upload, settings=settings)
     )
+
+
+def patient_report(
+    paths: list[Path], marks: list[mne.Annotations], settings: list[Settings]
+) -> bytes:
+    """Make one report of a patient's recordings."""
+    from .._report.page import compose
+    from .._report.results import analyse
+    from ..analysis._reading.stay import join
+
+    openers = [
+        partial(open_upload, *each) for each in zip(paths, settings, strict=True)
+    ]
+    with listening():
+        raw, spikes, _ = join(openers, marks, None)
+        results = analyse(raw, spikes, None, None, None, None)
+        return _jobs.as_html(compose(results, None))

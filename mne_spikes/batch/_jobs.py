@@ -19,12 +19,13 @@ from .._engine.run import run_span
 from .._engine.stream import ScanResult, look_back
 from .._mark_files.read import read_spikes
 from .._marks.annotations import onsets
+from .._marks.times import scoring
 from .._recording.corrections import Corrections
 from .._recording.opening import open_recording
 from .._recording.samples import is_held_whole
 from .._utils.listening import listening, without_names
 from ..analysis._foci.findings import Findings, gather_findings
-from ..analysis._foci.summary import place
+from ..analysis._foci.summary import conclusion
 from ._provenance import describe_files, versions
 
 Span = tuple[float, float]
@@ -44,6 +45,7 @@ class Opened:
     files: dict[str, str | None]
     versions: dict[str, str]
     warnings: list[str]
+    cut: float | None  # the lowest score that counts, if the detector marks lower ones
 
 
 @dataclass
@@ -67,7 +69,10 @@ def open_corrected(corrections: Corrections, path: Path) -> mne.io.BaseRaw:
 
 
 def begin(
-    path: Path, detector: SpikeDetector, opener: Opener = open_recording
+    path: Path,
+    detector: SpikeDetector,
+    opener: Opener = open_recording,
+    cut: float | None = None,
 ) -> Opened | Result:
     """Open a recording, and analyse it at once unless it is long enough to share.
 
@@ -78,7 +83,7 @@ def begin(
         job = recipe_of(detector).prepare(raw)
     parts = [Path(file).name for file in raw.filenames if file]
     files = describe_files(path, [n for n in parts if path.with_name(n).exists()])
-    opened = Opened(raw, plan_spans(job), files, versions(), heard)
+    opened = Opened(raw, plan_spans(job), files, versions(), heard, cut)
     if len(opened.spans) > 1:
         return opened
     findings = run_span(job.source, job.pipelines, opened.spans[0])
@@ -134,7 +139,8 @@ def _conclude(
     with listening() as heard:
         report_faults(groups, faults_by_group)
         marks = job.marks(findings)
-        found = gather_findings(opened.raw, marks, detector, findings)
+        counted = marks if opened.cut is None else scoring(marks, opened.cut)
+        found = gather_findings(opened.raw, counted, detector, findings)
     spikes = mne.Annotations(
         onsets(opened.raw, marks),
         marks.duration,
@@ -151,8 +157,7 @@ def _conclude(
         "duration": round(float(opened.raw.duration), 6),
         "channels": sum(len(group.sensors.names) for group in groups),
         "spikes": len(spikes),
-        "verdict": found.verdict,
-        "focus": place(found, found.foci[0]) if found.foci else None,
+        **conclusion(found),
         **_burden(found),
         "notes": sum(faults, [job.layout.describe()]) + set_aside,
         "warnings": list(dict.fromkeys(opened.warnings + heard)),
@@ -181,11 +186,16 @@ def draw_report(
 
     with listening() as heard:
         raw = opener(path)
-    with listening(), tempfile.TemporaryDirectory() as folder:
+    with listening():
         marks = read_spikes(marks, raw) if isinstance(marks, Path) else marks
         results = analyse(raw, marks, detector, None, None, None)
         results.warnings[:0] = without_names(heard, path)
-        made, page = compose(results, detector), Path(folder, "report.html")
-        made.save(page, open_browser=False)
+        return as_html(compose(results, detector))
+
+
+def as_html(report: mne.Report) -> bytes:
+    """Give a report's page."""
+    with tempfile.TemporaryDirectory() as folder:
+        report.save(page := Path(folder, "report.html"), open_browser=False)
         # Without MNE's date of writing, a resumed batch gives the same page.
         return re.sub(rb"Created on [^<]*? via", b"Created with", page.read_bytes())

@@ -1,5 +1,6 @@
 """What a reviewer has decided, as steps that can be undone and redone."""
 
+from collections import Counter
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,6 +10,7 @@ import numpy as np
 from .._marks.annotations import make_marks
 
 Span = tuple[float, float]
+Key = tuple[float, str]  # a mark's time and main channel
 
 
 class Verdict(NamedTuple):
@@ -30,7 +32,12 @@ class Verdict(NamedTuple):
         )
 
     @property
-    def key(self) -> tuple[float, str]:
+    def is_listed(self) -> bool:
+        """Whether it is shown as a mark: the reviewer's own is not, once rejected."""
+        return self.is_spike or self.given is not None
+
+    @property
+    def key(self) -> Key:
         """What a later verdict on the same wave has too."""
         return self.time, self.channels[0]
 
@@ -54,10 +61,16 @@ class History:
         The last verdict on each wave by its key, in the order of the first.
     baselines : list of tuple
         The spans, in seconds, that are said to hold no spike.
+    changes : list of list
+        The keys that each step changed.
+    counts : Counter
+        The listed verdicts by their status.
     """
 
     def __init__(self, steps: list[dict[str, Any]], path: Path):
-        self.verdicts: dict[tuple[float, str], Verdict] = {}
+        self.verdicts: dict[Key, Verdict] = {}
+        self.changes: list[list[Key]] = []
+        self.counts: Counter[str] = Counter()
         self.baselines: list[Span] = []
         self._done: list[tuple[dict[str, Any], Any]] = []  # with what it replaced
         self._undone: list[dict[str, Any]] = []
@@ -76,16 +89,18 @@ class History:
 
     def take(self, step: dict[str, Any]) -> None:
         """Take one step."""
+        self.changes.append([])
         if step["do"] == "undo":
             self._undo()
         elif step["do"] == "redo":
             self._do(self._undone.pop())
         # These are not the reviewer's doing, so one undo too many can't lose the queue.
         elif step["do"] == "import":
-            self.verdicts |= {v.key: v for v in map(_read_wave, step["waves"])}
+            for verdict in map(_read_wave, step["waves"]):
+                self._set(verdict.key, verdict)
         elif step["do"] == "withdraw":
             for verdict in map(_read_wave, step["waves"]):
-                self.verdicts.pop(verdict.key, None)
+                self._set(verdict.key, None)
         else:
             self._do(step)
             self._undone.clear()
@@ -96,7 +111,7 @@ class History:
             before = {}
             for verdict in map(_read_wave, step["waves"]):
                 before.setdefault(verdict.key, self.verdicts.get(verdict.key))
-                self.verdicts[verdict.key] = verdict
+                self._set(verdict.key, verdict)
         else:
             change = {"add baseline": list.append, "drop baseline": list.remove}
             change[step["do"]](
@@ -111,10 +126,17 @@ class History:
             self.baselines = before
             return
         for key, verdict in before.items():
-            if verdict is None:
-                self.verdicts.pop(key, None)
-            else:
-                self.verdicts[key] = verdict
+            self._set(key, verdict)
+
+    def _set(self, key: Key, verdict: Verdict | None) -> None:
+        for each, count in ((self.verdicts.get(key), -1), (verdict, 1)):
+            if each is not None and each.is_listed:
+                self.counts[each.status] += count
+        if verdict is None:
+            self.verdicts.pop(key, None)
+        else:
+            self.verdicts[key] = verdict
+        self.changes[-1].append(key)
 
 
 def spikes_of(

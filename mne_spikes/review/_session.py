@@ -17,7 +17,7 @@ from .._methods.named import get_method
 from .._utils.files import PathLike
 from .._utils.params import check_range, method_or_detector
 from . import _identity
-from ._history import History, Span, Verdict, spikes_of, verdict_step
+from ._history import History, Key, Span, Verdict, spikes_of, verdict_step
 from ._pending import PendingMark, as_unseen, find_clusters
 from ._record import Record, read, record_path, record_paths
 from ._suggester import SAME_WAVE, Suggester, Suggestion
@@ -95,6 +95,9 @@ class ReviewSession:
         time : float
             The peak that the mark snapped to, in seconds.
         """
+        return self._judge([self._snapped(time, channel)])[0].time
+
+    def _snapped(self, time: float, channel: str | Sequence[str] | None) -> Verdict:
         check_range("time", time, 0.0, self.raw.duration, "s")
         names = _names(channel)
         rows = self._excerpts.rows(names)
@@ -105,8 +108,7 @@ class ReviewSession:
                 "template. Mark a wave."
             )
         channels = tuple(dict.fromkeys([self._excerpts.names[peak.row], *names]))
-        spike = Verdict(peak.time, channels, True, peak.amplitude, template=True)
-        return self._judge([spike])[0].time
+        return Verdict(peak.time, channels, True, peak.amplitude, template=True)
 
     def unmark(self, time: float, channel: str | Sequence[str] | None = None) -> bool:
         """Reject the nearest spike within 0.2 s, or else drop the baseline there.
@@ -193,7 +195,7 @@ class ReviewSession:
         ]
 
     @cached_property
-    def _clusters(self) -> dict[tuple[float, str], int]:
+    def _clusters(self) -> dict[Key, int]:
         given = [
             v._replace(is_spike=True) for v in self._verdicts() if v.given is not None
         ]
@@ -293,7 +295,7 @@ class ReviewSession:
                 self._take({"do": move})
         return possible
 
-    def _judged(self, key: tuple[float, str], is_spike: bool) -> Verdict:
+    def _judged(self, key: Key, is_spike: bool) -> Verdict:
         if (old := self._history.verdicts.get(key)) is None:
             raise ValueError(f"This review has no mark at {key[0]:g} s on {key[1]}.")
         return old._replace(
@@ -326,13 +328,13 @@ class ReviewSession:
     def _earlier(self, verdicts: list[Verdict]) -> list[Verdict | None]:
         """Find for each verdict the one, if any, that was given on the same wave."""
         old = sorted(self._verdicts() if verdicts else (), key=lambda v: v.key)
-        times, region = np.array([v.time for v in old]), self._suggester.region_of
+        times = np.array([v.time for v in old])
         twins = []
         for new in verdicts:
             near = slice(
                 *np.searchsorted(times, new.time + np.array([-1, 1]) * SAME_WAVE)
             )
-            same = [v for v in old[near] if region(v) == region(new)]
+            same = [v for v in old[near] if self._suggester.are_near(v, new)]
             twins.append(max(same, key=lambda v: v.is_spike, default=None))
         return twins
 
@@ -353,9 +355,7 @@ def replace_unseen(review: ReviewSession, marks: mne.Annotations) -> None:
     review._start_from(marks, only=True)
 
 
-def judge_again(
-    review: ReviewSession, keys: list[tuple[float, str]], is_spike: bool
-) -> None:
+def judge_again(review: ReviewSession, keys: list[Key], is_spike: bool) -> None:
     """Let a view judge marks by their time and channel, with a verdict or without."""
     with review._deciding:
         review._judge([], [review._judged(key, is_spike) for key in keys])
@@ -366,15 +366,32 @@ def verdicts_of(review: ReviewSession) -> list[Verdict]:
     return review._verdicts()
 
 
-def pending_like(review: ReviewSession, key: tuple[float, str]) -> list[PendingMark]:
+def pending_like(review: ReviewSession, key: Key) -> list[PendingMark]:
     """Give a view the waiting marks of a mark's cluster, even if it has been judged."""
     cluster = review._clusters.get(key, -1)
     return [mark for mark in review.pending() if mark.cluster == cluster != -1]
 
 
-def channels_of(review: ReviewSession) -> list[str]:
-    """Give a view the names of the channels that are reviewed."""
-    return review._excerpts.names
+def marked_already(review: ReviewSession, time: float, channels: Any) -> Key | None:
+    """Give a view the mark, rejected or not, that a click would land on."""
+    (twin,) = review._earlier([review._snapped(time, channels)])
+    return twin.key if twin and twin.is_listed else None
+
+
+def suggest_like(review: ReviewSession, key: Key, n: int) -> list[Suggestion]:
+    """Give a view the waves with no verdict that are most like one mark."""
+    with review._suggesting:
+        return review._suggester.like(review._judged(key, True), review._verdicts(), n)
+
+
+def history_of(review: ReviewSession) -> History:
+    """Give a view the state that the record's steps have led to."""
+    return review._history
+
+
+def excerpts_of(review: ReviewSession) -> Excerpts:
+    """Give a view the reader of the channels that are reviewed."""
+    return review._excerpts
 
 
 def _names(channel: str | Sequence[str] | None) -> list[str]:

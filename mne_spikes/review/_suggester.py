@@ -17,6 +17,7 @@ from .._detection.excerpts import Excerpts
 from .._detector import SpikeDetector, recipe_of
 from .._engine.screening import LOWEST_SCORE
 from .._marks.annotations import peak_times
+from .._recording.labels import parse_label
 from .._signal.filters import SFREQ
 from .._signal.waves import amplitudes
 from . import _candidates
@@ -95,10 +96,40 @@ class Suggester:
         self._taught: list[Example] = []
         self._mistakes, self.accuracy = 0, np.nan
 
-    def region_of(self, verdict: Verdict) -> Any:
-        """Give what is equal for verdicts whose channels may share a discharge."""
-        name = verdict.channels[0]
-        return self._excerpts.regions[self._row[name]] if name in self._row else name
+    def are_near(self, old: Verdict, new: Verdict) -> bool:
+        """Tell whether two verdicts' channels may share a discharge."""
+        regions, (was, now) = self._excerpts.regions, (old.channels[0], new.channels[0])
+        if now not in self._row:
+            return was == now
+        row = self._row[now]
+        if was in self._row:
+            return bool(regions[self._row[was]] == regions[row])
+        # Its channel has been left out since, so its discharge now peaks beside that.
+        stems = {parse_label(name).first.stem for name in (was, now)}
+        others = [
+            regions[self._row[name]] for name in old.channels if name in self._row
+        ]
+        return bool(
+            self._excerpts.on_scalp[row] or len(stems) == 1 or regions[row] in others
+        )
+
+    def like(self, spike: Verdict, verdicts: list[Verdict], n: int) -> list[Suggestion]:
+        """Give the n waves with no verdict that best match one spike."""
+        self._excerpts.rows(spike.channels[:1])  # which refuses one that is left out
+        alone = Templates(self._traces, self._excerpts.regions)
+        templates = alone.of([self._as_spike(spike._replace(template=False))])
+        if not templates or not len((found := self._match(templates[0])).sample):
+            return []
+        pool = Pool([found], self._excerpts.regions)
+        known = self._keys([v for v in verdicts if v.channels[0] in self._row])
+        margins, free = pool.features @ pool.prior, ~pool.near(known, _SAME_DISCHARGE)
+        best = _best(pool, margins, free, np.empty(0, int), range(n))
+        return [self._describe(pool, k, margins[k], templates) for k in best]
+
+    def _keys(self, verdicts: list[Verdict]) -> np.ndarray:
+        rows = np.array([self._row[v.channels[0]] for v in verdicts], int)
+        samples = self._samples([v.time for v in verdicts])
+        return keys_of(samples, self._excerpts.regions[rows])
 
     def suggest(
         self, verdicts: list[Verdict], baselines: list[Span], n: int
@@ -111,9 +142,7 @@ class Suggester:
         pool = self._update_pool(templates)
         if pool is None:
             return []
-        rows = np.array([self._row[v.channels[0]] for v in verdicts], int)
-        samples = self._samples([v.time for v in verdicts])
-        keys = keys_of(samples, self._excerpts.regions[rows])
+        keys = self._keys(verdicts)
         is_spike = np.array([v.is_spike for v in verdicts], bool)
         done = pool.near(keys, SAME_WAVE) | pool.near(keys[is_spike], _SAME_DISCHARGE)
         seen = np.array([v.seen for v in verdicts], bool)

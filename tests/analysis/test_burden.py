@@ -54,7 +54,9 @@ def test_the_summary_and_the_report_tell_long_bursts_from_short():
     assert "3 bursts of three or more discharges, the longest 40.0 s long" in text
     assert "1,300 s in bursts an hour" in text and "index is 36 %" in text
     page = "".join(make_report(raw, marks_at(peaks)).html)
-    assert "50 % in N2, 8 % in wake" in page and 'alt="Spike-wave index (%)"' in page
+    assert (
+        "50 % in NREM2, 8 % in awake" in page and 'alt="Spike-wave index (%)"' in page
+    )
 
 
 def test_no_marks_give_no_bursts_and_an_index_of_zero():

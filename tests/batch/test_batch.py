@@ -353,4 +353,4 @@ def test_the_summary_has_the_verdict_and_the_first_focus():
     table = run()
     assert list(table.verdict) == ["spikes", "none"]
     assert table.focus[0].startswith("shaft LA") and table.focus[1] is None
-    assert "\tverdict\tfocus\n" in Path("out/summary.tsv").read_text()
+    assert "\tverdict\tfocus\tspike_wave_index\t" in Path("out/summary.tsv").read_text()

@@ -54,12 +54,6 @@ def test_a_spare_input_that_is_stated_to_be_scalp_is_analysed():
     assert "POL X1" in set().union(*detect_spikes(state_scalp(raw)).ch_names)
 
 
-@pytest.mark.xfail(reason="Without a place, it is taken for a loose electrode.")
-def test_spikes_that_are_largest_on_a_spare_input():
-    marks = detect_spikes(state_scalp(with_a_spare_input(250e-6)))
-    assert "POL X1" in extra(marks, "peak_channel")
-
-
 def test_nihon_kohdens_midline_can_be_left_out(tmp_path):
     x = background(60)
     x -= np.outer(field("Cz"), train(x, TIMES, 200e-6))

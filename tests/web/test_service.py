@@ -15,7 +15,7 @@ from scipy import io
 from server import TOKEN, Server
 
 from mne_spikes import detect_spikes, read_spikes
-from mne_spikes._web.service import DOWNLOADS
+from mne_spikes._web.downloads import DOWNLOADS
 
 DATA = Path(__file__).parents[1] / "data"
 
@@ -253,3 +253,13 @@ def test_a_job_on_a_dask_cluster(edf, tmp_path):
             detect_spikes(raw).onset, abs=1e-6
         )
         assert not psutil.Process(server.process.pid).children()
+
+
+def test_a_stored_folder_of_version_2(tmp_path):
+    shutil.copytree(DATA / "upload-v2", tmp_path, dirs_exist_ok=True)
+    with Server(tmp_path) as stored:
+        (entry,) = stored.client.get("api/recordings").json()
+        seen = stored.get(entry["id"], "viewer").json()
+        assert [mark["status"] for mark in seen["marks"]] == ["rejected", "unseen"]
+        assert (seen["threshold"], entry["judged"]) == (0.3, 1)
+        assert ["RH2", "bad"] in stored.get(entry["id"]).json()["channels"]

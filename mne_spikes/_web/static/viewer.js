@@ -1,130 +1,233 @@
-// Paging through the EEG, and judging its marks.
-import { $, ask, complain, fill } from "./common.js";
-import { LEFT, TOP, clock, drawMap, drawOverview, drawTraces, rowHeight, sensitivity } from "./drawing.js";
+// Paging through the EEG, and judging its marks one at a time.
+import { ask } from "./api.js";
+import { $, fill } from "./dom.js";
+import { drawOverview } from "./draw/course.js";
+import { drawMap } from "./draw/pictures.js";
+import { BAND, LEFT, drawTraces, pointedAt, rowsThatFit, sensitivity } from "./draw/traces.js";
+import { offerLike } from "./members.js";
+import { showMenus } from "./menus.js";
+import { fetchPage } from "./pages.js";
+import { decide, follow, glance, keyOf, load, of, remember } from "./review.js";
+import { Left, act, opened, whileHere } from "./state.js";
+import { timeOfDay, typed, written } from "./times.js";
 
-const STATUS = { unseen: "not yet judged", confirmed: "accepted", rejected: "rejected" };
-const canvas = $("#traces");
-let state, queue = Promise.resolve();
+const STATUS = { unseen: "? not yet judged", confirmed: "✓ accepted", rejected: "✗ rejected", gone: "" };
+const canvas = $("#traces", HTMLCanvasElement);
 
-// One step at a time, so that a quick key never judges a mark that was not shown.
-function inTurn(step) {
-  queue = queue.then(() => { complain(null); return step(); }).catch(complain);
+/** @type {Mark | null} The mark whose map was last asked for. */
+let mapped = null;
+
+/** @param {number} start @param {Partial<{top: number, channel: string}>} more */
+const pageAt = (start, more = {}, review = opened()) =>
+  fetchPage(review, { start, top: review.page?.top ?? 0, rows: rowsThatFit(canvas), ...more });
+
+/** @param {Place} mark */
+const pageOf = ({ time, channel }) => pageAt(time - Number(opened().view.seconds) / 2, { channel });
+
+/** @param {number} start */
+async function turnTo(start, more = {}) {
+  const review = opened(), page = review.page = await whileHere(pageAt(start, more));
+  pageAt(page.start + page.seconds);
 }
 
-const unpack = (text) => new Float32Array(Uint8Array.from(atob(text), (c) => c.charCodeAt(0)).buffer);
-const isSame = (a, b) => a.time === b.time && a.channel === b.channel;
+/** A mark becomes the current one only together with its page. @param {Place | undefined} place */
+async function show(place) {
+  const review = opened();
+  if (!place) return turnTo(review.page?.start ?? 0);
+  review.page = await whileHere(pageOf(place));
+  review.current = review.byKey.get(keyOf(place)) ?? null;
+  const next = nextWaiting(review, place);
+  if (next) pageOf(next);
+}
 
-export async function openViewer(id) {
-  const setup = await ask(`recordings/${id}/viewer`);
-  state = { base: `recordings/${id}`, setup, marks: setup.marks, current: null, gain: 1 };
-  for (const select of document.querySelectorAll("#controls select")) {
-    const text = (value) => select.name === "seconds" ? `${value} s` : value ? `${value} Hz` : "Off";
-    const pairs = setup.choices[select.name].map((value) => Array.isArray(value) ? value : [value, text(value)]);
-    fill(select, pairs, setup.view[select.name]);
-    select.onchange = () => { select.blur(); inTurn(() => turnTo(state.page.start)); };
+/** @param {Review} review @param {Place} after */
+function nextWaiting({ marks }, after) {
+  /** @param {Mark} mark */
+  const waits = (mark) => mark.status === "unseen" && keyOf(mark) !== keyOf(after);
+  return marks.find((mark) => mark.time >= after.time && waits(mark)) ?? marks.find(waits);
+}
+
+/** A channel that no montage shows any longer can't be scrolled to. @param {Review} review */
+function isOnScreen({ page, current }) {
+  if (!page || !current || current.time < page.start || current.time > page.start + page.seconds) return false;
+  return page.traces.some(({ contacts }) => contacts.includes(current.channel)) || page.lacks === current.channel
+    || page.count === page.traces.length;
+}
+
+/** @param {string} action */
+async function judge(action) {
+  const review = opened(), mark = review.current;
+  if (!mark) return;
+  if (!isOnScreen(review)) return show(mark).then(glance); // the first key only brings it back
+  await decide(review, action, [mark]);
+  review.current = null;
+  const next = nextWaiting(review, mark);
+  if (next) await afterSaving(show(next)).then(glance);
+}
+
+/** @param {Promise<unknown>} showing */
+function afterSaving(showing) {
+  return showing.catch((error) => {
+    throw error instanceof Left ? error : new Error(
+      `That was saved, but the next page did not load. ${error.message} J goes to the next mark.`);
+  });
+}
+
+/** @param {string} action */
+async function retrace(action) {
+  const review = opened(), [changed] = (await decide(review, action)).marks;
+  if (!changed) return;
+  review.current = null;
+  await afterSaving(show(changed));
+}
+
+/** @param {number} time @param {Trace} trace */
+async function add(time, trace) {
+  const review = opened(), { subject } = await decide(review, "add", [], { time, channels: trace.contacts });
+  review.current = (subject && review.byKey.get(keyOf({ time: subject[0], channel: subject[1] }))) ?? null;
+}
+
+async function remove() {
+  const review = opened();
+  if (!review.current?.added) throw new Error("Delete is for a mark that you added. R rejects a detector's.");
+  await (isOnScreen(review) ? decide(review, "reject", [review.current]) : show(review.current));
+}
+
+/** @param {1 | -1} way */
+function step(way) {
+  const { marks, current, page } = opened(), middle = page ? page.start + page.seconds / 2 : 0;
+  if (current) return show(marks[marks.indexOf(current) + way] ?? current);
+  const waiting = way > 0 ? nextWaiting(opened(), { time: page?.start ?? 0, channel: "" }) : undefined;
+  const later = marks.filter(({ time }) => way * (time - middle) > 0);
+  return show(waiting ?? later.at(way > 0 ? 0 : -1) ?? marks.at(way > 0 ? -1 : 0));
+}
+
+/** Read the page again, and keep its mark in view. */
+function reread(review = opened()) {
+  return review.current && isOnScreen(review) ? show(review.current) : show(undefined);
+}
+
+/** @param {Review} review */
+function describe({ current, waiting, marks }) {
+  if (!current) {
+    return waiting ? "No mark is chosen.\nJ goes to the next." : marks.length
+      ? "That was the last: every mark is judged. See Findings." : "There are no marks.";
   }
-  inTurn(() => show(state.marks.find(({ status }) => status === "unseen") ?? state.marks[0]));
+  const score = current.score === null ? "" : `, score ${current.score.toFixed(2)}`;
+  return `${written(current.time, 2)} on ${current.label}\n${current.added ? "✓ added by a reader" : STATUS[current.status] + score}`;
 }
 
-async function turnTo(start, top = state.page?.top ?? 0, channel = "") {
-  const selects = [...document.querySelectorAll("#controls select")];
-  const view = Object.fromEntries(selects.map(({ name, value }) => [name, value]));
-  const rows = Math.floor((canvas.clientHeight - TOP) / 21);
-  const page = await ask(`${state.base}/page?${new URLSearchParams({ ...view, start, top, rows, channel })}`);
-  state.page = { ...page, seconds: Number(view.seconds), times: unpack(page.times), values: unpack(page.values) };
-  draw();
-}
-
-async function show(mark) {
-  const half = $("[name=seconds]").value / 2;
-  const field = mark ? await ask(`${state.base}/field?time=${mark.time}`) : [];
-  state.current = mark ?? null;
-  await turnTo(mark ? mark.time - half : state.page?.start ?? 0, undefined, mark?.channel);
-  $("#map").hidden = field.length < 8;
-  if (field.length >= 8) drawMap($("#map canvas"), field);
+/** @param {Review} review */
+async function showMap(review) {
+  const mark = mapped = review.current;
+  $("#map").style.visibility = "hidden";
+  /** @type {Site[]} */
+  const field = mark ? await ask(of(review, `field?time=${mark.time}`)).catch(() => []) : [];
+  if (mark !== mapped || field.length < 8) return;
+  $("#map").style.visibility = "";
+  drawMap($("#map canvas", HTMLCanvasElement), field);
 }
 
 function draw() {
-  const { marks, current, page, setup } = state;
-  const left = marks.filter(({ status }) => status === "unseen").length;
-  drawTraces(canvas, state);
-  drawOverview($("#overview"), state);
-  $("#gain").value = sensitivity(canvas, state);
-  $("#scrolled").value = page.count > page.traces.length
+  const review = opened(), { page, setup, current } = review;
+  if (!page) return;
+  drawTraces(canvas, page, review);
+  drawOverview($("#overview", HTMLCanvasElement), page, review);
+  $("#gain").textContent = sensitivity(canvas, page, review);
+  $("#scrolled").textContent = page.count > page.traces.length
     ? `Traces ${page.top + 1}–${page.top + page.traces.length} of ${page.count}` : "";
-  $("#count").textContent = left ? `${left} of ${marks.length} to judge` : marks.length ? "All are judged" : "No marks";
-  const score = typeof current?.score === "number" ? `, score ${current.score.toFixed(2)}` : "";
-  $("#current").textContent = current
-    ? `${clock(setup, current.time, 2)} on ${current.label}\n${STATUS[current.status]}${score}` : "";
+  $("#current").textContent = describe(review);
+  $("#remove").toggleAttribute("disabled", !current?.added);
+  const clock = timeOfDay(setup, page.start);
+  $("#clock").textContent = clock ? `This page begins at ${clock} by the clock.` : "";
+  const select = $("#add select", HTMLSelectElement);
+  fill(select, page.traces.flatMap(({ label, contacts }, k) => contacts.length ? [/** @type {[number, string]} */ ([k, label])] : []),
+    select.value || undefined);
+  if (current !== mapped) showMap(review);
 }
 
-async function take(step, body = {}) {
-  const before = state.marks, answer = await ask(`${state.base}/steps/${step}`, "POST", body);
-  state.marks = answer.marks;
-  state.current = state.current && state.marks.find((mark) => isSame(mark, state.current));
-  const statuses = new Map(before.map((mark) => [`${mark.time} ${mark.channel}`, mark.status]));
-  return state.marks.find((mark) => statuses.get(`${mark.time} ${mark.channel}`) !== mark.status);
-}
-
-async function judge(step, all_alike) {
-  const { current, page } = state;
-  if (!current) return;
-  // After paging away, the first key only brings the mark back.
-  if (current.time < page.start || current.time > page.start + page.seconds) return show(current);
-  await take(step, { time: current.time, channels: [current.channel], all_alike });
-  const open = state.marks.filter(({ status }) => status === "unseen");
-  await show(open.find(({ time }) => time >= current.time) ?? open[0] ?? state.current);
-}
-
-function step(by) {
-  const at = state.marks.indexOf(state.current) + by;
-  return show(state.marks[Math.max(0, Math.min(at, state.marks.length - 1))]);
-}
-
+/** @param {number} factor */
 function amplify(factor) {
-  state.gain *= factor;
-  draw();
+  opened().gain *= factor;
+  remember(opened());
 }
 
-const scroll = (rows) => turnTo(state.page.start, state.page.top + rows);
-const KEYS = {
-  a: () => judge("accept", false),
-  r: () => judge("reject", false),
-  A: () => judge("accept", true),
-  R: () => judge("reject", true),
-  j: () => step(1),
-  k: () => step(-1),
-  z: async () => show(await take("undo") ?? state.current),
-  y: async () => show(await take("redo") ?? state.current),
-  "+": () => amplify(1.4),
-  "=": () => amplify(1.4),
-  "-": () => amplify(1 / 1.4),
-  ArrowLeft: () => turnTo(state.page.start - state.page.seconds),
-  ArrowRight: () => turnTo(state.page.start + state.page.seconds),
-  ArrowUp: () => scroll(-8),
-  ArrowDown: () => scroll(8),
+/** @param {number} pages @param {number} rows */
+const shift = (pages, rows) => () => {
+  const { page } = opened();
+  return page && turnTo(page.start + pages * page.seconds, { top: Math.max(page.top + rows, 0) });
 };
 
-addEventListener("keydown", (event) => {
-  // By the Shift key and not the letter, or Caps Lock would judge whole clusters.
-  const letter = event.shiftKey ? event.key.toUpperCase() : event.key.toLowerCase();
-  const key = event.key.length === 1 ? letter : event.key;
-  const isShortcut = (event.ctrlKey || event.metaKey || event.altKey) && key !== "z";
-  if ($("#viewer").hidden || !KEYS[key] || isShortcut || event.target.matches("select")) return;
-  event.preventDefault();
-  if (!(event.repeat && "arAR".includes(key))) inTurn(KEYS[key]);
+/** @type {View} */
+export const viewer = {
+  async open(id) {
+    const review = await load(id), { wanted, current, page, marks } = review;
+    review.wanted = null;
+    showMenus("#controls", review, reread);
+    await show(wanted ?? current ?? (page ? undefined : marks.find(({ status }) => status === "unseen")));
+  },
+  draw,
+  poll: follow,
+  keys: {
+    a: () => judge("accept"),
+    r: () => judge("reject"),
+    j: () => step(1),
+    k: () => step(-1),
+    z: () => retrace("undo"),
+    y: () => retrace("redo"),
+    l: (review = opened()) => review.current && offerLike(review, review.current),
+    g: () => $("#go input").focus(),
+    m: () => $("#add input").focus(),
+    Delete: remove,
+    Backspace: remove,
+    Escape: () => history.back(),
+    "+": () => amplify(1.4),
+    "=": () => amplify(1.4),
+    "-": () => amplify(1 / 1.4),
+    ArrowLeft: shift(-1, 0),
+    ArrowRight: shift(1, 0),
+    ArrowUp: shift(0, -8),
+    ArrowDown: shift(0, 8),
+    Resize: reread,
+  },
+};
+
+// A click on a mark's band chooses it, on any trace. Shift adds a mark there all the same.
+/** @param {MouseEvent} event */
+canvas.onclick = (event) => event.detail > 1 || act(() => {
+  const review = opened(), at = review.page && pointedAt(canvas, review.page, event);
+  if (!at) return;
+  const [near] = review.marks.filter(({ time }) => Math.abs(time - at.time) <= BAND + at.pixel)
+    .sort((a, b) => Math.abs(a.time - at.time) - Math.abs(b.time - at.time));
+  if (near && !event.shiftKey) review.current = near;
+  else if (at.trace?.contacts.length) return add(at.time, at.trace);
 });
-for (const button of document.querySelectorAll("[data-key]")) {
-  button.onclick = () => inTurn(KEYS[button.dataset.key]);
+canvas.addEventListener("wheel", (event) => act(shift(0, 2 * Math.sign(event.deltaY))), { passive: true });
+$("#overview").onclick = ({ offsetX }) => act(() => {
+  const { setup, view } = opened(), share = (offsetX - LEFT) / (canvas.clientWidth - LEFT);
+  return turnTo(share * setup.duration - Number(view.seconds) / 2);
+});
+for (const [selector, use] of Object.entries({ "#go": goTo, "#add": addAt })) {
+  $(selector).addEventListener("submit", (event) => {
+    const input = $(`${selector} input`, HTMLInputElement);
+    event.preventDefault();
+    act(async () => {
+      await use(typed(input.value, opened().setup.duration));
+      input.value = "";
+      /** @type {HTMLElement} */ (document.activeElement).blur();
+    });
+  });
 }
-canvas.onclick = ({ offsetX, offsetY }) => inTurn(async () => {
-  const { page } = state, time = page.start + page.seconds * (offsetX - LEFT) / (canvas.clientWidth - LEFT);
-  const trace = page.traces[Math.round((offsetY - TOP) / rowHeight(canvas, page) - 0.75)];
-  if (offsetX < LEFT || !trace?.contacts.length) return;
-  const near = state.marks.find((mark) => Math.abs(mark.time - time) < 0.08 && trace.contacts.includes(mark.channel));
-  await show(near ?? await take("add", { time, channels: trace.contacts }) ?? state.current);
-});
-canvas.onwheel = (event) => inTurn(() => scroll(2 * Math.sign(event.deltaY)));
-$("#overview").onclick = ({ offsetX }) => inTurn(() => turnTo(
-  state.setup.duration * (offsetX - LEFT) / (canvas.clientWidth - LEFT) - state.page.seconds / 2));
-addEventListener("resize", () => $("#viewer").hidden || inTurn(() => turnTo(state.page.start)));
+
+/** @param {number} time */
+function goTo(time) {
+  return turnTo(time - Number(opened().view.seconds) / 2);
+}
+
+/** @param {number} time */
+async function addAt(time) {
+  const review = opened(), trace = review.page?.traces[Number($("#add select", HTMLSelectElement).value)];
+  if (!trace) return;
+  await add(time, trace);
+  await afterSaving(show(review.current ?? undefined));
+}

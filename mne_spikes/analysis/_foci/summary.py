@@ -150,6 +150,16 @@ def sentences(findings: Findings) -> list[str]:
     )
 
 
+def conclusion(findings: Findings) -> dict[str, Any]:
+    """Give the verdict, the first focus and the analysed minutes, to store."""
+    focus = place(findings, findings.foci[0]) if findings.foci else None
+    return {
+        "verdict": findings.verdict,
+        "focus": focus,
+        "minutes": round(findings.minutes, 4),
+    }
+
+
 def place(findings: Findings, focus: Focus) -> str:
     """Name a focus's place in a few words, such as "left temporal"."""
     if focus.side == "generalized":

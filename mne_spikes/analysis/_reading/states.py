@@ -20,10 +20,17 @@ _HOLDS = {"NREM": _NREM, "sleep": (*_NREM, "REM", "sleep")}
 
 def given_or_noted(raw: mne.io.BaseRaw, states: Any) -> dict[str, Spans]:
     """Give the time of some states, or for None of those that the notes give."""
-    if states is None:
-        noted = {each.kind for each in understand_notes(raw).episodes}
-        states = [state for state in STATES if state in noted]
-    return spans_of_states(raw, states)
+    if states is not None:
+        return spans_of_states(raw, states)
+    noted = understand_notes(raw)
+    texts = {state: {each.text for each in noted.of(state)} for state in STATES}
+    spans = spans_of_states(raw, [state for state in STATES if texts[state]])
+    return {_spelling(state, texts[state]): spans[state] for state in spans}
+
+
+def _spelling(state: str, texts: set[str]) -> str:
+    """Name a state as the file does, if it has one way, and that says no more."""
+    return min(texts) if len(texts) == 1 and state_named(min(texts)) == state else state
 
 
 def awake_and_asleep(spans: dict[str, Spans]) -> dict[str, Spans]:

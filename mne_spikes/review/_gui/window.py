@@ -11,7 +11,7 @@ from qtpy.QtGui import QKeySequence
 
 from ..._marks.annotations import bad_spans
 from .._readers import read_reviews
-from .._session import channels_of
+from .._session import excerpts_of
 from .._view.pages import blank_page
 from .._view.viewpoint import Viewpoint
 from . import keys
@@ -42,7 +42,7 @@ class ReviewWindow(QtWidgets.QMainWindow):
     def __init__(self, review: "ReviewSession"):
         super().__init__()
         self.review, raw = review, review.raw
-        self.viewpoint = view = Viewpoint(raw, channels_of(review))
+        self.viewpoint = view = Viewpoint(raw, excerpts_of(review).names)
         bad = as_spans([span[:2] for span in bad_spans(raw, True)]) / raw.info["sfreq"]
         self.overlay = Overlay(Marks.of_review(review), bad, as_spans(review.baselines))
         self.marker = Marker(review, view, self.overlay)

@@ -78,6 +78,11 @@ class Viewpoint:
             self._last_read = key, page
         return self._last_read[1]
 
+    def read(self, traces: Sequence[Trace], start: float, seconds: float) -> Page:
+        """Read any stretch of some traces, as far as it lies in the recording."""
+        first = max(start, 0)
+        return self._reader.read(traces, self.filters, first, start + seconds - first)
+
     def amplify(self, steps: int) -> None:
         """Draw the traces larger, or smaller."""
         self._gain = int(np.clip(self._gain + steps, -_MOST_GAIN, _MOST_GAIN))

@@ -25,7 +25,7 @@ def service(tmp_path):
 
 def visit(service, reviewers):
     for reviewer in reviewers:
-        with service.desk(KEY, reviewer):
+        with service.opened(KEY, reviewer):
             pass
 
 
@@ -54,12 +54,12 @@ def test_of_the_idle_only_the_last_used_stay_open(service, idle_at_once):
 
 
 def test_a_review_in_use_stays_open_and_a_closed_one_resumes(service, idle_at_once):
-    with service.desk(KEY, "a") as desk:
-        before = desk.marks()
+    with service.opened(KEY, "a") as space:
+        before = space.marks.marks()
         visit(service, "bcdef")
-        desk.decide(before[0]["time"], before[0]["channel"], False, False)
+        space.marks.step("reject", [(before[0]["time"], before[0]["channel"])])
     visit(service, "b")
     assert not is_open(service, "a")
-    with service.desk(KEY, "a") as desk:
-        assert desk.marks() == [before[0] | {"status": "rejected"}, *before[1:]]
-        assert desk.review.undo() and desk.marks() == before
+    with service.opened(KEY, "a") as space:
+        assert space.marks.marks() == [before[0] | {"status": "rejected"}, *before[1:]]
+        assert space.marks.review.undo() and space.marks.marks() == before
