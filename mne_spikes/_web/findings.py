@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._marks.spans import Spans
+from .._utils.wording import counted
 from ..analysis._foci.findings import Findings
 from ..analysis._foci.summary import MOST_FOCI, place, sentences
 from ..analysis._measures.rates import overall_rates
@@ -26,15 +27,17 @@ def outcome(facts: dict[str, Any]) -> str:
     return "No spikes left after review" if facts.get("judged") else "No spikes found"
 
 
-def illustrate(findings: Findings) -> dict[str, Any]:
+def illustrate(findings: Findings, n_rejected: int) -> dict[str, Any]:
     """Give the summary, each focus's picture, and what happened when."""
     raw, coverage = findings.spikes.raw, findings.coverage
     interval = next((s for s in _INTERVALS if raw.duration / s <= _MOST_BARS), 3600)
     rates = overall_rates(findings.spikes, coverage, periods_of_time(raw, interval))
     # One spike in a sliver of analysed time would dwarf every other rate.
     rate = rates["rate"].where(rates["minutes"] >= rates["minutes"].max() / 5)
+    headline, *facts = sentences(findings)
+    rejected = [f"Not counted: {counted(n_rejected, 'mark')} that a reader rejected."]
     return {
-        "sentences": sentences(findings),
+        "sentences": [headline, *rejected * bool(n_rejected), *facts],
         "foci": [
             {
                 "place": place(findings, focus),

@@ -73,17 +73,15 @@ class OpenReview:
                 marks += read_spikes(self._folder / CANDIDATES, self.raw, labels="all")
                 marks = scoring(marks, threshold)
             with self.lock:
-                replace_unseen(self.review, marks)
+                self._detected = replace_unseen(self.review, marks)
                 self.threshold = threshold if self.has_candidates else None
 
     def counts(self) -> dict[str, int]:
         """Give the number of marks, and of those that have been judged."""
         with self.lock:
             counts = self._history.counts
-            return {
-                "marks": counts.total(),
-                "judged": counts.total() - counts["unseen"],
-            }
+            judged, rejected = counts.total() - counts["unseen"], counts["rejected"]
+            return {"marks": counts.total(), "judged": judged, "rejected": rejected}
 
     def verdicts(self) -> list[Verdict]:
         """List the marks by time, the rejected ones too."""
@@ -156,7 +154,8 @@ class OpenReview:
             self.review.mark(time, channels)
             return self._history.changes[-1][0]
         if action in ("undo", "redo"):
-            getattr(self.review, action)()
+            if getattr(self.review, action)() and self._revived_others():
+                self.set_threshold(self.threshold)
         elif action not in ("accept", "reject") or not keys:
             raise Refusal(404, "There is no such step.")
         elif all(
@@ -166,6 +165,13 @@ class OpenReview:
         else:
             judge_again(self.review, list(dict.fromkeys(keys)), action == "accept")
         return None
+
+    def _revived_others(self) -> bool:
+        """Tell whether the last step touched marks of another run or threshold."""
+        changed = (self._history.verdicts.get(key) for key in self._history.changes[-1])
+        return any(
+            x and x.given is not None and x.key not in self._detected for x in changed
+        )
 
     def waiting_like(self, key: Key) -> list[Key]:
         """Give the marks of a mark's cluster that have no verdict yet."""

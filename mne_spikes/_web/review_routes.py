@@ -35,7 +35,7 @@ def illustrated(
     """Give the summary with its pictures."""
     found = service.worklist.weigh(key, reviewer, space)
     with listening():
-        return JSONResponse(illustrate(found))
+        return JSONResponse(illustrate(found, space.marks.counts()["rejected"]))
 
 
 @api.get("/viewer")

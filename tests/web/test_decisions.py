@@ -161,6 +161,29 @@ def test_decisions_count_once_when_their_channel_goes(
     assert server.get(key, "spikes.tsv").text.count("\tspike\t") == 3
 
 
+def test_undo_and_redo_after_running_again(server, edfs):
+    key = server.analyse(edfs["scalp"])["id"]
+    decide(server, key, "accept", slice(3))
+    run_again(server, key, T7="bad")
+    decide(server, key, "undo", slice(0))
+    assert statuses(server, key) == "uuuuu"
+    assert "T7" not in {x["channel"] for x in server.get(key, "viewer").json()["marks"]}
+    decide(server, key, "redo", slice(0))
+    assert statuses(server, key) == "cccuu"
+
+
+def test_a_key_pressed_twice_spares_the_exceptions(page, server, key):
+    visit(page, f"{key}/kind/1", "members")
+    press(page, "x", "Escape")
+    expect(page.locator(".card .accept")).to_have_text("Accept 4 marks")
+    press(page, "o")
+    idle(page, "members")
+    press(page, "a", "a")
+    assert sorted(statuses(server, key)) == list("ccccu")
+    press(page, "r")
+    assert sorted(statuses(server, key)) == list("ccccr")
+
+
 def test_a_chosen_type_is_taken(page, server, tmp_path):
     x = background(30)
     raw = scalp(

@@ -59,7 +59,7 @@ async function poll(hadFailed = false) {
   let hasFailed = false;
   try {
     if (!state.busy && !document.hidden) await state.view?.poll?.();
-    if (hadFailed && $("#message").textContent?.startsWith("The server does not answer.")) say(null);
+    if (hadFailed && /^The server d\w+ not answer/.test($("#message").textContent ?? "")) say(null);
   } catch (error) {
     hasFailed = !(error instanceof Left);
     if ($("#message").hidden) say(error);

@@ -3,9 +3,11 @@ import { ask } from "./api.js";
 import { $, counted, fill, make } from "./dom.js";
 import { drawTimes } from "./draw/course.js";
 import { drawPanels, makePanels } from "./draw/pictures.js";
+import { leaveAfterChoosing } from "./menus.js";
 import { catchUp, decide, follow, glance, keyOf, load, of } from "./review.js";
 import { act, opened, whileHere } from "./state.js";
 
+const CARD_GLANCE = 700; // milliseconds, so that a key pressed twice judges one kind
 const THRESHOLDS = [0.9, 0.7, 0.5, 0.3, 0.2, 0.1, 0.05];
 
 /** @type {Kind[] | null} Those that the cards were made for. */
@@ -24,8 +26,11 @@ export async function loadKinds(review) {
 /** @param {Kind} kind @param {number} k */
 export const titleOf = ({ picture }, k) => picture ? `Kind ${k + 1}: ${picture.label}` : "Like no other";
 
-/** @param {Review} review @param {Place[]} members @param {Status} status */
+/** @param {Review} review @param {Member[]} members @param {Status} status */
 const having = (review, members, status) => members.filter((each) => review.byKey.get(keyOf(each))?.status === status);
+
+/** Those that wait, and were not taken out in the grid. @param {Review} review @param {Kind} kind */
+const toJudge = (review, { members, grid }) => having(review, members, "unseen").filter((each) => !grid?.out.has(keyOf(each)));
 
 /** @param {Kind} kind @param {number} k */
 function makeCard(kind, k) {
@@ -51,11 +56,13 @@ function draw() {
   if (built !== review.kinds) cards.replaceChildren(...(built = all).map(makeCard));
   all.forEach((kind, k) => {
     const card = cards.children[k];
-    const [waiting, accepted, rejected] = /** @type {Status[]} */ (["unseen", "confirmed", "rejected"])
+    const [unseen, accepted, rejected] = /** @type {Status[]} */ (["unseen", "confirmed", "rejected"])
       .map((status) => having(review, kind.members, status).length);
-    const doubtful = kind.members.filter((each) => each.doubtful).length;
+    const included = toJudge(review, kind), waiting = included.length;
+    const doubtful = included.filter((each) => each.doubtful).length;
     const texts = {
-      "h2 small": [counted(kind.members.length, "mark"), accepted && `✓ ${accepted} accepted`, rejected && `✗ ${rejected} rejected`]
+      "h2 small": [counted(kind.members.length, "mark"), accepted && `✓ ${accepted} accepted`, rejected && `✗ ${rejected} rejected`,
+        unseen > waiting && `${unseen - waiting} taken out`]
         .filter(Boolean).join(" · "),
       ".accept": `Accept ${counted(waiting, "mark")}`,
       ".reject": `Reject ${counted(waiting, "mark")}`,
@@ -67,6 +74,7 @@ function draw() {
     if (kind.picture) drawPanels(card, kind.picture);
     drawTimes(/** @type {HTMLCanvasElement} */ (card.querySelector(".times")), kind.members, review.setup.duration);
   });
+  $("#kinds output").textContent = review.lastStep;
   $("#kinds-note").textContent = !review.kinds || review.waiting ? "" : review.marks.length
     ? "Every mark is judged. Findings has the result, the report and the marks to save."
     : "There are no marks to judge. Lower the threshold, or mark a spike in the EEG.";
@@ -89,17 +97,16 @@ function choose(k) {
 async function judge(action) {
   const review = opened(), all = review.kinds ?? [], kind = all[review.chosenKind];
   if (!isChosenOnScreen(review)) return choose(review.chosenKind);
-  const waiting = kind.picture ? having(review, kind.members, "unseen") : [];
+  const waiting = kind.picture ? toJudge(review, kind) : [];
   if (!waiting.length) return;
   await decide(review, action, waiting);
   const next = all.findIndex((each, k) => k > review.chosenKind && having(review, each.members, "unseen").length);
   if (next >= 0) choose(next);
-  await glance();
+  await glance(CARD_GLANCE);
 }
 
 function openChosen() {
   const review = opened();
-  review.grid = null;
   if (review.kinds?.length) location.hash = `${review.id}/kind/${review.chosenKind + 1}`;
 }
 
@@ -136,9 +143,9 @@ export const kinds = {
   },
 };
 
+$("#threshold select").onclick = leaveAfterChoosing;
 $("#threshold select").onchange = () => {
   const select = $("#threshold select", HTMLSelectElement), review = opened();
-  select.blur();
   act(async () => {
     await whileHere(ask(of(review, "threshold"), { value: Number(select.value) }));
     await catchUp(review);

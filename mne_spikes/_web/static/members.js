@@ -18,7 +18,7 @@ function gridOf(review = opened()) {
 
 /** @param {string} title @param {Member[]} members @param {number[]} typical @returns {Grid} */
 const newGrid = (title, members, typical) =>
-  ({ title, members, typical, areOffered: false, out: new Set(), chosen: 0, first: 0, excerpts: [] });
+  ({ title, members, typical, areOffered: false, out: new Set(), verdict: "", chosen: 0, first: 0, excerpts: [] });
 
 /** @param {Review} review @param {Mark} mark */
 export async function offerLike(review, mark) {
@@ -31,11 +31,17 @@ export async function offerLike(review, mark) {
   location.hash = `${review.id}/kind/alike`;
 }
 
-/** The marks that a key would judge: those that wait, and were not taken out. */
-function included(review = opened()) {
-  const { members, out, areOffered } = gridOf(review);
-  return members.filter((each) => !out.has(keyOf(each))
-    && (review.byKey.get(keyOf(each))?.status ?? (areOffered ? "unseen" : "gone")) === "unseen");
+/**
+ * The waiting marks that a key would judge. Once the others have their verdict, the
+ * exceptions can get the opposite one, and a key pressed twice does nothing.
+ * @param {string} action
+ */
+function subjects(action, review = opened()) {
+  const { members, out, areOffered, verdict } = gridOf(review);
+  const waiting = members.filter((each) =>
+    (review.byKey.get(keyOf(each))?.status ?? (areOffered ? "unseen" : "gone")) === "unseen");
+  const included = waiting.filter((each) => !out.has(keyOf(each)));
+  return included.length || !verdict || verdict === action ? included : waiting;
 }
 
 /** @param {number} chosen */
@@ -67,13 +73,16 @@ function makeTile(member, k) {
 }
 
 function draw() {
-  const review = opened(), grid = gridOf(), { first, excerpts } = grid, marks = included();
-  const doubtful = marks.filter((each) => each.doubtful).length, noun = grid.areOffered ? "wave" : "mark";
+  const review = opened(), grid = gridOf(), { first, excerpts } = grid;
+  const doubtful = subjects(grid.verdict).filter((each) => each.doubtful).length, noun = grid.areOffered ? "wave" : "mark";
   $("#members-title").textContent = grid.title;
   $("#members-page").textContent = `${first + 1}–${first + excerpts.length} of ${grid.members.length.toLocaleString("en")}`;
-  $("#members > small b").hidden = grid.areOffered || !grid.typical.length;
-  label($("#accept-members"), `Accept ${counted(marks.length, noun)}`, "A").toggleAttribute("disabled", !marks.length);
-  label($("#reject-members"), `Reject ${counted(marks.length, noun)}`, "R").toggleAttribute("disabled", !marks.length);
+  $("#members > small b").textContent = grid.areOffered ? "The likest come first, and the unlike start as taken out."
+    : grid.typical.length ? "The least typical come first." : "";
+  for (const word of ["Accept", "Reject"]) {
+    const action = word.toLowerCase(), count = subjects(action).length;
+    label($(`#${action}-members`), `${word} ${counted(count, noun)}`, word[0]).toggleAttribute("disabled", !count);
+  }
   label($("#take-doubtful"), `Take out ${doubtful} doubtful`, "D").hidden = !doubtful;
   $("#grid").replaceChildren(...excerpts.map((_, k) => makeTile(grid.members[first + k], first + k)));
   $("#grid").querySelectorAll("canvas").forEach((canvas, k) => drawExcerpt(canvas, excerpts[k], review.gain));
@@ -90,13 +99,13 @@ function showInEEG() {
   location.hash = `${review.id}/review`;
 }
 
-/** The exceptions are put back afterwards, so that they can get the other verdict. @param {string} action */
+/** @param {string} action */
 async function judge(action) {
-  const review = opened(), grid = gridOf(), marks = included();
+  const review = opened(), grid = gridOf(), marks = subjects(action);
   if (!marks.length) return;
   await decide(review, action, marks);
-  grid.out.clear();
-  if (grid.areOffered || !included().length) leave();
+  grid.verdict = action;
+  if (grid.areOffered || !subjects("").length) leave();
   else await glance();
 }
 
@@ -118,20 +127,23 @@ export const members = {
         location.replace(`#${id}/kinds`);
         throw new Left();
       }
-      if (review.grid?.members !== kind.members) review.grid = newGrid(titleOf(kind, k), kind.members, kind.typical);
+      review.grid = kind.grid ??= newGrid(titleOf(kind, k), kind.members, kind.typical);
       review.chosenKind = k;
     }
     showMenus("#members", review, () => turnTo(gridOf().chosen, true));
     await turnTo(gridOf().chosen, true);
   },
   draw,
-  poll: follow,
+  async poll() {
+    await follow();
+    if (!opened().kinds && !gridOf().areOffered) leave(); // the threshold was changed elsewhere
+  },
   keys: {
     a: () => judge("accept"),
     r: () => judge("reject"),
     x: toggle,
     e: showInEEG,
-    d: () => included().forEach((each) => each.doubtful && gridOf().out.add(keyOf(each))),
+    d: () => subjects(gridOf().verdict).forEach((each) => each.doubtful && gridOf().out.add(keyOf(each))),
     z: () => decide(opened(), "undo"),
     y: () => decide(opened(), "redo"),
     Escape: leave,

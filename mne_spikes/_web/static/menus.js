@@ -24,7 +24,11 @@ export function showMenus(selector, review, reread) {
       });
       remember(review);
     }).then(() => select.value = view[name]);
-    // After the mouse, the arrows go back to the EEG. After Tab they stay in the menu.
-    select.onclick = ({ detail, target }) => (!detail || target !== select) && select.blur();
+    select.onclick = leaveAfterChoosing;
   }
+}
+
+/** After the mouse, the arrows leave a menu. After Tab they stay in it. @param {MouseEvent} event */
+export function leaveAfterChoosing({ detail, target, currentTarget }) {
+  if (!detail || target !== currentTarget) /** @type {HTMLElement} */ (currentTarget).blur();
 }

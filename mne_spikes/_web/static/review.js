@@ -1,5 +1,6 @@
 // The open recording's marks: loading them, keeping up with other readers, and deciding.
 import { Refused, ask } from "./api.js";
+import { counted } from "./dom.js";
 import { Left, render, say, state, whileHere } from "./state.js";
 
 const REMEMBERED = "mne-spikes view";
@@ -23,7 +24,7 @@ export async function load(id) {
   const review = {
     id, setup, version: -1, threshold: null, undo: false, redo: false,
     marks: [], byKey: new Map(), waiting: 0, ...remembered(setup),
-    kinds: null, chosenKind: 0, grid: null, page: null, current: null, wanted: null,
+    kinds: null, chosenKind: 0, grid: null, lastStep: "", page: null, current: null, wanted: null,
   };
   apply(review, setup);
   return state.review = review;
@@ -75,7 +76,7 @@ export async function catchUp(review) {
   const { version } = review;
   /** @type {Changes} */
   const changes = await whileHere(ask(of(review, `changes?since=${version}`))).catch((error) => {
-    if (error instanceof Refused && error.status === 409) return { run: -1 };
+    if (error instanceof Refused && [404, 409].includes(error.status)) return { run: -1 };
     throw error;
   });
   if (changes.run !== review.setup.run) startAgain();
@@ -85,7 +86,7 @@ export async function catchUp(review) {
   return true;
 }
 
-/** The recording is being analysed again, so all that is on screen is void. */
+/** The recording was deleted or is being analysed again, so all that is on screen is void. */
 function startAgain() {
   state.review = null;
   dispatchEvent(new HashChangeEvent("hashchange"));
@@ -116,6 +117,7 @@ export async function decide(review, action, marks = [], more = {}) {
   try {
     const changes = await whileHere(ask(of(review, "decisions"), { ...body, ...more }));
     if (changes.version >= review.version) apply(review, changes);
+    review.lastStep = marks.length ? `${counted(marks.length, "mark")} ${action}ed. Z undoes that.` : "";
     return changes;
   } catch (error) {
     if (error instanceof Left) throw error;
@@ -133,7 +135,7 @@ export async function decide(review, action, marks = [], more = {}) {
 }
 
 /** Show the state, and hold keys back until the reader can have seen it. */
-export function glance() {
+export function glance(milliseconds = GLANCE) {
   render();
-  return whileHere(new Promise((resolve) => setTimeout(resolve, GLANCE)));
+  return whileHere(new Promise((resolve) => setTimeout(resolve, milliseconds)));
 }

@@ -25,7 +25,10 @@ interface Picture {
   label: string; labels: string[]; unit: string;
   average: number[][]; members: number[][]; field: Site[];
 }
-interface Kind { members: Member[]; picture: Picture | null; typical: number[]; resembles?: string[] }
+interface Kind {
+  members: Member[]; picture: Picture | null; typical: number[]; resembles?: string[];
+  grid?: Grid; // once it has been opened
+}
 interface Findings {
   sentences: string[]; foci: { place: string; count: number; picture: Picture }[];
   duration: number; interval: number; rates: number[];
@@ -52,14 +55,16 @@ interface Review {
   marks: Mark[]; byKey: Map<string, Mark>; waiting: number;
   view: Record<string, string>; gain: number;
   kinds: Kind[] | null; chosenKind: number;
-  grid: Grid | null;
+  grid: Grid | null; lastStep: string;
   page: Page | null; current: Mark | null;
   wanted: Place | null; // the mark that the viewer is to open at
 }
 /** A kind's members, or the waves that were offered as like a mark. */
 interface Grid {
   title: string; members: Member[]; typical: number[]; areOffered: boolean;
-  out: Set<string>; chosen: number; first: number; excerpts: Excerpt[];
+  out: Set<string>; // the exceptions
+  verdict: string; // of the others, once given
+  chosen: number; first: number; excerpts: Excerpt[];
 }
 
 /** A screen. It takes keys only between `open` and the next change of address. */

@@ -58,11 +58,11 @@ function isOnScreen({ page, current }) {
 async function judge(action) {
   const review = opened(), mark = review.current;
   if (!mark) return;
-  if (!isOnScreen(review)) return show(mark).then(glance); // the first key only brings it back
+  if (!isOnScreen(review)) return show(mark).then(() => glance()); // the first key only brings it back
   await decide(review, action, [mark]);
   review.current = null;
   const next = nextWaiting(review, mark);
-  if (next) await afterSaving(show(next)).then(glance);
+  if (next) await afterSaving(show(next)).then(() => glance());
 }
 
 /** @param {Promise<unknown>} showing */
@@ -137,6 +137,7 @@ function draw() {
   $("#scrolled").textContent = page.count > page.traces.length
     ? `Traces ${page.top + 1}–${page.top + page.traces.length} of ${page.count}` : "";
   $("#current").textContent = describe(review);
+  for (const key of "arl") $(`aside [data-key=${key}]`).toggleAttribute("disabled", !current);
   $("#remove").toggleAttribute("disabled", !current?.added);
   const clock = timeOfDay(setup, page.start);
   $("#clock").textContent = clock ? `This page begins at ${clock} by the clock.` : "";
@@ -158,6 +159,11 @@ const shift = (pages, rows) => () => {
   return page && turnTo(page.start + pages * page.seconds, { top: Math.max(page.top + rows, 0) });
 };
 
+/** @param {string} form */
+function type(form) {
+  Object.assign($(`${form} input`, HTMLInputElement), { value: "" }).focus();
+}
+
 /** @type {View} */
 export const viewer = {
   async open(id) {
@@ -176,8 +182,8 @@ export const viewer = {
     z: () => retrace("undo"),
     y: () => retrace("redo"),
     l: (review = opened()) => review.current && offerLike(review, review.current),
-    g: () => $("#go input").focus(),
-    m: () => $("#add input").focus(),
+    g: () => type("#go"),
+    m: () => type("#add"),
     Delete: remove,
     Backspace: remove,
     Escape: () => history.back(),

@@ -85,7 +85,7 @@ function draw() {
     const isOrder = button.getAttribute("data-sort") === list.order;
     button.parentElement?.setAttribute("aria-sort", !isOrder ? "none" : list.direction > 0 ? "ascending" : "descending");
   }
-  const chosen = list.rows.filter(({ id }) => list.chosen.has(id))
+  const chosen = shownRows().filter(({ id }) => list.chosen.has(id))
     .sort((a, b) => a.name.localeCompare(b.name, [], { numeric: true })).map(({ id }) => id);
   const link = $("#patient");
   link.textContent = chosen.length ? `One patient's report of these ${chosen.length}` : "Tick one patient's recordings for one report";

@@ -25,7 +25,7 @@ const largest = (values) => values.reduce((most, value) => Math.max(most, Math.a
 /** @param {Pen} pen @param {Picture} picture */
 function drawAverage(pen, { average, labels, label, unit }) {
   const left = 46, row = (pen.height - TOP) / (labels.length + 1.2), peak = largest(average.flat());
-  pen.write(`Average: ${Number(peak.toPrecision(2))} ${unit}, negative up`, 0, 11);
+  pen.write(`Average: ${Number(peak.toPrecision(2))} ${unit}, negative up`, 0, 11, FAINT, "left", pen.width);
   average.forEach((values, k) => {
     const y = TOP + (k + 1.1) * row, colour = labels[k] === label ? PEAK : INK;
     pen.write(labels[k], left - 5, y + 4, colour, "right", left - 6);
