@@ -3,8 +3,8 @@ repos:
   - repo: local
     hooks:
       - id: lint
-        name: ruff, mypy and import-linter
+        name: make lint
         entry: make lint
         language: system
         pass_filenames: false
-        types_or: [python, pyi, markdown]
+        types_or: [python, pyi, markdown, javascript, ts]

@@ -12,7 +12,7 @@ serve: .venv-serve/ready
 	.venv-serve/bin/mne-spikes serve spikes-uploads
 
 test: .venv-test/ready
-	.venv-test/bin/python -m pytest $(PYTEST_ARGS)
+	OMP_NUM_THREADS=1 .venv-test/bin/python -m pytest -n auto --dist loadfile $(PYTEST_ARGS)
 
 lint: .venv-lint/ready node_modules/ready
 	.venv-lint/bin/ruff check .

@@ -1,6 +1,6 @@
 """Run the command as ``python -m mne_spikes``."""
 
-from ._commands.main import main
+from ._commands.main import program
 
 if __name__ == "__main__":
-    raise SystemExit(main())
+    raise SystemExit(program())

@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+from collections import Counter
 
 import mne
 import numpy as np
@@ -120,9 +121,10 @@ def test_first_run_says_it_compiles_and_later_ones_do_not(tmp_path):
     assert b"Later runs skip this" not in later[0]
     assert b"Compiling" not in later[1]
     # The second process must have compiled for the very types that a run uses.
-    kernels = [path.name.rsplit(".", 2) for path in tmp_path.rglob("*.nbc")]
+    kernels = Counter(path.name.rsplit(".", 4)[0] for path in tmp_path.rglob("*.nbc"))
     assert len(kernels) > 30
-    assert {version for _, version, _ in kernels} == {"1"}
+    again = {name: count for name, count in kernels.items() if count > 1}
+    assert again == {"resample.apply_phases": 2}  # for the EDF's type and the FIF's
 
 
 def test_a_detector_as_method_keeps_its_settings():

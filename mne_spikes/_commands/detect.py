@@ -52,7 +52,7 @@ def _run_one(arguments: Namespace) -> None:
     from .._mark_files.write import write_found
     from .._utils.listening import listening
     from ..analysis._foci.findings import gather_findings
-    from ..analysis._foci.summary import summarize
+    from ..analysis._foci.summary import sentences
 
     if output := arguments.output:
         choose_writer(output, arguments.to, arguments.overwrite)
@@ -71,7 +71,7 @@ def _run_one(arguments: Namespace) -> None:
     else:
         with listening():  # what it could warn of has been said
             findings = gather_findings(raw, spikes, detector, scans)
-    print(summarize(findings))
+    print(*sentences(findings), sep="\n")
     if len(findings.spikes):
         print(f"\n{summary(findings)}")
     print(f"Wrote {output}." if output else "Add -o spikes.tsv to save the marks.")

@@ -1,6 +1,8 @@
 """Find interictal epileptiform spikes in scalp and intracranial EEG."""
 
 import argparse
+import gc
+import io
 import sys
 import warnings
 from collections.abc import Sequence
@@ -64,8 +66,22 @@ def make_parser() -> argparse.ArgumentParser:
     return parser
 
 
+def program() -> int:
+    """Run the command line in a process of its own."""
+    # Imports make no garbage, so looking for it among them would only delay the start
+    # and the exit, by a quarter in all.
+    gc.set_threshold(200_000)
+    try:
+        return main()
+    finally:
+        gc.freeze()
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and give its exit status."""
+    for console in (sys.stdout, sys.stderr):  # Windows' code pages lack most letters
+        if isinstance(console, io.TextIOWrapper):
+            console.reconfigure(errors="backslashreplace")
     arguments = make_parser().parse_args(argv)
     try:
         with warnings.catch_warnings():

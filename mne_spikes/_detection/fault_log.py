@@ -11,7 +11,7 @@ from .._recording.checks import SHORTEST
 from .._recording.choice import is_meg
 from .._recording.layout import Group
 from .._signal.faults import Fault
-from .._utils.wording import abridge
+from .._utils.wording import abridge, number
 
 _CAUSES = {
     Fault.MISSING: "not finite, BAD or at a join",
@@ -76,7 +76,7 @@ def report_faults(
 def _check_unit(group: Group, size: float) -> None:
     if not is_meg(group.family) and (size < PLAUSIBLE[0] or size > PLAUSIBLE[1]):
         mne.utils.warn(
-            f"The {group.family} signal is typically {size * 1e6:.3g} µV, so the "
+            f"The {group.family} signal is typically {number(size * 1e6)} µV, so the "
             "file's unit is probably wrong. The same spikes are found, but their "
             "amplitudes are off by the same factor. To correct the unit, use "
             "raw.load_data().rescale(factor) in Python, or --signal-unit on the "

@@ -12,14 +12,14 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 
 from .._signal.filters import detrend
-from .._utils.jit import is_compiled
+from .._utils.numba_internals import cache_of
 
 _HELPING = threading.Lock()
 
 
 def is_first_run() -> bool:
     """Tell by a kernel that every run needs, and that the other process leaves."""
-    return not is_compiled(detrend)
+    return not (getattr(detrend, "signatures", True) or cache_of(detrend).has_any())
 
 
 @contextmanager
@@ -27,7 +27,7 @@ def compiling_ahead() -> Iterator[None]:
     """Run the other process meanwhile, if it is of use and is not yet running."""
     with ExitStack() as at_the_end:
         can_help = count_cores() > 1 and sys.executable and not hasattr(sys, "frozen")
-        is_of_use = detrend.stats.cache_path and is_first_run()
+        is_of_use = is_first_run() and cache_of(detrend).cache_path
         if can_help and is_of_use and _HELPING.acquire(blocking=False):
             at_the_end.callback(_HELPING.release)
             with suppress(OSError):  # the run does without

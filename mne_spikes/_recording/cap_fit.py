@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import spatial
+import scipy
 
 from .._utils.wording import abridge
 from .scalp_sites import head_sites, mni_to_head, unit
@@ -36,7 +36,7 @@ def is_cap(xyz: np.ndarray) -> bool:
     radius = radii.mean()
     if radii.std() > 0.12 * radius or np.ptp(points, axis=0).min() < 0.8 * radius:
         return False
-    spacing = np.median(spatial.KDTree(points).query(points, 2)[0][:, 1])
+    spacing = np.median(scipy.spatial.KDTree(points).query(points, 2)[0][:, 1])
     return bool(spacing * _power_of_ten(radius) > _CONTACTS_APART)
 
 

@@ -9,7 +9,7 @@ from functools import lru_cache
 
 import mne
 import numpy as np
-from scipy import spatial
+import scipy
 
 from .._utils.wording import abridge
 from .assumed_types import assumed_seeg
@@ -207,4 +207,6 @@ def _lie_close(places: np.ndarray) -> bool:
     places = np.unique(places, axis=0) if len(places) else places
     if len(places) < 4:
         return False
-    return bool(np.median(spatial.KDTree(places).query(places, 2)[0][:, 1]) < 0.0105)
+    return bool(
+        np.median(scipy.spatial.KDTree(places).query(places, 2)[0][:, 1]) < 0.0105
+    )

@@ -8,7 +8,7 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._utils.wording import abridge, counted
+from .._utils.wording import abridge
 from .gaps import find_gaps
 from .joined import Part
 from .source import RawSource
@@ -102,9 +102,9 @@ class Placing:
             else:
                 first |= patient
         return [
-            f"These may be different patients: {_files(others)} of "
-            f"{counted(len(self._patients), 'file')} name another one. If so, the "
-            "pooled figures mean nothing: give each patient's files separately."
+            f"These may be different patients: the first file names one, and "
+            f"{_files(others)} another. If so, the pooled figures mean nothing: give "
+            "each patient's files separately."
         ] * bool(others)
 
 

@@ -5,8 +5,8 @@ from typing import Literal, NamedTuple
 
 import mne
 import numpy as np
+import scipy
 from mne.io.constants import FIFF
-from scipy import spatial
 
 from .._utils.wording import abridge
 from .cap_fit import fit_cap, is_cap
@@ -136,7 +136,7 @@ def _find_cap(places: dict[str, np.ndarray]) -> tuple[list[str], dict[str, str]]
 def _contact_unit(names: list[str], xyz: np.ndarray, stated: str) -> float:
     """Give the unit in metres: that stated if it can be, or else the one that fits."""
     points = np.unique(xyz, axis=0)
-    spacing = np.median(spatial.KDTree(points).query(points, 2)[0][:, 1])
+    spacing = np.median(scipy.spatial.KDTree(points).query(points, 2)[0][:, 1])
     width, reach = np.ptp(xyz, axis=0).max(), np.abs(xyz).max()
     possible = [
         unit

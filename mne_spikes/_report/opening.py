@@ -21,7 +21,12 @@ def opening(results: Results) -> str:
     """Give the summary, with the rates by state and what to bear in mind."""
     headline, *facts = sentences(results.findings)
     facts += _when(results)
-    if results.ranking and results.findings.foci:
+    # On the scalp a spike also involves its far pole, which may be on the other side.
+    if (
+        results.ranking
+        and results.findings.foci
+        and not results.findings.has_scalp_focus
+    ):
         facts += stay.highlights(results.ranking)
     html = markup.paragraph(headline, "fs-4 fw-bold") + markup.bullets(facts)
     if not results.spikes.excerpts.has_plausible_unit:

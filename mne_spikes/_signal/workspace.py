@@ -51,10 +51,13 @@ class Workspace:
         """Give the background level at some rows and columns."""
         if "background" in self.traces:
             return self.traces["background"][channel, sample]
+        return self.levels.level[channel, BROAD, self.cell_of(sample)]
+
+    def cell_of(self, sample: np.ndarray) -> np.ndarray:
+        """Give the nearest whole cell of the background to each column."""
         cells = self.levels
         at = (np.asarray(sample) - -self.first % self._stride) // self._stride
-        cell = np.clip((at - cells.origin) // CELL, 0, cells.level.shape[2] - 1)
-        return cells.level[channel, BROAD, cell]
+        return np.clip((at - cells.origin) // CELL, 0, cells.level.shape[2] - 1)
 
     def place(self, values: np.ndarray, first: int) -> np.ndarray:
         """Put values that begin at a column into a row as long as the window."""

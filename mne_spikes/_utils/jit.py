@@ -5,32 +5,40 @@ import functools
 import gc
 import logging
 import math
-import sys
 import time
-import types
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 import numba
 import numpy as np
 from numba.core import event
 
+from . import bounds
+from .numba_internals import cached, quick_options
+
 # Plain fastmath=True would also assume that there is no NaN, our "missing sample".
-_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "reassoc"}}
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "error_model": "numpy",
+    "fastmath": {"contract", "reassoc"},
+}
+_OPTIONS |= {"boundscheck": bounds.IS_CHECKED} | quick_options()
 _NOTICEABLE = 2.0  # seconds of compiling
 
 
 def kernel(function: Callable[..., Any], **changes: Any) -> Any:
     """Compile on first use, and cache the result where a folder is writable."""
-    return _cached(function, _OPTIONS | {"no_cfunc_wrapper": True} | changes)
+    if numba.config.DISABLE_JIT:
+        return functools.wraps(function)(functools.partial(_refuse))
+    compiled = numba.jit(**_OPTIONS | {"no_cfunc_wrapper": True} | changes)(function)
+    return bounds.checking(compiled) if bounds.IS_CHECKED else cached(compiled)
 
 
-def _cached(function: Callable[..., Any], options: dict[str, Any]) -> Any:
-    try:
-        return numba.jit(cache=True, **options)(function)
-    except RuntimeError:
-        return numba.jit(**options)(function)
+def _refuse(*args: Any) -> None:
+    raise OSError(
+        "NUMBA_DISABLE_JIT is set, and the detector runs only as compiled code. Unset "
+        "that environment variable."
+    )
 
 
 def bare_kernel(function: Callable[..., Any]) -> Any:
@@ -53,21 +61,18 @@ def any_layout(compiled: Any) -> Callable[..., Any]:
     That argument is a block of the user's samples, which may be a slice, a
     transpose or read-only. The types of the others must follow from its dtype.
     """
+    if not hasattr(compiled, "compile"):  # it is checked, or can't run
+        return compiled
     by_dtype: dict[np.dtype, Callable[..., Any]] = {}
-    function = compiled.py_func
 
-    @functools.wraps(function)
+    @functools.wraps(compiled.py_func)
     def call(block: np.ndarray, *args: Any) -> Any:
         if block.dtype not in by_dtype:
-            # With a name of its own, it has cache files of its own. Processes that
-            # add different types to one file at once can mix them up.
-            copy = types.FunctionType(function.__code__, function.__globals__)
-            copy.__qualname__ = f"{function.__name__}_{block.dtype}"
-            samples = numba.types.Array(
-                numba.from_dtype(block.dtype), block.ndim, "A", True
+            kind = numba.from_dtype(block.dtype)
+            samples = numba.types.Array(kind, block.ndim, "A", readonly=True)
+            by_dtype[block.dtype] = compiled.compile(
+                (samples, *map(numba.typeof, args))
             )
-            own = _cached(copy, compiled.targetoptions)
-            by_dtype[block.dtype] = own.compile((samples, *map(numba.typeof, args)))
         return by_dtype[block.dtype](block, *args)
 
     return call
@@ -84,16 +89,6 @@ def helper(function: Callable[..., Any]) -> Any:
         "no_cfunc_wrapper": True,
     }
     return numba.njit(forceinline=True, **wrappers, **_OPTIONS)(function)
-
-
-def is_compiled(compiled: Any) -> bool:
-    """Tell whether a kernel is loaded, or was cached since its file last changed."""
-    if compiled.signatures or not (folder := compiled.stats.cache_path):
-        return bool(compiled.signatures)
-    source = Path(compiled.py_func.__code__.co_filename)
-    python = f"py{sys.version_info.major}{sys.version_info.minor}"
-    indices = Path(folder).glob(f"{source.stem}.{compiled.__name__}-*.{python}*.nbi")
-    return any(index.stat().st_mtime >= source.stat().st_mtime for index in indices)
 
 
 def plain(x: Any, dtype: Any) -> np.ndarray:

@@ -21,7 +21,7 @@ from ._finding import as_paths, search
 from ._naming import name_recordings
 from ._output import SUMMARY, Output
 from ._passed_over import tell_passed_over
-from ._processes import LocalProcesses
+from ._processes import local_workers
 from ._run import Run
 
 if TYPE_CHECKING:
@@ -111,7 +111,7 @@ def detect_files(
         if is_bids:
             output.describe_dataset()
         if executor is None:
-            executor = stack.enter_context(LocalProcesses(n_workers))
+            executor = stack.enter_context(local_workers(n_workers))
         reasons = run.complete(executor, backlog=2 * n_workers)
         tell_passed_over(found, given, output)  # last, lest it scroll out of sight
         rows = _summary.make_rows(run.records(), reasons)

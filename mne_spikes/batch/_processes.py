@@ -1,5 +1,6 @@
 """Local worker processes, of which any may die without harm to the others."""
 
+import multiprocessing
 import os
 import queue
 import signal
@@ -16,6 +17,13 @@ from ._scheduling import WorkerDied
 
 # The workers already fill the cores.
 ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL")}
+
+
+def local_workers(n_workers: int) -> Executor:
+    """Give processes; or a thread in a pool's worker, which may start no process."""
+    if multiprocessing.current_process().daemon:
+        return ThreadPoolExecutor(1)
+    return LocalProcesses(n_workers)
 
 
 class LocalProcesses(Executor):

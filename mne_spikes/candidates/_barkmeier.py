@@ -109,6 +109,7 @@ class Barkmeier(Finder):
         peaks : Peaks
             Their strength is the sum of the flanks' heights, in scaled microvolts.
         """
+        self._check_window(window)
         sfreq, parts = window.sfreq, []
         reaches = (round(_APEX * sfreq), round(_TROUGH * sfreq), _CHAIN * sfreq)
         limits = (float(self.threshold), self.slope / sfreq, self.half_duration * sfreq)

@@ -1,7 +1,7 @@
 """What the built-in candidate finders have in common."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from .._signal import background
 from .._signal.conditioning import Conditioner, FrontEnd
 from .._signal.montage import Montage
 from .._utils.params import Parameters
-from ..slots import CandidateFinder, Peaks, Window
+from ..slots import CandidateFinder, Peaks, Window, workspace_of
 
 # For a plot: panels by their label, each with lines as long as the window, by name.
 Signals = dict[str, dict[str, np.ndarray]]
@@ -29,6 +29,20 @@ class Finder(Parameters):
 
     def __init__(self) -> None:
         pass
+
+    def _check_window(self: Any, window: Window, trace: str | None = None) -> None:
+        """Refuse a hand-made window outside which a kernel would read."""
+        name, back = type(self).__name__, self.look_back + self._history
+        if trace and trace not in workspace_of(window).traces:
+            raise ValueError(
+                f"{name} has filters of its own, so it runs only in a SpikeDetector."
+            )
+        first, last = (int(x * window.sfreq) for x in (back, self.look_ahead))
+        if window.start < first or window.stop + last > window.data.shape[1]:
+            raise ValueError(
+                f"{name} reads {back:g} s before a window's start and "
+                f"{self.look_ahead:g} s after its stop, which the window lacks."
+            )
 
     def _front_end(self, sfreq: float, montage: Montage, start: int) -> FrontEnd:
         """Make the filters that turn blocks into the window's traces."""

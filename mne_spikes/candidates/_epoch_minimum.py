@@ -88,6 +88,7 @@ class EpochMinimum(Finder):
         peaks : Peaks
             Their strength is their depth in robust standard deviations.
         """
+        self._check_window(window, "wide")
         first, x, sd = self._normalise(window)
         epochs = x[:, AROUND:-AROUND].reshape(*sd.shape, -1)
         usable = window.usable[:, first : first + epochs[0].size].reshape(epochs.shape)

@@ -85,6 +85,7 @@ class Janca(Finder):
         peaks : Peaks
             Their strength is the largest threshold at which they would be found.
         """
+        self._check_window(window)
         from scipy.signal import find_peaks
 
         distance, parts = int(self.min_distance * window.sfreq), []

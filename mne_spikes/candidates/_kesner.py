@@ -90,6 +90,7 @@ class Kesner(Finder):
         peaks : Peaks
             Their strength is the maximum less the minimum, in standard deviations.
         """
+        self._check_window(window, "trigger")
         before, after, baseline = (
             int(s * window.sfreq) for s in (_BEFORE, _AFTER, _BASELINE)
         )

@@ -101,6 +101,7 @@ class DecayingMaxMin(Finder):
         peaks : Peaks
             Their strength is the crest's height over the background level.
         """
+        self._check_window(window)
         distance = round(self.min_distance * window.sfreq)
         start = window.start - round(_FORGOTTEN * self.decay * window.sfreq)
         start = _on_grid(window, start - 4 * distance)

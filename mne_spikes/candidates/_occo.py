@@ -77,6 +77,7 @@ class OCCO(Finder):
         peaks : Peaks
             Their strength is the residual over the chunk's robust SD.
         """
+        self._check_window(window)
         first, smooth, level = self._filter(window)
         span = slice(first, first + smooth.shape[1])
         strength = (

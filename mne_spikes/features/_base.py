@@ -1,5 +1,7 @@
 """What the extractors of the default method have in common."""
 
+from typing import Any
+
 import numpy as np
 
 from .._signal import waves
@@ -36,6 +38,7 @@ class StandardExtractor(Parameters):
         features : array, shape (n_peaks, n_features)
             Without units, and the same for any gain and either polarity.
         """
+        check_margins(self, window, peaks)
         if not workspace_of(window).standard:
             raise ValueError(
                 f"{type(self).__name__} reads the default 200 Hz signal, which this "
@@ -51,6 +54,24 @@ class StandardExtractor(Parameters):
 
     def _measure(self, window: Window, peaks: Peaks, height: np.ndarray) -> np.ndarray:
         raise NotImplementedError
+
+
+def check_margins(extractor: Any, window: Window, peaks: Peaks) -> None:
+    """Refuse peaks round which a kernel would read outside a hand-made window."""
+    channel, sample = np.asarray(peaks.channel), np.asarray(peaks.sample)
+    if not len(sample):
+        return
+    back = extractor.look_back
+    first, last = (round(x * window.sfreq) for x in (back, extractor.look_ahead))
+    n_rows, n_times = window.data.shape
+    if channel.shape != sample.shape or channel.min() < 0 or channel.max() >= n_rows:
+        raise ValueError(f"Each peak needs a channel, from 0 to {n_rows - 1}.")
+    if sample.min() < first or sample.max() + last >= n_times:
+        raise ValueError(
+            f"{type(extractor).__name__} reads {back:g} s before a peak and "
+            f"{extractor.look_ahead:g} s after it, which the window lacks. Give it "
+            "more margin, or leave out the peaks near its edges."
+        )
 
 
 def _safe_heights(data: np.ndarray, peaks: Peaks) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._signal.background import BROAD, CELL, WIDTHS
+from .._signal.background import BROAD, WIDTHS
 from .._utils.jit import aligned_empty, bare_kernel
 from .._utils.lanes import (
     curvatures,
@@ -64,7 +64,7 @@ class Context(StandardExtractor):
     def _measure(self, window: Window, peaks: Peaks, height: np.ndarray) -> np.ndarray:
         space, places = workspace_of(window), (peaks.channel, peaks.sample)
         out = np.empty((len(height), len(self.names)), np.float32)
-        cell = (peaks.sample - space.levels.origin) // CELL
+        cell = space.cell_of(peaks.sample)
         _measure_sizes(
             space.rows, space.mask, *places, height, space.levels.by_cell, cell, out
         )

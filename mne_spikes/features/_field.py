@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .._signal.background import BROAD, CELL, SHARP, WIDTHS
+from .._signal.background import BROAD, SHARP, WIDTHS
 from .._signal.bundles import WIDTH, lanes_of
 from .._utils.jit import aligned_zeros, bare_kernel, helper
 from .._utils.lanes import (
@@ -45,7 +45,7 @@ class CommonMode(StandardExtractor):
         distant[:, : len(rows)] = ~window.sensors.neighbours[:, rows]
         distant[rows, np.arange(len(rows))] = False
         cells = space.levels
-        levels = (cells.by_cell.T, (peaks.sample - cells.origin) // CELL)
+        levels = (cells.by_cell.T, space.cell_of(peaks.sample))
         _measure_distant(space.rows, *peaks[:2], lanes_of(rows), distant, *levels, out)
         return out
 
@@ -117,7 +117,7 @@ class ScalpField(StandardExtractor):
             lanes_of(np.arange(len(window.data))),
             scalp_layout(window.sensors),
         )
-        cell = (peaks.sample - cells.origin) // CELL
+        cell = space.cell_of(peaks.sample)
         signal = (space.rows, space.mask, cells.by_cell, rows)
         room = aligned_zeros((3, rows.size), np.float32), np.zeros(rows.size + 1)
         out = np.empty((len(height), len(self.names)), np.float32)

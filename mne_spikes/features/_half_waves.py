@@ -8,6 +8,7 @@ from .._utils.jit import bare_kernel
 from .._utils.lanes import full, gather, load, maximum, minimum, sqrt, store, where
 from .._utils.params import Parameters, check_range
 from ..slots import Peaks, Window, workspace_of
+from ._base import check_margins
 
 
 class _BetweenTroughs(Parameters):
@@ -58,6 +59,7 @@ class _BetweenTroughs(Parameters):
         features : array, shape (n_peaks, n_features)
             In SI units, and the same for either polarity.
         """
+        check_margins(self, window, peaks)
         where = (window.data, peaks.channel, peaks.sample, window.sfreq)
         reach = round(self.reach * window.sfreq)
         # The two extractors mostly run together, and one pass serves both.

@@ -57,7 +57,7 @@ class Recurrence(StandardExtractor):
     def _measure(self, window: Window, peaks: Peaks, height: np.ndarray) -> np.ndarray:
         space = workspace_of(window)
         cells, places = space.levels, (peaks.channel, peaks.sample)
-        cell = (peaks.sample - cells.origin) // CELL
+        cell = space.cell_of(peaks.sample)
         limits = np.zeros((2, _KNOWN + 1), np.float32)  # in sizes, and in levels
         limits[0, : len(_SHARES)], limits[1, len(_SHARES) : _KNOWN] = _SHARES, _LEVELS
         out = np.zeros((len(height), len(self.names)), np.float32)

@@ -325,9 +325,12 @@ class ReviewSession:
                 self._take(verdict_step([*verdicts, *known]))
         return verdicts
 
-    def _earlier(self, verdicts: list[Verdict]) -> list[Verdict | None]:
+    def _earlier(
+        self, verdicts: list[Verdict], seen: bool = False
+    ) -> list[Verdict | None]:
         """Find for each verdict the one, if any, that was given on the same wave."""
         old = sorted(self._verdicts() if verdicts else (), key=lambda v: v.key)
+        old = [v for v in old if v.seen or not seen]
         times = np.array([v.time for v in old])
         twins = []
         for new in verdicts:
@@ -338,21 +341,23 @@ class ReviewSession:
             twins.append(max(same, key=lambda v: v.is_spike, default=None))
         return twins
 
-    def _start_from(self, marks: mne.Annotations, only: bool = False) -> None:
+    def _start_from(self, marks: mne.Annotations, only: bool = False) -> set[Key]:
         """Queue the marks that the record lacks, and with ``only`` drop the others."""
         spikes = as_unseen(self.raw, marks, self._excerpts)
-        wanted = {spike.key: spike for spike in spikes}
+        judged = self._earlier(spikes if only else [], seen=True)
+        wanted = {x.key: x for x, old in zip(spikes, judged, strict=False) if not old}
         stale = [v for v in self._verdicts() if not v.seen and wanted.get(v.key) != v]
         if only and stale:
             self._take(verdict_step(stale, "withdraw"))
         pairs = zip(spikes, self._earlier(spikes), strict=True)
         if new := [spike for spike, old in pairs if old is None]:
             self._take(verdict_step(new, "import"))
+        return {spike.key for spike in spikes}
 
 
-def replace_unseen(review: ReviewSession, marks: mne.Annotations) -> None:
-    """Make a new detection's marks the queue. Verdicts that were given stay."""
-    review._start_from(marks, only=True)
+def replace_unseen(review: ReviewSession, marks: mne.Annotations) -> set[Key]:
+    """Make a detection's marks the queue, and give their keys. Verdicts stay."""
+    return review._start_from(marks, only=True)
 
 
 def judge_again(review: ReviewSession, keys: list[Key], is_spike: bool) -> None:

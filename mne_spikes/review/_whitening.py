@@ -9,14 +9,13 @@ from scipy import linalg
 
 from .._detection.excerpts import heights
 from .._signal.zero_phase import slide
-from .._utils.jit import bare_kernel
-from .._utils.lanes import item, load, minimum, store, where
 from ._traces import APEX, Traces
 
 _MOST_ROWS = 24
 _SHRINKAGE = 0.1  # of the channels' covariance, towards its diagonal
 _ORDER = 12  # of the autoregressive model, in samples
 _FLOOR = 0.003  # white noise, which keeps the filter from raising the empty top band
+_AT_ONCE = 8192  # samples, which fit the processor's cache
 _SHARP_PART = slice(APEX - 10, APEX + 20)
 
 
@@ -60,18 +59,10 @@ def combine(
 ) -> np.ndarray:
     """Sum rows by weight, and filter. Only a NaN of the main row makes a NaN."""
     total = np.zeros(len(taps) - 1 + x.shape[1], np.float32)
-    _add_rows(x, rows, weights, main, total[len(taps) - 1 :])
+    out, weights = total[len(taps) - 1 :], weights.astype(np.float32)
+    for start in range(0, x.shape[1], _AT_ONCE):
+        part = slice(start, start + _AT_ONCE)
+        block = x[rows, part]
+        block[np.isnan(block)] = 0
+        out[part] = weights @ block + 0 * x[main, part]
     return slide(total[None], taps[::-1])[0]
-
-
-@bare_kernel
-def _add_rows(
-    x: np.ndarray, rows: np.ndarray, weights: np.ndarray, main: int, out: np.ndarray
-) -> None:
-    for start in range(0, len(out), 64):
-        t = minimum(start, len(out) - 64)  # the padding alone is longer than that
-        total = load(x, (main, t), 64) * 0
-        for k in range(len(rows)):
-            row = load(x, (item(rows, k), t), 64)
-            total += where(row == row, row, 0) * item(weights, k)
-        store(out, t, total)

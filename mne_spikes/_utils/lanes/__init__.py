@@ -5,8 +5,9 @@
 other or with a number. They live in registers, so a kernel written with them is
 faster, and compiles several times sooner, than loops left to the compiler.
 
-Numbers of lanes are constant multiples of eight. No index is checked, and none may
-be negative. The code is LLVM's own, so it runs on any processor.
+Numbers of lanes are constant multiples of eight. No index may be negative, and none is
+checked except in the mode of `..bounds`. The code is LLVM's own, so it runs on any
+processor.
 """
 
 from .arithmetic import (

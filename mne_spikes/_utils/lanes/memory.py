@@ -7,6 +7,7 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 
+from .. import bounds
 from .vector import (
     INT32,
     PART,
@@ -36,6 +37,16 @@ def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         given = [(args[1], index_kind)]
     index = [context.cast(builder, value, own, types.intp) for value, own in given]
     return cgutils.get_item_pointer(context, builder, kind, array, index)
+
+
+def _check(
+    context: Any, builder: Any, signature: Any, args: Any, places: Any, count: int
+) -> None:
+    """In the checked mode, see that so many values at each place are the array's."""
+    if bounds.IS_CHECKED:
+        array = context.make_array(signature.args[0])(context, builder, args[0])
+        for address in places:
+            bounds.emit_check(context, builder, array, address, count)
 
 
 def _part_at(builder: Any, address: Any, n: int) -> Any:
@@ -78,6 +89,7 @@ def load(_: Any, array: Any, index: Any, size: Any) -> Any:
 
     def code(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         address = _address(context, builder, signature, args)
+        _check(context, builder, signature, args, [address], signature.return_type.size)
         return join(builder, _read(builder, address, signature.return_type))
 
     result = _vector_of(array, size)
@@ -90,6 +102,7 @@ def item(_: Any, array: Any, index: Any) -> Any:
 
     def code(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         address = _address(context, builder, signature, args)
+        _check(context, builder, signature, args, [address], 1)
         return context.unpack_value(builder, array.dtype, address)
 
     return array.dtype(array, index), code
@@ -101,6 +114,7 @@ def put(_: Any, array: Any, index: Any, number: Any) -> Any:
 
     def code(context: Any, builder: Any, signature: Any, args: Any) -> None:
         address = _address(context, builder, signature, args)
+        _check(context, builder, signature, args, [address], 1)
         context.pack_value(builder, array.dtype, args[2], address)
 
     return types.none(array, index, array.dtype), code
@@ -117,6 +131,7 @@ def curvatures(_: Any, array: Any, index: Any, step: Any, size: Any) -> Any:
         address = _address(context, builder, signature, args)
         ahead = context.cast(builder, args[2], step, types.intp)
         sides = [builder.gep(address, [each]) for each in (builder.neg(ahead), ahead)]
+        _check(context, builder, signature, args, sides, signature.return_type.size)
         read = (_read(builder, x, signature.return_type) for x in (address, *sides))
         parts = []
         for here, before, after in zip(*read, strict=True):
@@ -152,7 +167,9 @@ def gather(_: Any, array: Any, index: Any, rows: Any) -> Any:
     def code(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         empty = context.get_value_type(signature.return_type).element(None)
         parts = [empty] * rows.n_parts
-        for n, address in enumerate(_row_addresses(context, builder, signature, args)):
+        addresses = _row_addresses(context, builder, signature, args)
+        _check(context, builder, signature, args, addresses, 1)
+        for n, address in enumerate(addresses):
             value = context.unpack_value(builder, array.dtype, address, align=1)
             parts[n // PART] = builder.insert_element(
                 parts[n // PART], value, INT32(n % PART)
@@ -171,6 +188,7 @@ def load_turned(_: Any, array: Any, index: Any, rows: Any) -> Any:
 
     def code(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         addresses = _row_addresses(context, builder, signature, args)
+        _check(context, builder, signature, args, addresses, PART)
         for address in addresses:
             _prefetch(builder, builder.gep(address, [INT32(_PREFETCHED)]))
         if array.dtype.bitwidth == 64:
@@ -189,7 +207,9 @@ def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
         value = parts_as(
             context, builder, args[2], vector, Vector(array.dtype, vector.size)
         )
-        _write(builder, _address(context, builder, signature, args), value)
+        address = _address(context, builder, signature, args)
+        _check(context, builder, signature, args, [address], vector.size)
+        _write(builder, address, value)
 
     return (types.none(array, index, vector), code) if array.layout == "C" else None
 
@@ -202,6 +222,7 @@ def store_rows(_: Any, array: Any, index: Any, vector: Any) -> Any:
         address = _address(context, builder, signature, args)
         shape = context.make_array(array)(context, builder, args[0]).shape
         for row in split(builder, args[2]):
+            _check(context, builder, signature, args, [address], PART)
             _write(builder, address, [row])
             address = builder.gep(address, [builder.extract_value(shape, 1)])
 

@@ -5,8 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.cluster import hierarchy
-from scipy.spatial.distance import squareform
+import scipy
 
 from .shapes import WIDTH, best_shifts, commonest, match, patterns, unit_rows
 
@@ -81,7 +80,8 @@ def _split(shapes: np.ndarray) -> list[Group]:
     """Make many small groups, comparing each two shapes where they fit best."""
     fit, shift = match(shapes, patterns(shapes, np.zeros(len(shapes), int)))
     distances = np.sqrt(np.maximum(2 - 2 * np.maximum(fit, fit.T), 0))
-    tree = hierarchy.linkage(squareform(distances, checks=False), "ward")
+    hierarchy, upper = scipy.cluster.hierarchy, np.triu_indices(len(distances), 1)
+    tree = hierarchy.linkage(distances[upper], "ward")
     count = np.clip(len(shapes) // FEWEST, 1, MOST_GROUPS)
     labels = hierarchy.fcluster(tree, count, "maxclust")
     groups = []

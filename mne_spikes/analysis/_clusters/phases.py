@@ -12,6 +12,7 @@ from .._reading.spikes import Spikes
 AVERAGED = 0.5  # seconds on each side of the peak
 _PHASES = 0.1  # seconds from the marks in which their main peak may lie
 SPREAD = 0.05  # seconds by which another channel's peak may lead or lag
+JITTER = 0.015  # seconds by which a peak may miss that of its cluster's average
 _FOOT = 0.04  # seconds of baseline
 _BASELINE = 0.3  # seconds on each side, whose median is the baseline of a phase
 

@@ -1,12 +1,12 @@
 """Time the spread of a focus's discharges over the contacts inside the skull."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._clusters.clusters import Clusters
-from .._measures.waves import JITTER, measure
+from .._clusters.phases import JITTER
 from .._reading.spikes import SAME_DISCHARGE, Spikes
 
 _MOST_TO_MEASURE = 300
@@ -31,13 +31,19 @@ def lags_behind(times: np.ndarray, leaders: np.ndarray) -> np.ndarray:
     return lags[np.arange(len(times)), np.abs(lags).argmin(axis=1)]
 
 
+def _measure(spikes: Spikes, clusters: Clusters) -> tuple[Spikes, Any]:
+    from .._measures.waves import measure  # late, as the scalp does without pandas
+
+    return measure(spikes, clusters)
+
+
 def on_strongest_contact(spikes: Spikes, clusters: Clusters) -> Spikes:
     """Put aligned spikes on their peaks at the contact where most are largest.
 
     Aligned by their whole shape, a spike of a few milliseconds is blurred in the
     average, and a contact with a broader one would seem the larger.
     """
-    measured, table = measure(spikes, clusters)
+    measured, table = _measure(spikes, clusters)
     own = table[table["row"] == np.bincount(measured.row).argmax()].dropna()
     shifts = own["time"].to_numpy() - spikes.time[own["spike"]]
     if not len(shifts):
@@ -55,7 +61,7 @@ def time_spread(
     some = lead.sample(_MOST_TO_MEASURE)
     along = np.abs(lags_behind(followers.time, some.time)) < SAME_DISCHARGE
     own, others = (
-        measure(x, clusters)[1].dropna() for x in (some, followers.take(along))
+        _measure(x, clusters)[1].dropna() for x in (some, followers.take(along))
     )
     on_row = np.sort(own["time"][own["row"] == row].to_numpy())
     if not len(on_row):

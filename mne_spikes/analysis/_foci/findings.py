@@ -11,9 +11,8 @@ import numpy as np
 from ..._engine.stream import ScanResult
 from ..._marks.spans import Spans, spans_of
 from .._clusters.clusters import Clusters
-from .._measures.index import index_by_period
+from .._measures.index import free_time
 from .._reading.coverage import Coverage, find_coverage
-from .._reading.periods import periods_of_time
 from .._reading.spikes import NOWHERE, Origin, Spikes, place_spikes
 from .bursts import Burst, bursts_of
 from .chance import Chance
@@ -53,9 +52,8 @@ class Findings:
     @cached_property
     def index(self) -> float:
         """The spike-wave index of all marks, by the rule of seconds."""
-        whole = periods_of_time(self.spikes.raw, None)
-        table = index_by_period(self.spikes.time, self.coverage.anywhere, whole)
-        return float(table["percent"][0])
+        free = free_time(self.spikes.time, self.coverage.anywhere).seconds / 60
+        return 100 * (1 - free / self.minutes) if self.minutes else np.nan
 
     @property
     def has_scalp_focus(self) -> bool:

@@ -2,10 +2,9 @@
 
 from collections import Counter
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 
 from ..._detection.lookalikes import WORDS
 from ..._recording.choice import is_meg
@@ -20,6 +19,9 @@ from .._reading.stay import as_one
 from .findings import Findings, gather_findings
 from .foci import Focus
 from .patterns import keeps_time_like, seizure_like
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _COLUMNS = {
     **dict.fromkeys(["side", "region", "pattern"], object),
@@ -51,7 +53,7 @@ class SpikeSummary:
     """
 
     verdict: str
-    foci: pd.DataFrame
+    foci: "pd.DataFrame"
     _sentences: tuple[str, ...]
 
     def __str__(self) -> str:
@@ -100,6 +102,8 @@ def summarize_spikes(
 
 def summarize(findings: Findings) -> SpikeSummary:
     """Tabulate findings, and put them into words."""
+    import pandas as pd  # which the command does without
+
     names = findings.spikes.excerpts.names
     lines = [
         (

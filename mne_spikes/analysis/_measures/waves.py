@@ -8,14 +8,13 @@ import pandas as pd
 from ..._detection import excerpts
 from ..._signal.filters import SFREQ
 from .._clusters.clusters import Clusters
-from .._clusters.phases import SPREAD, flanks, sharpness
+from .._clusters.phases import JITTER, SPREAD, flanks, sharpness
 from .._reading.bands import choose_band
 from .._reading.cuts import REACH, Cut
 from .._reading.spikes import NOWHERE, OUTLIER, Spikes
 
 MEASURES = ("amplitude", "duration", "rise_slope", "fall_slope")
 _MEASURED = 0.3  # seconds on each side of a peak
-JITTER = 0.015  # seconds by which a peak may miss that of its cluster's average
 _APEX = 0.005  # seconds between the sharpest sample and the tallest
 # A channel that no mark names takes part if its wave has this share of the
 # strongest one's sharpness, and this many times its own usual sharpness.

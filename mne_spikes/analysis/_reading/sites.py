@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import mne
 import numpy as np
-from scipy.sparse.csgraph import connected_components
+import scipy
 
 from ..._recording.channel_types import infer_types
 from ..._recording.geometry import LONGEST_SHAFT, is_placed
@@ -186,7 +186,7 @@ def electrodes_of(group: Group) -> Electrodes:
         ]
     names, first, index = np.unique(pairs, return_index=True, return_inverse=True)
     plus, minus = np.eye(len(names))[index.reshape(-1, 2).T]
-    _, chain = connected_components(plus.T @ minus, directed=False)
+    _, chain = scipy.sparse.csgraph.connected_components(plus.T @ minus, directed=False)
     directions = poles.swapaxes(0, 1).reshape(-1, 3)[first]
     sensors = replace(group.sensors, names=tuple(names.tolist()), directions=directions)
     chains = [np.flatnonzero(chain == n) for n in np.unique(chain)]
