@@ -100,11 +100,11 @@ def test_without_the_compiler_it_says_why(fif):
     assert done.returncode == 1 and b"NUMBA_DISABLE_JIT is set" in done.stderr
 
 
-def test_a_console_that_lacks_a_letter(fif):
+def test_redirected_output_keeps_every_letter(fif):
     done = command(
         "detect", fif, "-o", fif.with_name("脳波.tsv"), PYTHONIOENCODING="ascii"
     )
-    assert done.returncode == 0 and rb"\u8133\u6ce2.tsv" in done.stdout
+    assert done.returncode == 0 and "脳波.tsv".encode() in done.stdout
 
 
 def spikes_by_batch(path):

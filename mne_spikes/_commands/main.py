@@ -81,7 +81,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and give its exit status."""
     for console in (sys.stdout, sys.stderr):  # Windows' code pages lack most letters
         if isinstance(console, io.TextIOWrapper):
-            console.reconfigure(errors="backslashreplace")
+            encoding = None if console.isatty() else "utf-8"
+            console.reconfigure(encoding=encoding, errors="backslashreplace")
     arguments = make_parser().parse_args(argv)
     try:
         with warnings.catch_warnings():

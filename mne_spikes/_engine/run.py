@@ -15,7 +15,7 @@ from .stream import ScanResult, Stream, look_back, samples_needed
 
 # Samples of all channels in one window, and the limits of its length in seconds.
 _WINDOW_SAMPLES = 2_000_000
-_SHORTEST_HOP, _LONGEST_HOP = 20.0, 300.0
+_SHORTEST_HOP, _LONGEST_HOP = 40.0, 300.0
 PROGRESS_DELAY = 3.0  # seconds
 
 

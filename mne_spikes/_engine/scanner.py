@@ -1,6 +1,7 @@
 """Cut a stream of blocks into windows with the margins that the slots asked for."""
 
 import math
+import mmap
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from .pipeline import Pipeline, Stopwatch
 
 _BATCHES = 12  # the filters run at most this many times a hop
 _EDGE = 0.05  # seconds at the recording's ends that filters lose, through no fault
+_LARGE_WINDOW = 8_000_000  # samples, from which its memory is new from the system
 
 
 class Scanner:
@@ -139,13 +141,9 @@ class Scanner:
 
     def _window(self, stop: int) -> Window:
         """Join the chunks, and keep of them only what the next window needs."""
-        lacking = self._first - (self.done - self._back)
-        if lacking > 0:
-            self._chunks.insert(0, self._blank(lacking))
-            self._first -= lacking
-        first = self._first
+        first = min(self._first, self.done - self._back)
         traces = {
-            name: np.concatenate([chunk[name] for chunk in self._chunks], axis=1)
+            name: _joined([chunk[name] for chunk in self._chunks], self._first - first)
             for name in self._chunks[0]
         }
         self._first = stop - self._back
@@ -159,3 +157,17 @@ class Scanner:
             *signal, traces, self._front.standard, self._pipeline.sfreq, self._length
         )
         return Window(*signal, *span, self._pipeline.sensors, workspace)
+
+
+def _joined(chunks: list[np.ndarray], n_blank: int) -> np.ndarray:
+    """Join in time, after the zeros that stand for the time before the stream."""
+    shape = (len(chunks[0]), n_blank + sum(chunk.shape[1] for chunk in chunks))
+    size, dtype = math.prod(shape), chunks[0].dtype
+    if n_blank and size > _LARGE_WINDOW:  # zeros that are only read take no memory
+        pages = mmap.mmap(-1, size * dtype.itemsize, access=mmap.ACCESS_COPY)
+        out = np.frombuffer(pages, dtype).reshape(shape)
+    else:
+        out = np.empty(shape, dtype)
+        out[:, :n_blank] = 0
+    np.concatenate(chunks, axis=1, out=out[:, n_blank:])
+    return out

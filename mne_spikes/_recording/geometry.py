@@ -28,10 +28,10 @@ def scalp_sensors(
     if not directions.any(axis=1).all() and is_placed(positions).all():
         # In MNE's head frame the skull's centre lies about 4 cm above the origin.
         directions = unit(positions - [0.0, 0.01, 0.04])
-    neighbours = directions @ directions.T > np.cos(_SCALP_ANGLE)
-    unplaced = np.linalg.norm(directions, axis=1) == 0
     # A channel that may be anywhere must not get a mark of its own for every spike.
-    neighbours |= unplaced[:, None] | unplaced
+    neighbours, known = np.ones((len(names),) * 2, bool), directions.any(axis=1)
+    cosines = directions[known] @ directions[known].T
+    neighbours[np.ix_(known, known)] = cosines > np.cos(_SCALP_ANGLE)
     np.fill_diagonal(neighbours, False)
     return Sensors("scalp", tuple(names), neighbours, directions)
 

@@ -127,6 +127,8 @@ def _with_origins(labels: list[Label]) -> list[Label]:
     grids = {
         c.stem for c in contacts if c.number == 0 and sizes[c.stem] > LONGEST_SHAFT
     }
+    if not grids:
+        return labels
     return [
         label._replace(contacts=tuple(c._replace(origin=0) for c in label.contacts))
         if label.first.stem in grids

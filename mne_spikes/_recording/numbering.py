@@ -21,7 +21,8 @@ _NUMBERED = re.compile(
 def without_copy_numbers(names: list[str]) -> list[str]:
     """Undo the ``-0``, ``-1`` that MNE adds to tell equal names apart."""
     bases = [re.sub(r"-\d+$", "", name) for name in names]
-    doubled = {base for base in bases if f"{base}-0" in names and f"{base}-1" in names}
+    given = set(names)
+    doubled = {base for base in bases if {f"{base}-0", f"{base}-1"} <= given}
     doubled -= _hyphenated_shafts(bases)
     return [
         base if base in doubled else name

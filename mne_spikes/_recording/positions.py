@@ -1,6 +1,7 @@
 """Check electrode positions against a head's size, and where 10-20 names lie."""
 
 from functools import lru_cache
+from itertools import compress
 from typing import Literal, NamedTuple
 
 import mne
@@ -51,6 +52,8 @@ def positions_of(info: mne.Info) -> Positions:
     # set_montage calls every channel's frame the head's, but keeps the points' own.
     other = min(digitised - {FIFF.FIFFV_COORD_HEAD}, default=None)
     frames = {code: frame for frame, code in FRAME_CODES.items()}
+    typed = zip(info["chs"], info.get_channel_types(), strict=True)
+    has_place = is_placed(np.array([channel["loc"][:3] for channel in info["chs"]]))
     electrodes = [
         (
             channel["ch_name"],
@@ -58,8 +61,8 @@ def positions_of(info: mne.Info) -> Positions:
             frames.get(channel["coord_frame"] if other is None else other, "unknown"),
             tuple(channel["loc"][:3].tolist()),
         )
-        for channel, kind in zip(info["chs"], info.get_channel_types(), strict=True)
-        if kind in ELECTRODE_TYPES and is_placed(channel["loc"][:3])
+        for channel, kind in compress(typed, has_place)
+        if kind in ELECTRODE_TYPES
     ]
     return _checked(tuple(electrodes))
 

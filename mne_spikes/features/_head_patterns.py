@@ -21,7 +21,7 @@ class HeadPatterns(NamedTuple):
     sources: np.ndarray  # (n, channels, 3, 8): three at right angles, for eight places
     kinds: np.ndarray  # which of FIT_NAMES each eight are of
     artefacts: np.ndarray  # each a column
-    placed: bool  # if the electrodes' places are unknown, all maps are zero
+    placed: bool  # if the electrodes' places are unknown, no map fits
     directions: np.ndarray  # of each channel; zero where unknown
     mirror: np.ndarray  # the channel at the same place on the other side
 
@@ -69,15 +69,30 @@ def head_patterns(poles: np.ndarray) -> HeadPatterns:
 def _head_patterns(stored: bytes) -> HeadPatterns:
     poles = np.frombuffer(stored).reshape(2, -1, 3)
     known = np.asarray(poles.any(axis=2))
+    directions = poles.sum(axis=0)
+    directions /= np.maximum(np.linalg.norm(directions, axis=1, keepdims=True), 1e-9)
+    mirror, n_channels = np.zeros(len(directions), np.intp), len(directions)
+    rows = directions.any(axis=1)
+    mirror[rows] = np.argmax(directions[rows] * [-1, 1, 1] @ directions.T, axis=1)
+    if known[0].mean() <= 0.8:
+        none = np.zeros((0, n_channels, 3, 8), np.float32), np.zeros(0, int)
+        artefacts = np.zeros((n_channels, len(ARTEFACTS)), np.float32)
+        return HeadPatterns(*none, artefacts, False, directions, mirror)
+    return HeadPatterns(*_source_maps(poles, known), True, directions, mirror)
+
+
+def _source_maps(
+    poles: np.ndarray, known: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Give the sources, kinds and artefacts of `HeadPatterns`."""
     sites = np.where(known[..., None], poles, [0.0, 0.0, 1.0])
-    placed = bool(known[0].mean() > 0.8)
 
     def on_channels(potentials: np.ndarray) -> np.ndarray:
         plus, minus = np.moveaxis(potentials * known[..., None], -3, 0)
         maps = (plus - minus) * known[0, :, None]
         maps = maps - maps.sum(axis=-2, keepdims=True) / max(known[0].sum(), 1)
         basis, sizes, _ = np.linalg.svd(maps * known[0, :, None], full_matrices=False)
-        basis = basis * (sizes[..., None, :] > 1e-6) * placed
+        basis = basis * (sizes[..., None, :] > 1e-6)
         missing = [(0, 0)] * (basis.ndim - 1) + [(0, maps.shape[-1] - basis.shape[-1])]
         return np.pad(basis, missing).astype(np.float32)
 
@@ -88,11 +103,7 @@ def _head_patterns(stored: bytes) -> HeadPatterns:
     by_kind += [each[None] for each in (*artefacts, on_channels(sites))]
     eights = [_in_eights(each) for each in by_kind]
     kinds = np.repeat(range(len(eights)), [len(each) for each in eights])
-    directions = poles.sum(axis=0)
-    directions /= np.maximum(np.linalg.norm(directions, axis=1, keepdims=True), 1e-9)
-    mirror = np.argmax(directions * [-1, 1, 1] @ directions.T, axis=1)
-    maps = (np.concatenate(eights), kinds, np.hstack(artefacts))
-    return HeadPatterns(*maps, placed, directions, mirror)
+    return np.concatenate(eights), kinds, np.hstack(artefacts)
 
 
 def _in_eights(maps: np.ndarray) -> np.ndarray:

@@ -97,6 +97,8 @@ def test_the_index_of_each_focus():
         ("a.txt", "0\n2\n2\n-1\n4\n"),
         ("a.txt", "# by eye\nW\nN2\nN2\n?\nR\n"),
         ("a.csv", "Epoch,Stage\n0,WAKE\n1,N2\n2,N2\n3,UNS\n4,REM\n"),
+        ("a.csv", "Stage,Epoch,SpO2\n0,1,97\n2,2,96\n2,3,96\n,4,95\n4,5,97\n"),
+        ("a.csv", "Night 2\nepoch;stage\n1.0;W\n2.0;N2\n;\n3.0;N2\n4.0;?\n5.0;R\n"),
         ("a.txt", "1\t0\n2\t2\n3\t2\n4\t9\n5\t5\n"),
         ("a.txt", "0.0e+00\n2.000e+00\n2.000e+00\n-2.0e+00\n4.0e+00\n"),
         ("a.tsv", "onset\tduration\tstage\n0\t30\tW\n30\t60\tN2\n120\t30\tR\n"),
@@ -124,8 +126,10 @@ def test_a_hypnogram_as_states(tmp_path):
     with pytest.warns(RuntimeWarning, match="1 epochs of 30 s"):
         analysis.spike_wave_index(raw, marks, states=str(tmp_path / "short.txt"))
     (tmp_path / "other.txt").write_text("red\ngreen\nblue\nred\n")
-    with pytest.raises(ValueError, match="names no stage"):
-        analysis.read_hypnogram(tmp_path / "other.txt", raw)
+    (tmp_path / "unscored.csv").write_text("epoch,stage\n1,\n2,\n3,\n")
+    for name in ("other.txt", "unscored.csv"):
+        with pytest.raises(ValueError, match="names no stage"):
+            analysis.read_hypnogram(tmp_path / name, raw)
 
 
 def test_spoilt_trials_by_channel_and_by_pair():

@@ -19,7 +19,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from mne_spikes import SpikeDetector, detect_spikes
 from mne_spikes._detector import recipe_of
-from mne_spikes._engine import run, stream
+from mne_spikes._engine import run, scanner, stream
 from mne_spikes._engine.pipeline import Stopwatch
 from mne_spikes._methods.named import METHODS
 from mne_spikes._recording import mne_internals
@@ -230,6 +230,12 @@ def test_nearly_the_same_at_any_rate(detector, recording, sfreq):
     least = 0.9 if detector.method in ("kesner", "barkmeier") else 0.95
     marks = [detect_spikes(each, method=detector) for each in (raw, other)]
     assert score_spikes(raw, *marks, tolerance=0.011).f1 > least
+
+
+def test_a_large_window_gives_the_marks_of_a_small_one(recording, monkeypatch):
+    expected = detect_spikes(recording)
+    monkeypatch.setattr(scanner, "_LARGE_WINDOW", 0)
+    assert len(expected) and detect_spikes(recording) == expected
 
 
 def test_raising_the_threshold_only_removes_marks(recording):

@@ -2,6 +2,7 @@
 
 import os
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -79,18 +80,34 @@ def _one_a_line(path: Path) -> list[str]:
     """Give the stages of a file that has no times, but at most the epochs' numbers."""
     if path.suffix.lower() not in ("", ".txt", ".csv", ".tsv", ".hyp", ".hypno"):
         return []
-    lines = [line.strip() for line in read_text(path, None).splitlines()]
-    lines = [line for line in lines if line and not line.startswith("#")]
-    rows = [[x.strip(' "') for x in re.split(r"[,;\t]|(?<=\d) ", s)] for s in lines]
-    if not rows or _TIMED.search(lines[0]):
+    lines = [line.rstrip() for line in read_text(path, None).splitlines()]
+    lines = [line for line in lines if line.strip(",;") and not line.startswith("#")]
+    if not lines or any(map(_TIMED.search, lines[:5])):
         return []
-    rows = [[cell for cell in row if cell] or [""] for row in rows]
-    is_heading = not (_stage(rows[0][-1], False) or _UNSCORED.fullmatch(rows[0][-1]))
-    rows = rows[is_heading:]
-    first = [row[0] for row in rows]
-    is_counted = any(first == [str(k + n) for k in range(len(rows))] for n in (0, 1))
-    is_list = all(len(row) == 1 + is_counted * (len(rows[0]) > 1) for row in rows)
-    return [row[-1] for row in rows] if is_list else []
+    rows = [[x.strip(' "') for x in re.split(r"[,;\t]|(?<=\d) +", s)] for s in lines]
+    column = -1
+    for n, row in enumerate(rows[:5]):  # a title may come before the headings
+        named = [k for k, cell in enumerate(row) if re.search(_HEADING, cell)]
+        if named and not _stage(row[named[0]], False) and len(row) == len(rows[-1]) > 1:
+            column, rows = named[0], rows[n + 1 :]
+            break
+    else:
+        rows = [[cell for cell in row if cell] or [""] for row in rows]
+        is_heading = not (
+            _stage(last := rows[0][-1], False) or _UNSCORED.fullmatch(last)
+        )
+        rows = rows[is_heading:]
+    is_list = column < 0 and all(len(row) == 1 for row in rows)
+    if is_list or any(map(_counts_epochs, zip(*rows, strict=False))):
+        return [row[column] if column < len(row) else "" for row in rows]
+    return []
+
+
+def _counts_epochs(cells: tuple[str, ...]) -> bool:
+    with suppress(ValueError):
+        numbers = np.array(cells, float)
+        return numbers[0] in (0, 1) and bool((np.diff(numbers) == 1).all())
+    return False
 
 
 def _stage(label: str, five_is_rem: bool) -> str:
@@ -105,7 +122,8 @@ def _as_stages(
     """Name the stages, and join the epochs of each bout."""
     five_is_rem = any(re.fullmatch(r"5([.,]0.*)?|R(EM)?", x, re.I) for x in labels)
     stages = {label: _stage(label, five_is_rem) for label in dict.fromkeys(labels)}
-    odd = [x for x in stages if not (stages[x] or state_named(x) or _UNSCORED.match(x))]
+    unknown = (x for x in stages if x and not (stages[x] or state_named(x)))
+    odd = [x for x in unknown if not _UNSCORED.match(x)]
     if not any(stages.values()):
         raise ValueError(f"The hypnogram names no stage. It has {abridge(stages, 6)}.")
     if odd:
