@@ -18,7 +18,7 @@ from ..slots import Peaks, Sensors, Window
 
 
 def compile_last_stages() -> None:
-    """Run each on one peak in noise. Those that need no earlier stage go first."""
+    """Run each on one peak in noise, working back towards where the run has got to."""
     zero, one, nothing = np.zeros(1, np.int64), np.ones(1), np.empty((1, 0))
     wave = np.zeros((1, len(waveforms.TRACE)), np.float32)
     seen = ScoredEvents(one, one, one, one, one, zero, zero, wave, wave, wave, nothing)
@@ -28,18 +28,18 @@ def compile_last_stages() -> None:
     peaks = Peaks(zero, zero + 7000, one)
     found = Candidates(zero, peaks.sample, one, one, one, nothing, one)
     groups = Merger(sensors, 200.0, 0.5, Merging()).push([found], np.inf)
-    Network([np.ones((1, 1))], [one]).decision_function(one[None])
 
     x = np.random.default_rng(0).standard_normal((2, 8000), np.float32)
     signal = (x, np.ones(x.shape, bool), 200.0, 0)
     workspace = Workspace(*signal, {"fault": np.zeros(x.shape, np.int8)})
     window = Window(*signal, 6900, 7100, sensors, workspace)
-    find_main_peaks(window, groups)
-    ScalpField().extract(window, peaks)
     waveforms.describe(window, zero, peaks.sample)
     _whole_head.describe(window, peaks.sample, head_patterns(np.zeros((2, 2, 3))))
-    screening.are_faults(window, Montage(np.arange(2)), zero, peaks.sample, True)
     artefact_channels.are_heartbeats(x, zero, peaks.sample, x)
+    screening.are_faults(window, Montage(np.arange(2)), zero, peaks.sample, True)
+    find_main_peaks(window, groups)
+    Network([np.ones((1, 1))], [one]).decision_function(one[None])
+    ScalpField().extract(window, peaks)
     Recurrence().extract(window, peaks)
     artefact_channels.are_in_the_eyes(x, zero, peaks.sample, x)
 
