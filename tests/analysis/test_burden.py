@@ -39,6 +39,13 @@ def test_unmarked_complexes_neither_split_nor_shorten_a_burst(hz):
     assert extra(bursts, "count").tolist() == [3 * hz, 9 * hz, 2 * hz]
 
 
+def test_a_burst_with_most_marks_missing_keeps_its_frequency():
+    raw, peaks = with_bursts([(5, 15), (30, 34)], 4)
+    sparse = peaks[peaks > 30][[0, 2, 5, 7, 10, 12, 15]]
+    bursts = analysis.find_bursts(raw, marks_at([*peaks[peaks < 30], *sparse]))
+    assert_allclose(extra(bursts, "frequency"), [4, 4], rtol=0.03)
+
+
 def test_a_true_pause_splits_and_a_pair_is_no_burst():
     raw, peaks = with_bursts([(5, 8), (9.2, 12.2), (30, 30.7)], 3)
     raw.set_meas_date(1e9).crop(2)

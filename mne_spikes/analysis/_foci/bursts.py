@@ -41,7 +41,7 @@ def bursts_of(discharges: Spikes, focus: int) -> list[Burst]:
         runs = _runs(discharges, _with_unmarked(discharges, runs, period))
     bursts = []
     for run in (run for run in runs if len(run) >= _FEWEST):
-        own = (period and _steady_period(np.diff(run))) or float(np.diff(run).mean())
+        own = _own_period(np.diff(run), period)
         start, stop = run[0] - _LEAD, run[-1] - _LEAD + min(own, _SLOW_WAVE)
         count = np.diff(np.searchsorted(discharges.time, [start, stop]))[0]
         span = np.clip([start, stop], 0, discharges.raw.duration).tolist()
@@ -54,11 +54,18 @@ def _runs(spikes: Spikes, times: np.ndarray) -> list[np.ndarray]:
     return np.split(times, 1 + np.flatnonzero(gaps >= RUN_GAP))
 
 
-def _steady_period(intervals: np.ndarray) -> float | None:
+def _own_period(intervals: np.ndarray, usual: float | None) -> float:
+    """Give a run's cycle. The focus's usual one helps where most marks are missing."""
+    steady = usual and (_steady_period(intervals) or _steady_period(intervals, usual))
+    return steady or float(intervals.mean())
+
+
+def _steady_period(intervals: np.ndarray, guess: float | None = None) -> float | None:
     """Give the cycle of a steady rhythm, in which an interval may hold several."""
-    ratios = intervals / np.quantile(intervals, 0.25, method="lower")
-    is_steady = np.mean(np.abs(ratios - np.rint(ratios)) < 0.3) > 0.75
-    return float(intervals.sum() / np.rint(ratios).sum()) if is_steady else None
+    ratios = intervals / (guess or np.quantile(intervals, 0.25, method="lower"))
+    cycles = np.rint(ratios)
+    is_steady = cycles.any() and np.mean(np.abs(ratios - cycles) < 0.3) > 0.75
+    return float(intervals.sum() / cycles.sum()) if is_steady else None
 
 
 def _with_unmarked(spikes: Spikes, runs: list[np.ndarray], period: float) -> np.ndarray:
