@@ -7,6 +7,7 @@ import mne
 import pytest
 
 from mne_spikes import datasets
+from mne_spikes._detection.first_run import count_cores
 from mne_spikes.simulation import simulate_raw
 
 os.environ["MPLBACKEND"] = "agg"
@@ -14,6 +15,11 @@ os.environ["MPLBACKEND"] = "agg"
 
 def pytest_addoption(parser):
     parser.addoption("--fail-on-skip", action="store_true", help="a skip is a failure")
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    return count_cores() + 1  # many tests wait for a server or a stream
 
 
 @pytest.hookimpl(wrapper=True)

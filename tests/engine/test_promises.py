@@ -233,9 +233,10 @@ def test_nearly_the_same_at_any_rate(detector, recording, sfreq):
 
 
 def test_a_large_window_gives_the_marks_of_a_small_one(recording, monkeypatch):
-    expected = detect_spikes(recording)
+    raw, _ = recording
+    expected = detect_spikes(raw)
     monkeypatch.setattr(scanner, "_LARGE_WINDOW", 0)
-    assert len(expected) and detect_spikes(recording) == expected
+    assert len(expected) and detect_spikes(raw) == expected
 
 
 def test_raising_the_threshold_only_removes_marks(recording):
