@@ -1,6 +1,7 @@
 """A finished recording's marks, open for one reviewer's decisions."""
 
 import threading
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -98,20 +99,17 @@ class OpenReview:
     def changes(self, since: int | None) -> dict[str, Any]:
         """Give the marks that changed after a version, or for None all."""
         with self.lock:
-            history, is_whole = (
-                self._history,
-                not 0 <= (-1 if since is None else since) <= self.version,
-            )
-            keys = (
-                {}
-                if is_whole
-                else {k: 0 for step in history.changes[since:] for k in step}
-            )
-            changed = [self._describe(key, history.verdicts.get(key)) for key in keys]
+            history = self._history
+            is_whole = since is None or not 0 <= since <= self.version
+            if is_whole:
+                marks = self.marks()
+            else:
+                keys = dict.fromkeys(chain.from_iterable(history.changes[since:]))
+                marks = [self._describe(key, history.verdicts.get(key)) for key in keys]
             return {
                 "version": self.version,
                 "whole": is_whole,
-                "marks": self.marks() if is_whole else changed,
+                "marks": marks,
                 "threshold": self.threshold,
                 "undo": history.can("undo"),
                 "redo": history.can("redo"),

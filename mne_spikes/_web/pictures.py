@@ -22,11 +22,8 @@ def picture(aligned: Spikes, average: Any = None, field: Any = None) -> dict[str
     some, excerpts = aligned.sample(_AVERAGED), aligned.excerpts
     if average is None:
         average, field = peak_field(some, some.group)
-    times, x = (
-        np.linspace(-AVERAGED, AVERAGED, average.shape[1]),
-        np.nan_to_num(average),
-    )
-    site = some.site
+    times = np.linspace(-AVERAGED, AVERAGED, average.shape[1])
+    x, site = np.nan_to_num(average), some.site
     main = site[np.abs(x[site, x.shape[1] // 2]).argmax()]
     heights = np.ptp(x[site][:, np.abs(times) < _COMPLEX], axis=1)
     largest = [main, *site[np.argsort(-heights, kind="stable")[: _TRACES - 1]]]
