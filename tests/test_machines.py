@@ -114,3 +114,20 @@ def spikes_by_batch(path):
 def test_a_batch_inside_a_pools_worker(fif, monkeypatch):
     monkeypatch.setitem(multiprocessing.current_process()._config, "daemon", True)
     assert spikes_by_batch(fif) == [1]
+
+
+def test_a_kernel_compiles_if_numbas_optimiser_has_changed(monkeypatch):
+    import numba
+    from numba.core.codegen import JITCPUCodegen
+
+    from mne_spikes._utils.numba_internals import quick_options
+
+    real = JITCPUCodegen._module_pass_manager
+
+    def changed(self, **options):
+        if sys._getframe(1).f_globals["__name__"].startswith("mne_spikes"):
+            raise TypeError("It takes other arguments now.")
+        return real(self, **options)
+
+    monkeypatch.setattr(JITCPUCodegen, "_module_pass_manager", changed)
+    assert numba.njit(**quick_options())(lambda x: 2 * x + 1)(20) == 41

@@ -133,8 +133,11 @@ def quick_options() -> dict[str, Any]:
 
         def _optimize_final_module(self) -> None:
             level = {"opt": 0, "loop_vectorize": False} if self.is_helper else {}
-            passes, builder = self._codegen._module_pass_manager(**level)
-            passes.run(self._final_module, builder)
+            try:
+                passes, builder = self._codegen._module_pass_manager(**level)
+                passes.run(self._final_module, builder)
+            except _CHANGED:
+                super()._optimize_final_module()
 
     class QuickCompiler(Compiler):
         def compile_extra(self, function: Callable[..., Any]) -> Any:
